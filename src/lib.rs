@@ -1,0 +1,11 @@
+//! A ray-traced voxel engine on Vulkan.
+
+#![deny(unsafe_code)]
+#![warn(missing_docs)]
+
+mod cli;
+
+pub use farvox_world as world;
+
+#[doc(hidden)]
+pub use cli::run_command_line;

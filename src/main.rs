@@ -1,0 +1,5 @@
+//! The `farvox` command.
+
+fn main() -> std::process::ExitCode {
+    farvox::run_command_line()
+}

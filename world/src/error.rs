@@ -1,0 +1,93 @@
+//! The crate's one error type.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What went wrong. Each message is complete: it names the file or value, and the cause.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The operating system refused to read or write a file.
+    #[error("cannot {action} {}: {cause}", path.display())]
+    Io {
+        /// What was tried, as a verb.
+        action: &'static str,
+        /// The file or folder.
+        path: PathBuf,
+        /// The system's answer.
+        cause: io::Error,
+    },
+
+    /// A file is damaged, cut off, foreign, or past a limit.
+    #[error("{}: {reason}", path.display())]
+    File {
+        /// The file or folder.
+        path: PathBuf,
+        /// What is wrong with it.
+        reason: String,
+    },
+
+    /// A mistake in a preset, material, scene or settings file.
+    #[error("{file}:{line}: {reason}")]
+    Text {
+        /// The file's name.
+        file: String,
+        /// The line, counted from 1.
+        line: usize,
+        /// The key, where there is one, and what is wrong with it.
+        reason: String,
+    },
+
+    /// A name that nothing has.
+    #[error("there is no {kind} \"{name}\": {advice}")]
+    Unknown {
+        /// What was looked for, such as "material".
+        kind: &'static str,
+        /// The name as given.
+        name: String,
+        /// The nearest name, or a list of them.
+        advice: String,
+    },
+
+    /// A request that makes no sense or is past a stated limit.
+    #[error("{0}")]
+    Invalid(String),
+}
+
+impl Error {
+    /// For `map_err`: the failure to `action` the file at `path`.
+    #[doc(hidden)]
+    pub fn io(action: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Self {
+        move |cause| Self::Io { action, path: path.to_owned(), cause }
+    }
+
+    #[doc(hidden)]
+    pub fn file(path: &Path, reason: impl Into<String>) -> Self {
+        Self::File { path: path.to_owned(), reason: reason.into() }
+    }
+
+    /// A name that is none of `known`, with the likeliest of them as advice.
+    #[doc(hidden)]
+    pub fn unknown<'a>(
+        kind: &'static str,
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
+        const LISTED: usize = 12;
+        let known: Vec<&str> = known.into_iter().collect();
+        let typed = name.to_lowercase();
+        let nearest = known
+            .iter()
+            .map(|known| (strsim::normalized_damerau_levenshtein(&typed, known), known))
+            .max_by(|a, b| a.0.total_cmp(&b.0));
+        let advice = match nearest {
+            Some((likeness, nearest)) if likeness >= 0.5 => format!("did you mean \"{nearest}\"?"),
+            _ if known.len() > LISTED => format!("try {}, ...", known[..LISTED].join(", ")),
+            _ => format!("choose from {}", known.join(", ")),
+        };
+        Self::Unknown { kind, name: name.to_owned(), advice }
+    }
+}

@@ -1,0 +1,35 @@
+//! The voxel worlds of farvox, with no GPU.
+//!
+//! Space is right-handed with Y up. Voxel (x, y, z) fills [x, x+1) × [y, y+1) × [z, z+1), and one
+//! voxel is one metre.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod chunk;
+mod coords;
+mod error;
+mod material;
+mod raycast;
+mod terrain;
+mod text;
+
+pub use glam;
+
+pub use chunk::Chunk;
+pub use coords::{CHUNK_SIZE, ChunkKey, Viewpoint, VoxelBox};
+pub use error::{Error, Result};
+pub use material::{Material, MaterialId, MaterialTable, RenderType, Shape, Textures};
+pub use raycast::{Face, Hit, Ray, cast_ray};
+
+/// What the `farvox` crate needs beyond the documented API. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::chunk::CHUNK_VOLUME;
+    pub use crate::coords::{CHUNK_SHIFT, MAX_LOD, WORLD_LIMITS};
+    pub use crate::material::{linear_to_srgb, parse_colour, srgb_to_linear};
+    pub use crate::terrain::{
+        HeightSample, HeightTile, MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, Terrain, TileKey,
+    };
+    pub use crate::text::TextFile;
+}

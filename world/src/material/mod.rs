@@ -1,0 +1,163 @@
+//! What voxels are made of.
+
+mod colour;
+mod table;
+
+use bytemuck::{Pod, Zeroable};
+use serde::{Deserialize, Serialize};
+
+pub use colour::{linear_to_srgb, parse_colour, srgb_to_linear};
+pub use table::MaterialTable;
+
+/// A material's place in its world's [`MaterialTable`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct MaterialId(pub u16);
+
+impl MaterialId {
+    /// No voxel.
+    pub const AIR: Self = Self(0);
+}
+
+/// How light meets a material.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum RenderType {
+    /// Stops all light.
+    #[default]
+    Opaque,
+    /// Has holes where its texture is transparent.
+    #[serde(alias = "cutout")]
+    CutOut,
+    /// Reflects, and tints what lies behind it.
+    Glass,
+    /// Has waves, refracts, and absorbs with depth.
+    Water,
+    /// Glows, and lights its surroundings.
+    Emissive,
+}
+
+/// The part of its cell that a voxel is drawn in. Picking and the reference ray cast see whole cells.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Shape {
+    /// The whole cell.
+    #[default]
+    Cube,
+    /// The cell, with its free edges and corners rounded off.
+    Rounded,
+    /// Two upright diagonal sheets, for plants.
+    Cross,
+    /// A thin upright bar, for torches, fences and poles.
+    Post,
+    /// The lower half.
+    Slab,
+    /// A thin layer on the floor, for carpets, rails and snow.
+    Sheet,
+}
+
+/// The names of a material's textures. A face with none is plain.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Textures {
+    /// For the faces that have no texture of their own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub all: Option<String>,
+    /// For the upper face.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub top: Option<String>,
+    /// For the four upright faces.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub side: Option<String>,
+    /// For the lower face.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bottom: Option<String>,
+}
+
+impl Textures {
+    /// The textures of the top, the sides and the bottom.
+    pub fn by_face(&self) -> [Option<&str>; 3] {
+        [&self.top, &self.side, &self.bottom].map(|face| face.as_deref().or(self.all.as_deref()))
+    }
+}
+
+/// One kind of voxel: a `[[material]]` table in a TOML file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Material {
+    /// Unique within a world.
+    pub name: String,
+    /// The base colour in sRGB. Built-in textures vary around it.
+    #[serde(with = "colour::hex", alias = "color")]
+    pub colour: [u8; 3],
+    /// How light meets it.
+    #[serde(rename = "type")]
+    pub render_type: RenderType,
+    /// The part of the cell that it is drawn in.
+    pub shape: Shape,
+    /// Its textures.
+    pub textures: Textures,
+    /// An sRGB colour that multiplies the base colour, or the PNG that replaces it.
+    #[serde(with = "colour::hex")]
+    pub tint: [u8; 3],
+    /// From 0, a mirror, to 1, matte.
+    pub roughness: f32,
+    /// From 0 to 1, bare metal.
+    pub metalness: f32,
+    /// How brightly it glows in its own colour: 1 is a white wall in daylight.
+    pub emission: f32,
+    /// How much its light wavers, from 0 to 1.
+    pub flicker: f32,
+    /// Frames a second, for a texture that has several.
+    pub frame_rate: f32,
+    /// How far the wind moves it, from 0 to 1.
+    pub sway: f32,
+}
+
+impl Default for Material {
+    fn default() -> Self {
+        Self {
+            name: String::new(),
+            colour: [200; 3],
+            render_type: RenderType::Opaque,
+            shape: Shape::Cube,
+            textures: Textures::default(),
+            tint: [255; 3],
+            roughness: 0.9,
+            metalness: 0.0,
+            emission: 0.0,
+            flicker: 0.0,
+            frame_rate: 4.0,
+            sway: 0.0,
+        }
+    }
+}
+
+impl Material {
+    /// A plain matte material, named `#rrggbb` after its sRGB colour.
+    pub fn plain(colour: [u8; 3]) -> Self {
+        Self { name: colour::format_colour(colour), colour, ..Self::default() }
+    }
+
+    /// The first key whose value is out of range, and why.
+    pub(crate) fn mistake(&self) -> Option<(&'static str, String)> {
+        if self.name.is_empty() {
+            return Some(("name", "every material needs a name".to_owned()));
+        }
+        [
+            ("roughness", self.roughness, 1.0),
+            ("metalness", self.metalness, 1.0),
+            ("emission", self.emission, 1000.0),
+            ("flicker", self.flicker, 1.0),
+            ("frame_rate", self.frame_rate, 240.0),
+            ("sway", self.sway, 1.0),
+        ]
+        .into_iter()
+        .find(|(_, value, most)| !(0.0..=*most).contains(value))
+        .map(|(key, value, most)| (key, format!("{key} is {value}, but must be from 0 to {most}")))
+    }
+}

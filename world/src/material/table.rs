@@ -1,0 +1,161 @@
+//! The materials of one world, by id and by name.
+
+use std::path::Path;
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::{Material, MaterialId, parse_colour};
+use crate::error::{Error, Result};
+use crate::text::TextFile;
+
+/// The materials of one world. Id 0 is air, and an id never changes its name.
+#[derive(Clone, Debug, PartialEq)]
+pub struct MaterialTable {
+    materials: Vec<Material>,
+    ids: FxHashMap<String, MaterialId>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct MaterialFile {
+    #[serde(default)]
+    material: Vec<Spanned<Material>>,
+}
+
+impl MaterialTable {
+    /// Air and nothing else.
+    pub(crate) fn air_only() -> Self {
+        let air = Material { name: "air".to_owned(), ..Material::default() };
+        Self {
+            ids: FxHashMap::from_iter([(air.name.clone(), MaterialId::AIR)]),
+            materials: vec![air],
+        }
+    }
+
+    /// The materials that every new world starts with.
+    pub fn built_in() -> Self {
+        static TABLE: LazyLock<MaterialTable> = LazyLock::new(|| {
+            let file =
+                TextFile::new("built-in materials", include_str!("../../materials/built-in.toml"));
+            let mut table = MaterialTable::air_only();
+            table.define_text(&file).expect("the built-in materials are valid");
+            table
+        });
+        TABLE.clone()
+    }
+
+    /// The material with this id, if there is one.
+    pub fn get(&self, id: MaterialId) -> Option<&Material> {
+        self.materials.get(usize::from(id.0))
+    }
+
+    /// Every material in the order of its id, air first.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (MaterialId, &Material)> {
+        let numbered = self.materials.iter().enumerate();
+        numbered.map(|(index, material)| (MaterialId(index as u16), material))
+    }
+
+    /// The id of the material called `name`, if there is one.
+    pub fn find(&self, name: &str) -> Option<MaterialId> {
+        self.ids.get(name).copied()
+    }
+
+    /// The id for a name, `air`, or `#rrggbb`. A colour is added if it is new.
+    pub fn resolve(&mut self, name: &str) -> Result<MaterialId> {
+        if let Some(id) = self.find(name) {
+            return Ok(id);
+        }
+        if name.starts_with('#') {
+            let material = Material::plain(parse_colour(name).map_err(Error::Invalid)?);
+            return self.find(&material.name).map_or_else(|| self.define(material), Ok);
+        }
+        let names = self.materials.iter().map(|material| material.name.as_str());
+        Err(Error::unknown("material", name, names))
+    }
+
+    /// Adds a material, or replaces the one of the same name.
+    pub fn define(&mut self, material: Material) -> Result<MaterialId> {
+        if let Some((_, reason)) = material.mistake() {
+            return Err(Error::Invalid(reason));
+        }
+        match self.find(&material.name) {
+            Some(MaterialId::AIR) => Err(Error::Invalid("air cannot be redefined".to_owned())),
+            Some(id) => {
+                self.materials[usize::from(id.0)] = material;
+                Ok(id)
+            }
+            None => {
+                let id = u16::try_from(self.materials.len()).map(MaterialId).map_err(|_| {
+                    let name = &material.name;
+                    Error::Invalid(format!(
+                        "no room for \"{name}\": a world holds 65,535 materials"
+                    ))
+                })?;
+                self.ids.insert(material.name.clone(), id);
+                self.materials.push(material);
+                Ok(id)
+            }
+        }
+    }
+
+    /// Defines every `[[material]]` of a TOML file.
+    pub fn define_file(&mut self, path: &Path) -> Result<()> {
+        self.define_text(&TextFile::read(path)?)
+    }
+
+    fn define_text(&mut self, file: &TextFile) -> Result<()> {
+        self.define_parsed(file, &file.parse::<MaterialFile>()?.material)
+    }
+
+    /// Defines materials that were parsed from `file`, reporting a mistake by its line.
+    #[doc(hidden)]
+    pub fn define_parsed(
+        &mut self,
+        file: &TextFile,
+        materials: &[Spanned<Material>],
+    ) -> Result<()> {
+        for material in materials {
+            self.define(material.get_ref().clone()).map_err(|error| {
+                let start = material.span().start;
+                let key = material.get_ref().mistake().map(|(key, _)| format!("\n{key}"));
+                let key_offset = key.and_then(|key| file.text()[start..].find(&key));
+                file.error_at(key_offset.map_or(start, |offset| start + offset + 1), error)
+            })?;
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_and_colours_resolve_to_stable_ids() {
+        let mut table = MaterialTable::built_in();
+        assert_eq!(table.resolve("air").unwrap(), MaterialId::AIR);
+        let red = table.resolve("#FF0000").unwrap();
+        assert_eq!(table.resolve("#ff0000").unwrap(), red);
+        assert_eq!(table.get(red).unwrap().colour, [255, 0, 0]);
+        let mistyped = table.resolve("stnoe").unwrap_err().to_string();
+        assert!(mistyped.contains("did you mean \"stone\""), "{mistyped}");
+    }
+
+    #[test]
+    fn a_value_out_of_range_is_reported_by_line_and_key() {
+        let file = TextFile::new("m.toml", "[[material]]\nname = \"x\"\nroughness = 7\n");
+        let message = MaterialTable::built_in().define_text(&file).unwrap_err().to_string();
+        assert!(message.starts_with("m.toml:3: `material.roughness`"), "{message}");
+    }
+
+    #[test]
+    fn the_table_refuses_more_than_sixteen_bits_of_ids() {
+        let mut table = MaterialTable::air_only();
+        let mut add = |index: u32| table.resolve(&format!("#{index:06x}"));
+        assert!((1..=65_535).all(|index| add(index).is_ok()));
+        assert!(add(65_536).unwrap_err().to_string().contains("65,535"));
+    }
+}
