@@ -9,6 +9,7 @@
 mod chunk;
 mod coords;
 mod error;
+mod generate;
 mod material;
 mod raycast;
 mod terrain;
@@ -19,6 +20,7 @@ pub use glam;
 pub use chunk::Chunk;
 pub use coords::{CHUNK_SIZE, ChunkKey, Viewpoint, VoxelBox};
 pub use error::{Error, Result};
+pub use generate::Preset;
 pub use material::{Material, MaterialId, MaterialTable, RenderType, Shape, Textures};
 pub use raycast::{Face, Hit, Ray, cast_ray};
 
@@ -27,6 +29,7 @@ pub use raycast::{Face, Hit, Ray, cast_ray};
 pub mod internal {
     pub use crate::chunk::CHUNK_VOLUME;
     pub use crate::coords::{CHUNK_SHIFT, MAX_LOD, WORLD_LIMITS};
+    pub use crate::generate::{GENERATOR_VERSION, Generator};
     pub use crate::material::{linear_to_srgb, parse_colour, srgb_to_linear};
     pub use crate::terrain::{
         HeightSample, HeightTile, MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, Terrain, TileKey,
