@@ -32,7 +32,7 @@ impl Generator {
     }
 
     fn height(&self, column: IVec2) -> f64 {
-        let octave = |k| self.noise.get((column.as_dvec2() * k / 1500.3).to_array()) / k;
+        let octave = |k: f64| self.noise.get((column.as_dvec2() * k / 1500.3).to_array()) / k;
         self.recipe.relief.unwrap_or(0.0) * [1.0, 3.1, 9.7, 29.3].map(octave).iter().sum::<f64>()
     }
 }
