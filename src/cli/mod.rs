@@ -1,6 +1,11 @@
 //! The command line: one module a command.
 
+mod args;
+mod check;
 mod completions;
+mod edit;
+mod info;
+mod new;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -22,6 +27,10 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    New(new::Args),
+    Edit(edit::Args),
+    Info(info::Args),
+    Check(check::Args),
     Completions(completions::Args),
 }
 
@@ -29,7 +38,12 @@ enum Command {
 pub fn run_command_line() -> ExitCode {
     let command_line = CommandLine::parse();
     start_logging(command_line.verbose);
+    survive_file_size_limits();
     let outcome = match command_line.command {
+        Command::New(args) => new::run(&args),
+        Command::Edit(args) => edit::run(&args),
+        Command::Info(args) => info::run(&args),
+        Command::Check(args) => check::run(&args),
         Command::Completions(args) => completions::run(&args),
     };
     match outcome {
@@ -47,6 +61,21 @@ pub fn run_command_line() -> ExitCode {
 fn is_closed_pipe(error: &anyhow::Error) -> bool {
     let cause = error.downcast_ref::<io::Error>();
     cause.is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+}
+
+/// Makes a write past `ulimit -f` fail like one to a full disk, instead of ending the process.
+fn survive_file_size_limits() {
+    #[cfg(unix)]
+    if let Err(error) =
+        signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default())
+    {
+        tracing::debug!("cannot catch SIGXFSZ: {error}");
+    }
+}
+
+/// "1 chunk", "2 chunks".
+fn count(number: u64, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 fn start_logging(verbose: bool) {

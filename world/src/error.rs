@@ -30,6 +30,25 @@ pub enum Error {
         reason: String,
     },
 
+    /// A world has a writer already.
+    #[error("{}: the world is in use by another program: close that, then try again", path.display())]
+    InUse {
+        /// The world's file.
+        path: PathBuf,
+    },
+
+    /// Part of a world's file cannot be read. The rest can.
+    #[error(
+        "{}: {part} is damaged: `farvox check --repair` keeps a backup and mends the rest",
+        path.display()
+    )]
+    Damaged {
+        /// The world's file.
+        path: PathBuf,
+        /// The chunk or other part, in words.
+        part: String,
+    },
+
     /// A mistake in a preset, material, scene or settings file.
     #[error("{file}:{line}: {reason}")]
     Text {

@@ -8,12 +8,17 @@
 
 mod chunk;
 mod coords;
+mod derived;
 mod error;
 mod generate;
 mod material;
+mod parallel;
 mod raycast;
+mod store;
+mod sync;
 mod terrain;
 mod text;
+mod world;
 
 pub use glam;
 
@@ -23,6 +28,7 @@ pub use error::{Error, Result};
 pub use generate::Preset;
 pub use material::{Material, MaterialId, MaterialTable, RenderType, Shape, Textures};
 pub use raycast::{Face, Hit, Ray, cast_ray};
+pub use world::{Autosaver, Checkup, Saved, Summary, World};
 
 /// What the `farvox` crate needs beyond the documented API. It may change in any release.
 #[doc(hidden)]
@@ -35,4 +41,5 @@ pub mod internal {
         HeightSample, HeightTile, MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, Terrain, TileKey,
     };
     pub use crate::text::TextFile;
+    pub use crate::world::{ChunkSink, TerrainSource};
 }

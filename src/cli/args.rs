@@ -1,0 +1,130 @@
+//! The arguments that several commands share, and the parsers of their values.
+
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use farvox_world::internal::WORLD_LIMITS;
+use farvox_world::{Preset, VoxelBox, World};
+use glam::{DVec3, IVec3};
+
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct TerrainArgs {
+    /// The terrain to generate: a built-in preset's name, or a preset file
+    #[arg(long, value_name = "NAME|FILE.toml")]
+    pub preset: Option<String>,
+
+    /// The seed of the terrain: any whole number [default: 0]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = parse_seed)]
+    pub seed: Option<u64>,
+}
+
+impl TerrainArgs {
+    /// A world with no file.
+    pub fn generate(&self) -> anyhow::Result<World> {
+        let preset = Preset::load(self.preset.as_deref().unwrap_or(DEFAULT_PRESET))?;
+        Ok(World::generate(&preset, self.seed.unwrap_or_default())?)
+    }
+}
+
+const DEFAULT_PRESET: &str = "default";
+
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct MaterialArgs {
+    /// A file of materials to add to the world's, or to redefine them
+    #[arg(long, value_name = "FILE.toml")]
+    pub materials: Option<PathBuf>,
+}
+
+impl MaterialArgs {
+    pub fn apply(&self, world: World) -> anyhow::Result<World> {
+        if let Some(file) = &self.materials {
+            world.update_materials(|materials| materials.define_file(file))?;
+        }
+        Ok(world)
+    }
+}
+
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct WorldArgs {
+    /// A saved world, or any file or folder that `import` reads. Left out, the world is generated
+    #[arg(conflicts_with_all = ["preset", "seed"])]
+    pub world: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub terrain: TerrainArgs,
+
+    #[command(flatten)]
+    pub materials: MaterialArgs,
+}
+
+impl WorldArgs {
+    /// The world, whose file is never written.
+    pub fn open(&self) -> anyhow::Result<World> {
+        self.open_with(|path| World::open_read_only(path))
+    }
+
+    /// The world, as the one writer of its file if it is a saved one.
+    #[allow(dead_code, reason = "only the window edits a world that may have no file")]
+    pub fn open_for_editing(&self) -> anyhow::Result<World> {
+        self.open_with(|path| World::open(path))
+    }
+
+    fn open_with(
+        &self,
+        open_saved: fn(&Path) -> farvox_world::Result<World>,
+    ) -> anyhow::Result<World> {
+        self.materials.apply(match &self.world {
+            Some(path) => open_saved(path)?,
+            None => self.terrain.generate()?,
+        })
+    }
+}
+
+/// A negative seed stands for the unsigned number with the same bits.
+fn parse_seed(text: &str) -> Result<u64, String> {
+    let seed = text.parse().or_else(|_| text.parse().map(i64::cast_unsigned));
+    seed.map_err(|_| "a seed is a whole number of at most 64 bits".to_owned())
+}
+
+fn parse_numbers<T: FromStr, const N: usize>(text: &str, expected: &str) -> Result<[T; N], String> {
+    let numbers: Option<Vec<T>> =
+        text.split(',').map(|number| number.trim().parse().ok()).collect();
+    numbers
+        .and_then(|numbers| numbers.try_into().ok())
+        .ok_or_else(|| format!("expected {expected}"))
+}
+
+fn within_limits(point: DVec3) -> Result<DVec3, String> {
+    let VoxelBox { min, max } = WORLD_LIMITS;
+    if point.cmpge(min.as_dvec3()).all() && point.cmple(max.as_dvec3()).all() {
+        return Ok(point);
+    }
+    Err(format!("X and Z must be numbers within ±{}, and Y within ±{}", max.x, max.y))
+}
+
+/// Reads `X,Y,Z`. Give the argument `allow_hyphen_values`, as for the other parsers here.
+pub fn parse_point(text: &str) -> Result<DVec3, String> {
+    within_limits(parse_numbers(text, "three numbers, X,Y,Z")?.into())
+}
+
+/// Reads `X,Y,Z` in whole voxels.
+#[allow(dead_code, reason = "for `import --at`")]
+pub fn parse_voxel(text: &str) -> Result<IVec3, String> {
+    whole_voxel(parse_numbers(text, "three whole numbers, X,Y,Z")?)
+}
+
+fn whole_voxel(coordinates: [i64; 3]) -> Result<IVec3, String> {
+    within_limits(coordinates.map(|number| number as f64).into()).map(|point| point.as_ivec3())
+}
+
+/// Reads `X0,Y0,Z0,X1,Y1,Z1`, a box that is not empty.
+pub fn parse_box(text: &str) -> Result<VoxelBox, String> {
+    let [x0, y0, z0, x1, y1, z1] = parse_numbers(text, "six whole numbers, X0,Y0,Z0,X1,Y1,Z1")?;
+    let region = VoxelBox::new(whole_voxel([x0, y0, z0])?, whole_voxel([x1, y1, z1])?);
+    if region.is_empty() {
+        return Err("the box is empty: the second corner is excluded, so it must be greater than \
+                    the first in X, Y and Z"
+            .to_owned());
+    }
+    Ok(region)
+}

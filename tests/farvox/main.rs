@@ -1,0 +1,4 @@
+//! Tests of the `farvox` crate: one binary, one module a topic.
+
+mod editing;
+mod support;

@@ -1,0 +1,62 @@
+//! Running the `farvox` binary as a user would.
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use tempfile::TempDir;
+
+/// An empty folder to run commands in, removed at the end of the test.
+pub struct Folder(TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    /// `farvox` with `arguments`, which are split at spaces.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_farvox"));
+        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command
+    }
+
+    /// The standard output of a command that must succeed.
+    #[track_caller]
+    pub fn succeeds(&self, arguments: &str) -> String {
+        exits_with(0, &mut self.command(arguments)).stdout
+    }
+
+    /// The output of a command that must succeed and print JSON.
+    #[track_caller]
+    pub fn json(&self, arguments: &str) -> serde_json::Value {
+        serde_json::from_str(&self.succeeds(arguments)).unwrap()
+    }
+
+    /// Runs a command that must exit with `status`, and whose error must mention each of `words`.
+    #[track_caller]
+    pub fn fails(&self, status: i32, arguments: &str, words: &[&str]) -> Printed {
+        let printed = exits_with(status, &mut self.command(arguments));
+        for word in words {
+            assert!(printed.stderr.contains(word), "no {word:?} in: {}", printed.stderr);
+        }
+        printed
+    }
+}
+
+pub struct Printed {
+    pub stdout: String,
+    pub stderr: String,
+}
+
+#[track_caller]
+pub fn exits_with(status: i32, command: &mut Command) -> Printed {
+    let output = command.output().unwrap();
+    let [stdout, stderr] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert_eq!(output.status.code(), Some(status), "{command:?}\n{stdout}{stderr}");
+    Printed { stdout, stderr }
+}

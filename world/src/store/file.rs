@@ -1,0 +1,284 @@
+//! The `.fvw` file on disk: recognising it, opening it, and being its only writer.
+//!
+//! Only SQLite may open a world that could be in use. On POSIX, closing any other handle to the
+//! file would drop every lock that this process holds on it.
+
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use rusqlite::config::DbConfig;
+use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags};
+
+use crate::error::{Error, Result};
+
+/// "FVXW", in the header of the file.
+pub const APPLICATION_ID: i32 = 0x4656_5857;
+
+/// The version of the format that this farvox writes, and the newest that it reads.
+pub const FORMAT_VERSION: i32 = 1;
+
+/// How long to wait for another process that is recovering or folding in the log.
+const BUSY_TIMEOUT: Duration = Duration::from_secs(3);
+
+const FOREIGN: &str = "it is not a farvox world: `farvox import` converts other formats";
+const CUT_OFF: &str = "it is cut off or its header is damaged: copy it again, or restore a backup";
+
+/// `path` with `suffix` added to its name.
+pub fn sibling(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+/// Puts SQLite's failure with the world at `path` in the user's terms.
+pub fn explain(path: &Path, error: &rusqlite::Error) -> Error {
+    let reason = match error.sqlite_error_code() {
+        Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => {
+            return Error::InUse { path: path.to_owned() };
+        }
+        Some(ErrorCode::DatabaseCorrupt) | None => {
+            return Error::Damaged { path: path.to_owned(), part: "part of the file".to_owned() };
+        }
+        Some(ErrorCode::NotADatabase) => FOREIGN.to_owned(),
+        Some(ErrorCode::DiskFull) => {
+            "the disk is full: free some space and try again (what was saved before is intact)"
+                .to_owned()
+        }
+        Some(ErrorCode::SystemIoFailure) => format!(
+            "{error}: the disk may be full, over a quota or failing (what was saved before is intact)"
+        ),
+        Some(ErrorCode::ReadOnly) => return read_only(path),
+        Some(ErrorCode::CannotOpen | ErrorCode::PermissionDenied) => {
+            "it cannot be opened: check the permissions of the file and its folder".to_owned()
+        }
+        Some(_) => error.to_string(),
+    };
+    Error::file(path, reason)
+}
+
+fn read_only(path: &Path) -> Error {
+    Error::file(path, "it is read-only: make the file and its folder writable, or edit a copy")
+}
+
+/// A file that exists, as the user named it and as it really is.
+pub struct WorldFile {
+    /// For messages.
+    pub path: PathBuf,
+    /// With links followed, so that every name for the file finds the same lock and log.
+    pub real: PathBuf,
+}
+
+impl WorldFile {
+    pub fn find(path: &Path) -> Result<Self> {
+        let real = fs::canonicalize(path).map_err(Error::io("open", path))?;
+        if !real.is_file() {
+            return Err(Error::file(path, FOREIGN));
+        }
+        Ok(Self { path: path.to_owned(), real })
+    }
+
+    /// Fails if the file is gone or marked read-only, which holds for the superuser too.
+    pub fn require_writable(&self) -> Result<()> {
+        let metadata = fs::metadata(&self.real).map_err(Error::io("write", &self.path))?;
+        if metadata.permissions().readonly() { Err(read_only(&self.path)) } else { Ok(()) }
+    }
+
+    /// Whether some transactions are, so far, only in the write-ahead log.
+    pub fn has_log(&self) -> bool {
+        fs::metadata(sibling(&self.real, "-wal")).is_ok_and(|log| log.len() > 0)
+    }
+
+    /// Copies the file byte for byte, with its log, to a new name beside it. This process must have
+    /// no connection to it.
+    pub fn back_up(&self) -> Result<PathBuf> {
+        let mut names =
+            (1..).map(|number| self.path.with_extension(format!("backup-{number}.fvw")));
+        let backup = names.find(|name| require_absent(name).is_ok()).expect("the names never end");
+        let copy = |from: &Path, to: &Path| {
+            create_atomically(to, |draft| {
+                fs::copy(from, draft).map(drop).map_err(Error::io("write", to))
+            })
+        };
+        // The log first: a reader that closes meanwhile moves it into the file.
+        if self.has_log() {
+            copy(&sibling(&self.real, "-wal"), &sibling(&backup, "-wal"))?;
+        }
+        copy(&self.real, &backup).map(|()| backup)
+    }
+
+    /// A connection whose commits survive a power cut.
+    pub fn connect_to_write(&self) -> Result<Connection> {
+        self.require_writable()?;
+        let connection = self.connect(&self.real, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+        connection
+            .execute_batch(
+                "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
+                 PRAGMA journal_size_limit = 16777216;",
+            )
+            .map_err(|error| explain(&self.path, &error))?;
+        Ok(connection)
+    }
+
+    /// A connection that changes nothing in the world, and works on read-only and full disks.
+    pub fn connect_to_read(&self) -> Result<Connection> {
+        // Only a connection that could write removes the log and its index when it closes.
+        let tidy = self
+            .require_writable()
+            .and_then(|()| self.connect(&self.real, OpenFlags::SQLITE_OPEN_READ_WRITE));
+        let connection = match tidy {
+            Ok(connection) => connection,
+            Err(error @ Error::InUse { .. }) => return Err(error),
+            Err(_) if self.has_log() => {
+                self.connect(&self.real, OpenFlags::SQLITE_OPEN_READ_ONLY)?
+            }
+            Err(_) => self.connect(
+                Path::new(&self.immutable_uri()),
+                OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI,
+            )?,
+        };
+        connection
+            .pragma_update(None, "query_only", true)
+            .map_err(|error| explain(&self.path, &error))?;
+        Ok(connection)
+    }
+
+    /// Tells SQLite to read the file as it stands, making no other file beside it.
+    fn immutable_uri(&self) -> String {
+        let bytes = self.real.as_os_str().as_encoded_bytes();
+        let escaped: String = bytes.iter().map(|byte| format!("%{byte:02x}")).collect();
+        format!("file:{escaped}?immutable=1")
+    }
+
+    fn connect(&self, target: &Path, flags: OpenFlags) -> Result<Connection> {
+        let failed = |error| explain(&self.path, &error);
+        let connection =
+            Connection::open_with_flags(target, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX)
+                .map_err(failed)?;
+        if flags.contains(OpenFlags::SQLITE_OPEN_READ_WRITE)
+            && connection.is_readonly(MAIN_DB).map_err(failed)?
+        {
+            return Err(read_only(&self.path));
+        }
+        connection.busy_timeout(BUSY_TIMEOUT).map_err(failed)?;
+        // A file that is refused stays as it is, even if it came with a log.
+        let keep_log = DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE;
+        connection.set_db_config(keep_log, self.has_log()).map_err(failed)?;
+        self.recognise(&connection)?;
+        connection.set_db_config(keep_log, false).map_err(failed)?;
+        connection.pragma_update(None, "cell_size_check", true).map_err(failed)?;
+        Ok(connection)
+    }
+
+    fn recognise(&self, connection: &Connection) -> Result<()> {
+        let refuse = |reason: &str| Error::file(&self.path, reason);
+        let header = |field| {
+            let value = connection.pragma_query_value(None, field, |row| row.get::<_, i32>(0));
+            value.map_err(|error| match explain(&self.path, &error) {
+                Error::Damaged { .. } => refuse(CUT_OFF),
+                other => other,
+            })
+        };
+        let length = fs::metadata(&self.real).map_err(Error::io("read", &self.path))?.len();
+        if length == 0 {
+            return Err(refuse("it is empty, not a farvox world: `farvox new` makes one"));
+        }
+        if header("application_id")? != APPLICATION_ID {
+            return Err(refuse(FOREIGN));
+        }
+        let version = header("user_version")?;
+        if version > FORMAT_VERSION {
+            return Err(refuse(&format!(
+                "it has the newer format version {version}, and this farvox reads up to \
+                 {FORMAT_VERSION}: update farvox"
+            )));
+        }
+        // SQLite notices missing pages, but would fill half a page with zeros.
+        let whole_pages = length.is_multiple_of(header("page_size")? as u64);
+        if version < 1 || !(whole_pages || self.has_log()) {
+            return Err(refuse(CUT_OFF));
+        }
+        Ok(())
+    }
+}
+
+/// The right to write a world. The system takes it back if the process dies.
+pub struct WriterLock {
+    path: PathBuf,
+    _file: File,
+}
+
+impl WriterLock {
+    /// Locks the world that is, or will be, at `real`, and that messages call `path`.
+    pub fn take(path: &Path, real: &Path) -> Result<Self> {
+        let lock_path =
+            std::path::absolute(sibling(real, "-lock")).map_err(Error::io("write", path))?;
+        let failed = |cause: io::Error| match cause.kind() {
+            io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => read_only(path),
+            _ => Error::io("write", path)(cause),
+        };
+        loop {
+            let file =
+                File::options().create(true).append(true).open(&lock_path).map_err(failed)?;
+            match file.try_lock() {
+                Ok(()) if is_unlinked(&file) => {} // Its last holder has just removed it.
+                Ok(()) => return Ok(Self { path: lock_path, _file: file }),
+                Err(TryLockError::WouldBlock) => return Err(Error::InUse { path: path.into() }),
+                Err(TryLockError::Error(cause)) => return Err(Error::io("lock", path)(cause)),
+            }
+        }
+    }
+}
+
+impl Drop for WriterLock {
+    fn drop(&mut self) {
+        // One that stays behind does no harm: the lock counts, not the file.
+        let _ = fs::remove_file(&self.path);
+    }
+}
+
+#[cfg(unix)]
+fn is_unlinked(file: &File) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    file.metadata().is_ok_and(|metadata| metadata.nlink() == 0)
+}
+
+#[cfg(not(unix))]
+fn is_unlinked(_: &File) -> bool {
+    false
+}
+
+/// The folder that holds `path`.
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Fails if anything is at `path`, a dangling link included.
+pub fn require_absent(path: &Path) -> Result<()> {
+    if path.symlink_metadata().is_ok() { Err(already_exists(path)) } else { Ok(()) }
+}
+
+fn already_exists(path: &Path) -> Error {
+    Error::file(path, "it already exists and is left as it is: choose another name")
+}
+
+/// Makes a file appear at `path` whole or not at all, and never in place of another. `write` gets
+/// the path of an empty draft.
+pub fn create_atomically(path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+    let folder = fs::canonicalize(folder_of(path)).map_err(Error::io("create", path))?;
+    let draft = tempfile::Builder::new()
+        .prefix(".farvox-")
+        .suffix(".part")
+        .make_in(&folder, |draft| File::create_new(draft))
+        .map_err(Error::io("create", path))?;
+    write(draft.path())?;
+    draft.as_file().sync_all().map_err(Error::io("write", path))?;
+    draft.persist_noclobber(path).map_err(|failure| match failure.error.kind() {
+        io::ErrorKind::AlreadyExists => already_exists(path),
+        _ => Error::io("create", path)(failure.error),
+    })?;
+    // The new name must survive a power cut too. Some systems cannot sync a folder, and need not.
+    let _ = File::open(folder).and_then(|folder| folder.sync_all());
+    Ok(())
+}

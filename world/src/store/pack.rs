@@ -1,0 +1,171 @@
+//! Chunks as bytes: a palette, then an index for each voxel, in one zstd frame.
+
+use std::cell::RefCell;
+
+use zstd::bulk::{Compressor, Decompressor};
+
+use crate::chunk::{CHUNK_VOLUME, Chunk};
+use crate::material::MaterialId;
+
+const ZSTD_LEVEL: i32 = 3;
+
+/// The palette's length, a palette in which every voxel differs, and 16-bit indices.
+const MAX_PACKED_BYTES: usize = 2 + 4 * CHUNK_VOLUME;
+
+thread_local! {
+    // Making a context costs more than using it on one chunk.
+    static COMPRESSOR: RefCell<Compressor<'static>> =
+        RefCell::new(Compressor::new(ZSTD_LEVEL).expect("the level is valid"));
+    static DECOMPRESSOR: RefCell<Decompressor<'static>> = RefCell::default();
+}
+
+pub fn compress(bytes: &[u8]) -> Vec<u8> {
+    COMPRESSOR.with_borrow_mut(|zstd| zstd.compress(bytes)).expect("any bytes can be compressed")
+}
+
+/// `None` where `data` is not a zstd frame of at most `limit` bytes.
+pub fn decompress(data: &[u8], limit: usize) -> Option<Vec<u8>> {
+    let stated = zstd::zstd_safe::get_frame_content_size(data).ok()?;
+    let capacity = stated.map_or(limit, |bytes| bytes.min(limit as u64) as usize);
+    DECOMPRESSOR.with_borrow_mut(|zstd| zstd.decompress(data, capacity)).ok()
+}
+
+/// A power of two, so that no index straddles a byte.
+fn index_bits(palette_length: usize) -> usize {
+    match palette_length {
+        0..=1 => 0,
+        2 => 1,
+        3..=4 => 2,
+        5..=16 => 4,
+        17..=256 => 8,
+        _ => 16,
+    }
+}
+
+/// The materials of a chunk, rising, so that equal chunks always pack to equal bytes.
+pub fn palette_of(chunk: &Chunk) -> Vec<MaterialId> {
+    let Some(voxels) = chunk.voxels() else { return chunk.uniform().into_iter().collect() };
+    let highest = voxels.iter().fold(0, |highest, material| material.0.max(highest));
+    let mut used = vec![false; usize::from(highest) + 1];
+    for material in voxels {
+        used[usize::from(material.0)] = true;
+    }
+    (0..=highest).filter(|&id| used[usize::from(id)]).map(MaterialId).collect()
+}
+
+pub fn pack_chunk(chunk: &Chunk) -> Vec<u8> {
+    let palette = palette_of(chunk);
+    let bits = index_bits(palette.len());
+    let mut bytes = Vec::with_capacity(2 + 2 * palette.len() + CHUNK_VOLUME * bits / 8);
+    bytes.extend((palette.len() as u16).to_le_bytes());
+    bytes.extend(palette.iter().flat_map(|material| material.0.to_le_bytes()));
+
+    if let (Some(voxels), [_, .., highest]) = (chunk.voxels(), palette.as_slice()) {
+        let mut indices = vec![0; usize::from(highest.0) + 1];
+        for (index, material) in palette.iter().enumerate() {
+            indices[usize::from(material.0)] = index as u16;
+        }
+        let index_of = |material: &MaterialId| indices[usize::from(material.0)];
+        match bits {
+            1 => pack_indices::<8>(voxels, index_of, &mut bytes),
+            2 => pack_indices::<4>(voxels, index_of, &mut bytes),
+            4 => pack_indices::<2>(voxels, index_of, &mut bytes),
+            8 => pack_indices::<1>(voxels, index_of, &mut bytes),
+            _ => bytes.extend(voxels.iter().map(index_of).flat_map(u16::to_le_bytes)),
+        }
+    }
+    compress(&bytes)
+}
+
+/// The first voxel of each byte goes in its lowest bits.
+fn pack_indices<const PER_BYTE: usize>(
+    voxels: &[MaterialId],
+    index_of: impl Fn(&MaterialId) -> u16,
+    bytes: &mut Vec<u8>,
+) {
+    bytes.extend(voxels.as_chunks::<PER_BYTE>().0.iter().map(|group| {
+        group.iter().rev().fold(0, |byte, material| byte << (8 / PER_BYTE) | index_of(material))
+            as u8
+    }));
+}
+
+/// `None` where `data` is not a chunk of a world with `material_count` materials.
+pub fn unpack_chunk(data: &[u8], material_count: usize) -> Option<Chunk> {
+    let bytes = decompress(data, MAX_PACKED_BYTES)?;
+    let (length, rest) = bytes.split_first_chunk()?;
+    let length = usize::from(u16::from_le_bytes(*length));
+    let (palette, indices) = rest.split_at_checked(2 * length)?;
+    let palette: Vec<MaterialId> =
+        palette.as_chunks().0.iter().map(|&id| MaterialId(u16::from_le_bytes(id))).collect();
+    let bits = index_bits(length);
+    if indices.len() != CHUNK_VOLUME * bits / 8
+        || palette.iter().any(|material| usize::from(material.0) >= material_count)
+    {
+        return None;
+    }
+
+    let mut chunk = Chunk::filled(*palette.first()?);
+    match bits {
+        0 => {}
+        1 => unpack_indices::<8>(indices, &palette, chunk.voxels_mut())?,
+        2 => unpack_indices::<4>(indices, &palette, chunk.voxels_mut())?,
+        4 => unpack_indices::<2>(indices, &palette, chunk.voxels_mut())?,
+        8 => unpack_indices::<1>(indices, &palette, chunk.voxels_mut())?,
+        _ => {
+            for (voxel, &index) in chunk.voxels_mut().iter_mut().zip(indices.as_chunks().0) {
+                *voxel = *palette.get(usize::from(u16::from_le_bytes(index)))?;
+            }
+        }
+    }
+    Some(chunk)
+}
+
+/// Expands a whole byte at a time, through a table of what each byte stands for.
+fn unpack_indices<const PER_BYTE: usize>(
+    indices: &[u8],
+    palette: &[MaterialId],
+    voxels: &mut [MaterialId],
+) -> Option<()> {
+    let bits = 8 / PER_BYTE;
+    let groups: [Option<[MaterialId; PER_BYTE]>; 256] = std::array::from_fn(|byte| {
+        let mut group = [MaterialId::AIR; PER_BYTE];
+        for (place, voxel) in group.iter_mut().enumerate() {
+            *voxel = *palette.get(byte >> (place * bits) & ((1 << bits) - 1))?;
+        }
+        Some(group)
+    });
+    for (group, &byte) in voxels.as_chunks_mut().0.iter_mut().zip(indices) {
+        *group = groups[usize::from(byte)]?;
+    }
+    Some(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn chunks_survive_on_both_sides_of_every_index_width() {
+        for materials in [1, 2, 3, 4, 5, 16, 17, 256, 257, CHUNK_VOLUME] {
+            let mut chunk = Chunk::AIR;
+            for (index, voxel) in chunk.voxels_mut().iter_mut().enumerate() {
+                *voxel = MaterialId(u16::MAX - (index * 7 % materials) as u16);
+            }
+            assert_eq!(palette_of(&chunk).len(), materials);
+            assert_eq!(unpack_chunk(&pack_chunk(&chunk), 1 << 16), Some(chunk));
+        }
+    }
+
+    #[test]
+    fn bytes_that_are_no_chunk_are_refused() {
+        let unpack = |bytes: &[u8]| unpack_chunk(&compress(bytes), 4);
+        assert_eq!(unpack(&[1, 0, 3, 0]), Some(Chunk::filled(MaterialId(3))));
+        assert_eq!(unpack(&[1, 0, 4, 0]), None, "a material that the world lacks");
+        assert_eq!(unpack(&[0, 0]), None, "no palette");
+        assert_eq!(unpack(&[2, 0, 0, 0, 1, 0, 0]), None, "too few indices");
+        let past_the_palette = [&[3, 0, 0, 0, 1, 0, 2, 0][..], &[0xff; CHUNK_VOLUME / 4]].concat();
+        assert_eq!(unpack(&past_the_palette), None);
+        assert_eq!(unpack(&vec![0; 2 * MAX_PACKED_BYTES]), None);
+        assert_eq!(unpack_chunk(b"not zstd", 4), None);
+    }
+}

@@ -1,0 +1,252 @@
+//! Changing voxels. An edit is worked out in a draft, and shows whole or not at all.
+
+use std::sync::Mutex;
+
+use glam::{DVec3, IVec2, IVec3};
+
+use super::World;
+use super::history::{Side, Step};
+use crate::chunk::Chunk;
+use crate::coords::{ChunkKey, VoxelBox, WORLD_LIMITS};
+use crate::derived::{self, Changed, Layers, affects_chunk_above};
+use crate::error::{Error, Result};
+use crate::material::{MaterialId, MaterialTable};
+use crate::parallel;
+use crate::store::{Batch, Changes, Record, RecordKey, Records, Store, column_after, palette_of};
+use crate::sync::lock;
+
+/// The most chunks that one edit may touch: enough for a cube 1,600 voxels wide.
+const MAX_EDIT_CHUNKS: u64 = 1 << 17;
+
+/// The most memory that unsaved edits may take, packed.
+const MAX_UNSAVED_BYTES: usize = 1 << 30;
+
+/// Past this, a world with no file moves its edits to its temporary one.
+const SPILL_BYTES: usize = 64 << 20;
+
+impl World {
+    /// Fills a box, as one step of undo, and returns the box of the voxels that changed.
+    ///
+    /// An edit that fails changes nothing. One that would touch more than 131,072 chunks is refused
+    /// at once.
+    pub fn fill(&self, region: VoxelBox, material: MaterialId) -> Result<VoxelBox> {
+        self.edit(region, |part, chunk| match part.size() == IVec3::splat(crate::CHUNK_SIZE) {
+            true => *chunk = Chunk::filled(material),
+            false => paint_chunk(chunk, part, |_| Some(material)),
+        })
+    }
+
+    /// Fills the voxels whose centres are at most `radius` from `centre`. See [`World::fill`].
+    pub fn fill_sphere(
+        &self,
+        centre: DVec3,
+        radius: f64,
+        material: MaterialId,
+    ) -> Result<VoxelBox> {
+        if !(centre.is_finite() && radius.is_finite() && radius >= 0.0) {
+            return Err(Error::Invalid(format!(
+                "a sphere needs a finite centre and a radius of 0 or more, not {centre} and {radius}"
+            )));
+        }
+        let is_inside = |offset: DVec3| offset.length_squared() <= radius * radius;
+        let offset = |voxel: IVec3| voxel.as_dvec3() + 0.5 - centre;
+        let (min, max) = ((centre - radius - 0.5).ceil(), (centre + radius + 0.5).floor());
+        self.edit(VoxelBox::new(min.as_ivec3(), max.as_ivec3()), |part, chunk| {
+            let (first, last) = (offset(part.min), offset(part.max - 1));
+            let (nearest, farthest) = (DVec3::ZERO.clamp(first, last), first.abs().max(last.abs()));
+            if is_inside(farthest) && part.size() == IVec3::splat(crate::CHUNK_SIZE) {
+                *chunk = Chunk::filled(material);
+            } else if is_inside(nearest) {
+                paint_chunk(chunk, part, |voxel| is_inside(offset(voxel)).then_some(material));
+            }
+        })
+    }
+
+    /// Sets each voxel of `region` for which `brush` gives a material. See [`World::fill`].
+    ///
+    /// The brush runs on several threads. It may read the world, which it sees as it was before the
+    /// edit, but must not edit it.
+    pub fn paint(
+        &self,
+        region: VoxelBox,
+        brush: impl Fn(IVec3) -> Option<MaterialId> + Sync,
+    ) -> Result<VoxelBox> {
+        self.edit(region, |part, chunk| paint_chunk(chunk, part, &brush))
+    }
+
+    /// Takes back the last edit, saved or not, and returns the box that changed, or `None` if there
+    /// is nothing to undo. History starts when the world is opened, and holds 256 MiB.
+    pub fn undo(&self) -> Result<Option<VoxelBox>> {
+        Ok(lock(&self.history).undo().map(|step| self.show(&step.before, step.changed)))
+    }
+
+    /// Makes the last undone edit again. See [`World::undo`].
+    pub fn redo(&self) -> Result<Option<VoxelBox>> {
+        Ok(lock(&self.history).redo().map(|step| self.show(&step.after, step.changed)))
+    }
+
+    fn show(&self, side: &Side, changed: VoxelBox) -> VoxelBox {
+        self.store.apply(&side.records, side.extent);
+        changed
+    }
+
+    /// Calls `change` for each chunk in `region`, with the part of the region that is in it.
+    fn edit(
+        &self,
+        region: VoxelBox,
+        change: impl Fn(VoxelBox, &mut Chunk) + Sync,
+    ) -> Result<VoxelBox> {
+        check_edit(region)?;
+        let mut history = lock(&self.history);
+        if self.store.pending_bytes() > SPILL_BYTES {
+            self.store.spill()?;
+        }
+
+        let draft = Draft::new(&self.store);
+        let layers = Layers::new(&self.store, &self.ground, &self.materials());
+        // Column by column, which is how terrain is cheapest to generate.
+        let mut keys: Vec<ChunkKey> = region.chunks(0).collect();
+        keys.sort_unstable_by_key(|&key| RecordKey::from(key));
+        let outcomes = parallel::try_map(&keys, |&key| {
+            let before = layers.chunk(key)?;
+            let mut after = before.clone();
+            change(region.intersection(key.bounds()), &mut after);
+            let changed = difference(key, &before, &after);
+            if changed.is_empty() {
+                return Ok(None);
+            }
+            check_materials(&after, &self.materials())?;
+            draft.put(key.into(), self.ground.record(key, &after))?;
+            let affects_above = affects_chunk_above(&before, &after);
+            Ok(Some((Changed { position: key.position, affects_above }, changed)))
+        })?;
+        let (chunks, boxes): (Vec<_>, Vec<_>) = outcomes.into_iter().flatten().unzip();
+        let Some(changed) = boxes.into_iter().reduce(VoxelBox::union) else {
+            return Ok(VoxelBox::EMPTY);
+        };
+        derived::update(&draft, &self.ground, &self.materials(), chunks)?;
+
+        let step = draft.into_step(self.extent(), changed);
+        self.show(&step.after, changed);
+        history.push(step);
+        Ok(changed)
+    }
+}
+
+fn check_edit(region: VoxelBox) -> Result<()> {
+    let chunks = region.chunk_positions(0).volume();
+    if chunks > MAX_EDIT_CHUNKS {
+        return Err(Error::Invalid(format!(
+            "the edit in {region} is too large: it touches {chunks} chunks, and the limit is \
+             {MAX_EDIT_CHUNKS} (a cube about 1,600 voxels wide). Make it in parts"
+        )));
+    }
+    check_within_limits(region)
+}
+
+pub(super) fn check_within_limits(region: VoxelBox) -> Result<()> {
+    if region.is_empty() || region.intersection(WORLD_LIMITS) == region {
+        return Ok(());
+    }
+    Err(Error::Invalid(format!("{region} reaches past the limits of the world, {WORLD_LIMITS}")))
+}
+
+pub(super) fn check_materials(chunk: &Chunk, materials: &MaterialTable) -> Result<()> {
+    match palette_of(chunk).pop().filter(|&highest| materials.get(highest).is_none()) {
+        Some(MaterialId(id)) => Err(Error::Invalid(format!("this world has no material {id}"))),
+        None => Ok(()),
+    }
+}
+
+fn paint_chunk(chunk: &mut Chunk, part: VoxelBox, brush: impl Fn(IVec3) -> Option<MaterialId>) {
+    let voxels = chunk.voxels_mut();
+    part.iter().for_each(|voxel| {
+        if let Some(material) = brush(voxel) {
+            voxels[Chunk::index(voxel)] = material;
+        }
+    });
+}
+
+/// The tight box of the voxels in which two versions of a full-detail chunk differ.
+pub(super) fn difference(key: ChunkKey, before: &Chunk, after: &Chunk) -> VoxelBox {
+    const ROW: usize = crate::CHUNK_SIZE as usize;
+    if before.voxels().is_none() && after.voxels().is_none() {
+        return if before == after { VoxelBox::EMPTY } else { key.bounds() };
+    }
+    let row_of = |chunk: &Chunk, row: usize| match chunk.voxels() {
+        Some(voxels) => voxels.as_chunks::<ROW>().0[row],
+        None => [chunk.get(IVec3::ZERO); ROW],
+    };
+    let changed_rows = (0..ROW * ROW).filter_map(|row| {
+        let (before, after) = (row_of(before, row), row_of(after, row));
+        let bits = |row| bytemuck::cast::<[MaterialId; ROW], [u16; ROW]>(row);
+        if bits(before) == bits(after) {
+            return None;
+        }
+        let differs = |x: &usize| before[*x] != after[*x];
+        let voxel = |x| key.bounds().min + Chunk::position(row * ROW + x);
+        Some(VoxelBox::new(voxel((0..ROW).find(differs)?), voxel((0..ROW).rfind(differs)?) + 1))
+    });
+    changed_rows.fold(VoxelBox::EMPTY, VoxelBox::union)
+}
+
+/// The records that an edit has replaced so far, over the store.
+struct Draft<'a> {
+    store: &'a Store,
+    drafted: Mutex<Drafted>,
+}
+
+#[derive(Default)]
+struct Drafted {
+    before: Changes,
+    after: Changes,
+    bytes: usize,
+}
+
+impl<'a> Draft<'a> {
+    fn new(store: &'a Store) -> Self {
+        Self { store, drafted: Mutex::default() }
+    }
+
+    fn into_step(self, extent: VoxelBox, changed: VoxelBox) -> Step {
+        let Drafted { before, after, .. } = std::mem::take(&mut *lock(&self.drafted));
+        Step {
+            before: Side { records: before, extent },
+            after: Side { records: after, extent: extent.union(changed) },
+            changed,
+        }
+    }
+}
+
+impl Records for Draft<'_> {
+    fn get(&self, key: RecordKey) -> Result<Option<Record>> {
+        let drafted = lock(&self.drafted).after.get(&key).cloned();
+        drafted.map_or_else(|| self.store.get(key), Ok)
+    }
+
+    fn column(&self, position: IVec2) -> Result<Vec<i32>> {
+        let before = self.store.column(position)?;
+        Ok(column_after(&lock(&self.drafted).after, position, before))
+    }
+
+    fn damaged(&self, key: RecordKey) -> Error {
+        self.store.damaged(key)
+    }
+}
+
+impl Batch for Draft<'_> {
+    fn put(&self, key: RecordKey, record: Option<Record>) -> Result<()> {
+        let before = self.store.get(key)?;
+        let mut drafted = lock(&self.drafted);
+        drafted.bytes += Record::footprint(&before) + Record::footprint(&record);
+        if drafted.bytes + self.store.pending_bytes() > MAX_UNSAVED_BYTES {
+            return Err(Error::Invalid(format!(
+                "unsaved edits may take {} MiB, packed: save the world, or make the edit in parts",
+                MAX_UNSAVED_BYTES >> 20
+            )));
+        }
+        drafted.before.insert(key, before);
+        drafted.after.insert(key, record);
+        Ok(())
+    }
+}

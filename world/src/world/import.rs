@@ -1,0 +1,107 @@
+//! Bringing in more chunks than memory could hold, in one transaction.
+
+use std::hash::BuildHasher;
+use std::sync::Mutex;
+
+use glam::IVec3;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::World;
+use super::edit::{check_materials, check_within_limits, difference};
+use super::history::History;
+use crate::chunk::Chunk;
+use crate::coords::{CHUNK_SIZE, ChunkKey, VoxelBox};
+use crate::derived::{self, Changed, Layers};
+use crate::error::Result;
+use crate::material::MaterialId;
+use crate::store::{Batch, Transaction};
+use crate::sync::lock;
+
+const STRIPES: usize = 64;
+
+/// Takes the chunks of an import, from any number of threads.
+pub struct ChunkSink<'a> {
+    world: &'a World,
+    transaction: &'a Transaction<'a>,
+    /// A position always has the same stripe, so two merges into one chunk take turns.
+    stripes: [Mutex<Merged>; STRIPES],
+}
+
+struct Merged {
+    positions: FxHashSet<IVec3>,
+    changed: VoxelBox,
+}
+
+impl ChunkSink<'_> {
+    /// Lays the voxels of `chunk` that are not air over the chunk at `position`.
+    pub fn merge(&self, position: IVec3, chunk: Chunk) -> Result<()> {
+        if chunk.uniform() == Some(MaterialId::AIR) {
+            return Ok(());
+        }
+        check_materials(&chunk, &self.world.materials())?;
+        self.change(position, |before| overlay(chunk, before))
+    }
+
+    pub(super) fn change(
+        &self,
+        position: IVec3,
+        change: impl FnOnce(&Chunk) -> Chunk,
+    ) -> Result<()> {
+        let corner = position.saturating_mul(IVec3::splat(CHUNK_SIZE)).min(IVec3::MAX - CHUNK_SIZE);
+        check_within_limits(VoxelBox::new(corner, corner + CHUNK_SIZE))?;
+        let (key, ground) = (ChunkKey::new(position), &self.world.ground);
+
+        let mut merged = lock(&self.stripes[FxBuildHasher.hash_one(position) as usize % STRIPES]);
+        let before = Layers::new(self.transaction, ground, &self.world.materials()).chunk(key)?;
+        let after = change(&before);
+        let changed = difference(key, &before, &after);
+        if !changed.is_empty() {
+            self.transaction.put(key.into(), ground.record(key, &after))?;
+            merged.positions.insert(position);
+            merged.changed = merged.changed.union(changed);
+        }
+        Ok(())
+    }
+}
+
+fn overlay(mut over: Chunk, under: &Chunk) -> Chunk {
+    if over.voxels().is_some() && under.uniform() != Some(MaterialId::AIR) {
+        let mut under = under.clone();
+        for (voxel, &old) in over.voxels_mut().iter_mut().zip(under.voxels_mut().iter()) {
+            *voxel = if *voxel == MaterialId::AIR { old } else { *voxel };
+        }
+    }
+    over
+}
+
+impl World {
+    /// Stores the chunks that `read` gives to the sink, all or none, with the materials that it
+    /// defines. A world with a file is saved by it. It cannot be undone, and ends the undo history.
+    #[doc(hidden)]
+    pub fn import<T>(&self, read: impl FnOnce(&ChunkSink<'_>) -> Result<T>) -> Result<T> {
+        let mut history = lock(&self.history);
+        let materials_before = self.materials();
+        let outcome = self.store.transact(|transaction| {
+            let stripes = std::array::from_fn(|_| {
+                Mutex::new(Merged { positions: FxHashSet::default(), changed: VoxelBox::EMPTY })
+            });
+            let sink = ChunkSink { world: self, transaction, stripes };
+            let result = read(&sink)?;
+
+            let (mut chunks, mut changed) = (Vec::new(), VoxelBox::EMPTY);
+            for stripe in sink.stripes {
+                let mut merged = lock(&stripe);
+                let positions = merged.positions.drain();
+                chunks.extend(positions.map(|position| Changed { position, affects_above: true }));
+                changed = changed.union(merged.changed);
+            }
+            derived::update(transaction, &self.ground, &self.materials(), chunks)?;
+            Ok((result, changed))
+        });
+        match outcome {
+            Ok(_) => *history = History::default(),
+            Err(_) => self.store.change_properties(|now| now.materials = materials_before),
+        }
+        outcome
+    }
+}

@@ -1,0 +1,242 @@
+//! A world: terrain, and what people have changed in it.
+
+mod autosave;
+mod check;
+mod edit;
+mod history;
+mod import;
+mod read;
+mod source;
+mod summary;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+pub use autosave::Autosaver;
+pub use check::Checkup;
+pub use import::ChunkSink;
+pub use source::TerrainSource;
+pub use summary::Summary;
+
+use crate::coords::{Viewpoint, WORLD_LIMITS};
+use crate::derived::Ground;
+use crate::error::{Error, Result};
+use crate::generate::{Generator, Preset};
+use crate::material::{MaterialId, MaterialTable};
+use crate::store::{Database, Properties, Store, TERRAIN};
+use crate::sync::lock;
+use crate::terrain::Terrain;
+use history::History;
+
+/// A voxel world: terrain, with the chunks that differ from it kept in a `.fvw` file.
+///
+/// Every method takes `&self`, so that some threads can read while one edits and another saves. No
+/// read or edit waits for the disk to sync. Edits last only once [`World::save`] has returned;
+/// an [`Autosaver`] calls it for you.
+///
+/// ```
+/// use farvox_world::{Preset, VoxelBox, World, glam::IVec3};
+///
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("tower.fvw");
+/// let world = World::create(&path, &Preset::load("empty")?, 0)?;
+/// let stone = world.material("stone")?;
+/// world.fill(VoxelBox::new(IVec3::new(-2, 0, -2), IVec3::new(2, 40, 2)), stone)?;
+/// world.save()?;
+///
+/// let saved = World::open_read_only(&path)?;
+/// assert_eq!(saved.voxel(IVec3::new(0, 39, 0))?, stone);
+/// assert_eq!(saved.summary(None)?.voxels, 4 * 40 * 4);
+/// # Ok::<(), farvox_world::Error>(())
+/// ```
+pub struct World {
+    source: TerrainSource,
+    ground: Ground,
+    store: Store,
+    /// Held for the length of an edit or import, so that there is one at a time.
+    history: Mutex<History>,
+    /// Held while the material table is being replaced.
+    defining_materials: Mutex<()>,
+}
+
+/// What a save wrote.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Saved {
+    /// The world's file.
+    pub path: PathBuf,
+    /// How many chunks had changed in memory.
+    pub chunks: usize,
+}
+
+impl World {
+    /// A world with no file yet: [`World::save_as`] gives it one.
+    pub fn generate(preset: &Preset, seed: u64) -> Result<Self> {
+        let mut materials = MaterialTable::built_in();
+        let terrain = Box::new(Generator::new(preset, seed, &mut materials)?);
+        Self::unsaved(TerrainSource::generated(preset, seed), None, terrain, materials)
+    }
+
+    /// A world of nothing but air, with no file yet.
+    pub fn empty() -> Result<Self> {
+        Self::generate(&Preset::load("empty")?, 0)
+    }
+
+    /// A world in a new file. It fails if anything is at `path` already.
+    pub fn create(path: impl AsRef<Path>, preset: &Preset, seed: u64) -> Result<Self> {
+        let world = Self::generate(preset, seed)?;
+        world.save_as(path)?;
+        Ok(world)
+    }
+
+    /// Opens a world as its one writer. While it is open, another gets [`Error::InUse`].
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::load(Database::writable(path.as_ref())?)
+    }
+
+    /// Opens a world as it was last saved, whether or not it has a writer. It does not see later
+    /// saves. It can be edited, but saved only with [`World::save_as`].
+    pub fn open_read_only(path: impl AsRef<Path>) -> Result<Self> {
+        Self::load(Database::snapshot(path.as_ref())?)
+    }
+
+    /// A world on any terrain, for benchmark scenes and tests. It cannot be saved.
+    #[doc(hidden)]
+    pub fn from_terrain(terrain: Box<dyn Terrain>, materials: MaterialTable) -> Result<Self> {
+        Self::unsaved(TerrainSource::Custom, None, terrain, materials)
+    }
+
+    /// A world with no file yet on a heightmap's `terrain`, which `bytes` describe in full.
+    #[doc(hidden)]
+    pub fn from_heightmap(
+        terrain: Box<dyn Terrain>,
+        bytes: &[u8],
+        materials: MaterialTable,
+    ) -> Result<Self> {
+        Self::unsaved(TerrainSource::Heightmap, Some(bytes), terrain, materials)
+    }
+
+    fn unsaved(
+        source: TerrainSource,
+        heightmap: Option<&[u8]>,
+        terrain: Box<dyn Terrain>,
+        materials: MaterialTable,
+    ) -> Result<Self> {
+        let (database, properties) = (Database::scratch()?, Properties::new(materials));
+        let transaction = database.begin()?;
+        source.write(&transaction, heightmap)?;
+        properties.write(&transaction, None)?;
+        transaction.commit()?;
+        Ok(Self::new(source, terrain, Store::new(database, properties)))
+    }
+
+    fn load(database: Database) -> Result<Self> {
+        let source: TerrainSource = database.text_property(TERRAIN)?;
+        let properties = Properties::read(&database)?;
+        let terrain = source.restore(&database, &properties.materials)?;
+        Ok(Self::new(source, terrain, Store::new(database, properties)))
+    }
+
+    fn new(source: TerrainSource, terrain: Box<dyn Terrain>, store: Store) -> Self {
+        let (history, defining_materials) = Default::default();
+        Self { source, ground: Ground::new(terrain), store, history, defining_materials }
+    }
+
+    /// The world's file, if it has one.
+    pub fn path(&self) -> Option<PathBuf> {
+        self.store.path()
+    }
+
+    /// What the terrain is made from.
+    #[doc(hidden)]
+    pub fn terrain_source(&self) -> &TerrainSource {
+        &self.source
+    }
+
+    /// Whether voxels have been edited since the last save. A new material or viewpoint is saved
+    /// with the rest, but is not an edit.
+    pub fn has_unsaved_edits(&self) -> bool {
+        self.store.has_unsaved_edits()
+    }
+
+    /// Writes every change to the world's file in one transaction, and returns once it is on the
+    /// disk. If that fails, the file is as it was and the changes are kept for another try.
+    pub fn save(&self) -> Result<Saved> {
+        let path = self.path().ok_or_else(|| {
+            Error::Invalid("the world has no file yet: give it one with `save_as`".to_owned())
+        })?;
+        Ok(Saved { path, chunks: self.store.flush()? })
+    }
+
+    /// Writes the whole world to a new file, and goes on using that one. The file appears whole or
+    /// not at all, and never in place of another.
+    pub fn save_as(&self, path: impl AsRef<Path>) -> Result<Saved> {
+        let path = path.as_ref();
+        if self.source == TerrainSource::Custom {
+            return Err(Error::file(path, "this scene's terrain cannot be kept in a file"));
+        }
+        Ok(Saved { path: path.to_owned(), chunks: self.store.move_to(path)? })
+    }
+
+    /// Drops from memory all that can be read again. Unsaved edits are never lost by it.
+    #[doc(hidden)]
+    pub fn evict(&self) -> Result<()> {
+        self.ground.forget();
+        self.store.spill()
+    }
+
+    /// The materials as they are now. Any change makes a new `Arc`.
+    pub fn materials(&self) -> Arc<MaterialTable> {
+        self.store.properties(|properties| Arc::clone(&properties.materials))
+    }
+
+    /// Adds or redefines materials. If `update` fails, nothing changes.
+    pub fn update_materials<T>(
+        &self,
+        update: impl FnOnce(&mut MaterialTable) -> Result<T>,
+    ) -> Result<T> {
+        let _one_at_a_time = lock(&self.defining_materials);
+        let before = self.materials();
+        let mut after = MaterialTable::clone(&before);
+        let result = update(&mut after)?;
+        if let Some((_, lost)) = before.iter().find(|(id, old)| after.find(&old.name) != Some(*id))
+        {
+            let name = &lost.name;
+            return Err(Error::Invalid(format!("the material \"{name}\" must keep its id")));
+        }
+        if after != *before {
+            self.store.change_properties(|properties| properties.materials = Arc::new(after));
+        }
+        Ok(result)
+    }
+
+    /// The id for a material's name, `air`, or `#rrggbb`. A colour is added if it is new.
+    pub fn material(&self, name: &str) -> Result<MaterialId> {
+        let known = self.materials().find(name);
+        known.map_or_else(|| self.update_materials(|materials| materials.resolve(name)), Ok)
+    }
+
+    /// Where to start looking: the last camera, else a fine view of the terrain. With `None`, frame
+    /// [`World::bounds`].
+    pub fn viewpoint(&self) -> Option<Viewpoint> {
+        let last = self.store.properties(|properties| properties.state.viewpoint);
+        last.or_else(|| self.ground.terrain.viewpoint())
+    }
+
+    /// Sets the camera that the next save keeps. One that is not finite, or is outside the world's
+    /// limits, is ignored.
+    pub fn set_viewpoint(&self, viewpoint: Viewpoint) {
+        let Viewpoint { position, look_at } = viewpoint;
+        if position.is_finite() && look_at.is_finite() && WORLD_LIMITS.contains(position.as_ivec3())
+        {
+            self.store.change_properties(|properties| properties.state.viewpoint = Some(viewpoint));
+        }
+    }
+}
+
+impl fmt::Debug for World {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("World").field("path", &self.path()).finish_non_exhaustive()
+    }
+}

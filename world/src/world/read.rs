@@ -1,0 +1,107 @@
+//! Reading voxels and heights.
+
+use glam::{IVec3, Vec3Swizzles};
+
+use super::World;
+use crate::chunk::Chunk;
+use crate::coords::{CHUNK_SHIFT, ChunkKey, MAX_LOD, VoxelBox, WORLD_LIMITS};
+use crate::derived::{Layers, apply_overrides};
+use crate::error::{Error, Result};
+use crate::material::MaterialId;
+use crate::raycast::{Hit, Ray, cast_ray};
+use crate::store::{Records, unpack_chunk};
+use crate::terrain::{HeightTile, MAX_HEIGHT_LEVEL, TileKey};
+
+/// How far a ray is followed, in metres, so that one that never hits still ends.
+const MAX_RAY_LENGTH: f64 = 65_536.0;
+
+impl World {
+    /// The voxels of a chunk at any level of detail, with every edit so far.
+    pub fn chunk(&self, key: ChunkKey) -> Result<Chunk> {
+        if key.lod > MAX_LOD {
+            let lod = key.lod;
+            return Err(Error::Invalid(format!(
+                "there is no level of detail {lod}: 0 to {MAX_LOD}"
+            )));
+        }
+        let mut edited = self.extent().chunk_positions(key.lod);
+        // A lid is lifted a few voxels above an edit, which may be in the next chunk.
+        edited.max.y += i32::from(key.lod > 0);
+        let stored = if edited.contains(key.position) { self.stored(key)? } else { None };
+        Ok(stored.unwrap_or_else(|| self.ground.terrain.chunk(key)))
+    }
+
+    /// Unlike `Layers`, it leaves the cache to edits: streaming reads each chunk once.
+    pub(super) fn stored(&self, key: ChunkKey) -> Result<Option<Chunk>> {
+        let Some(record) = self.store.get(key.into())? else { return Ok(None) };
+        let chunk = unpack_chunk(record.data(), self.materials().iter().len());
+        chunk.map(Some).ok_or_else(|| self.store.damaged(key.into()))
+    }
+
+    /// The surface as seen from far above, with every edit so far.
+    #[doc(hidden)]
+    pub fn height_tile(&self, key: TileKey) -> Result<HeightTile> {
+        if key.level > MAX_HEIGHT_LEVEL {
+            let level = key.level;
+            return Err(Error::Invalid(format!(
+                "there is no height level {level}: 0 to {MAX_HEIGHT_LEVEL}"
+            )));
+        }
+        let mut tile = self.ground.terrain.height_tile(key);
+        let (extent, shift) = (self.extent(), CHUNK_SHIFT + i32::from(key.level));
+        let (first, last) = (extent.min.xz() >> shift, (extent.max.xz() - 1) >> shift);
+        if key.position.cmpge(first).all() && key.position.cmple(last).all() {
+            apply_overrides(&self.store, key, &mut tile)?;
+        }
+        Ok(tile)
+    }
+
+    /// The material of one voxel. For many, [`World::chunk`] is faster.
+    pub fn voxel(&self, voxel: IVec3) -> Result<MaterialId> {
+        Ok(self.chunk_around(voxel)?.get(voxel))
+    }
+
+    /// The first voxel on `ray` that is not air, within 65,536 metres.
+    pub fn cast_ray(&self, ray: Ray) -> Result<Option<Hit>> {
+        let max_distance = ray.max_distance.min(MAX_RAY_LENGTH / ray.direction.length());
+        let (mut key, mut chunk) = (None, Ok(Chunk::AIR));
+        let bounds = self.bounds().unwrap_or(WORLD_LIMITS);
+        let hit = cast_ray(Ray { max_distance, ..ray }, bounds, |voxel| {
+            if key.replace(voxel >> CHUNK_SHIFT) != Some(voxel >> CHUNK_SHIFT) {
+                chunk = self.chunk_around(voxel);
+            }
+            // A chunk that cannot be read stops the ray, as anything but air does.
+            chunk.as_ref().map_or(MaterialId(u16::MAX), |chunk| chunk.get(voxel))
+        });
+        chunk.map(|_| hit)
+    }
+
+    fn chunk_around(&self, voxel: IVec3) -> Result<Chunk> {
+        if !WORLD_LIMITS.contains(voxel) {
+            return Ok(Chunk::AIR);
+        }
+        Layers::new(&self.store, &self.ground, &self.materials())
+            .chunk(ChunkKey::containing(voxel, 0))
+    }
+
+    /// The Y of the sea's surface, if there is a sea.
+    pub fn sea_level(&self) -> Option<i32> {
+        self.ground.terrain.sea_level()
+    }
+
+    /// A box around everything that is not air, or `None` for an endless world. Digging does not
+    /// shrink it: [`World::summary`] has the tight box.
+    pub fn bounds(&self) -> Option<VoxelBox> {
+        self.ground.terrain.bounds().map(|terrain| terrain.union(self.extent()))
+    }
+
+    /// The position of every full-detail chunk that differs from the terrain, in no set order.
+    pub fn stored_chunks(&self) -> Result<Vec<IVec3>> {
+        self.store.chunk_positions()
+    }
+
+    /// A box around every voxel that differs from the terrain.
+    pub(super) fn extent(&self) -> VoxelBox {
+        self.store.properties(|properties| properties.state.extent)
+    }
+}
