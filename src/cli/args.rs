@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use farvox_world::internal::WORLD_LIMITS;
-use farvox_world::{Preset, VoxelBox, World};
+use farvox_world::internal::{WORLD_LIMITS, is_saved_world};
+use farvox_world::{ImportReport, Preset, VoxelBox, World};
 use glam::{DVec3, IVec3};
+
+use super::import_args::ImportArgs;
 
 #[derive(Clone, Debug, Default, clap::Args)]
 pub struct TerrainArgs {
@@ -55,28 +57,43 @@ pub struct WorldArgs {
 
     #[command(flatten)]
     pub materials: MaterialArgs,
+
+    #[command(flatten)]
+    pub reading: ImportArgs,
 }
 
 impl WorldArgs {
     /// The world, whose file is never written.
     pub fn open(&self) -> anyhow::Result<World> {
+        Ok(self.open_with_report()?.0)
+    }
+
+    /// The same, with what was found if the world had to be imported.
+    pub fn open_with_report(&self) -> anyhow::Result<(World, ImportReport)> {
         self.open_with(|path| World::open_read_only(path))
     }
 
     /// The world, as the one writer of its file if it is a saved one.
     #[allow(dead_code, reason = "only the window edits a world that may have no file")]
     pub fn open_for_editing(&self) -> anyhow::Result<World> {
-        self.open_with(|path| World::open(path))
+        Ok(self.open_with(|path| World::open(path))?.0)
     }
 
     fn open_with(
         &self,
         open_saved: fn(&Path) -> farvox_world::Result<World>,
-    ) -> anyhow::Result<World> {
-        self.materials.apply(match &self.world {
-            Some(path) => open_saved(path)?,
+    ) -> anyhow::Result<(World, ImportReport)> {
+        let mut report = ImportReport::default();
+        let world = match &self.world {
+            Some(path) if is_saved_world(path)? => open_saved(path)?,
+            Some(path) => {
+                let mut world = World::empty()?;
+                report = world.import_file(path, &self.reading.options())?;
+                world
+            }
             None => self.terrain.generate()?,
-        })
+        };
+        Ok((self.materials.apply(world)?, report))
     }
 }
 
@@ -86,7 +103,10 @@ fn parse_seed(text: &str) -> Result<u64, String> {
     seed.map_err(|_| "a seed is a whole number of at most 64 bits".to_owned())
 }
 
-fn parse_numbers<T: FromStr, const N: usize>(text: &str, expected: &str) -> Result<[T; N], String> {
+pub fn parse_numbers<T: FromStr, const N: usize>(
+    text: &str,
+    expected: &str,
+) -> Result<[T; N], String> {
     let numbers: Option<Vec<T>> =
         text.split(',').map(|number| number.trim().parse().ok()).collect();
     numbers
@@ -108,7 +128,6 @@ pub fn parse_point(text: &str) -> Result<DVec3, String> {
 }
 
 /// Reads `X,Y,Z` in whole voxels.
-#[allow(dead_code, reason = "for `import --at`")]
 pub fn parse_voxel(text: &str) -> Result<IVec3, String> {
     whole_voxel(parse_numbers(text, "three whole numbers, X,Y,Z")?)
 }

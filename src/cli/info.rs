@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use farvox_world::internal::TerrainSource;
-use farvox_world::{Summary, VoxelBox, World};
+use farvox_world::{ImportReport, Summary, VoxelBox, World};
 use glam::{DVec3, IVec3};
 use serde::Serialize;
 
@@ -33,6 +33,14 @@ pub struct Args {
 
 /// The JSON. Scripts depend on its names.
 #[derive(Serialize)]
+struct Json {
+    #[serde(flatten)]
+    figures: Option<Figures>,
+    #[serde(flatten)]
+    imported: ImportReport,
+}
+
+#[derive(Serialize)]
 struct Figures {
     voxels: u64,
     min: Option<IVec3>,
@@ -59,12 +67,22 @@ impl Figures {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    let world = args.world.open()?;
-    let summary = world.summary(args.region)?;
+    let (world, imported) = args.world.open_with_report()?;
+    // A heightmap is terrain, so only a box has voxels to count.
+    let has_voxels = imported.heightmap.is_none() || args.region.is_some();
+    let summary = has_voxels.then(|| world.summary(args.region)).transpose()?;
     let out = &mut io::stdout().lock();
     if args.json {
-        return Ok(writeln!(out, "{}", serde_json::to_string(&Figures::new(&summary))?)?);
+        let json = Json { figures: summary.as_ref().map(Figures::new), imported };
+        return Ok(writeln!(out, "{}", serde_json::to_string(&json)?)?);
     }
+    for (label, text) in super::import::details(&imported) {
+        row(out, label, text)?;
+    }
+    let Some(summary) = summary else {
+        let bounds = world.bounds().unwrap_or(VoxelBox::EMPTY);
+        return Ok(row(out, "bounds", format_args!("{bounds} (--box counts voxels)"))?);
+    };
     print_world(out, &world)?;
     match (args.region, world.bounds()) {
         (Some(region), _) => row(out, "box", region)?,

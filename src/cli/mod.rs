@@ -4,8 +4,12 @@ mod args;
 mod check;
 mod completions;
 mod edit;
+mod export;
+mod import;
+mod import_args;
 mod info;
 mod new;
+mod progress;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -29,6 +33,8 @@ struct CommandLine {
 enum Command {
     New(new::Args),
     Edit(edit::Args),
+    Import(import::Args),
+    Export(export::Args),
     Info(info::Args),
     Check(check::Args),
     Completions(completions::Args),
@@ -42,6 +48,8 @@ pub fn run_command_line() -> ExitCode {
     let outcome = match command_line.command {
         Command::New(args) => new::run(&args),
         Command::Edit(args) => edit::run(&args),
+        Command::Import(args) => import::run(&args),
+        Command::Export(args) => export::run(&args),
         Command::Info(args) => info::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Completions(args) => completions::run(&args),

@@ -10,6 +10,7 @@ mod chunk;
 mod coords;
 mod derived;
 mod error;
+mod formats;
 mod generate;
 mod material;
 mod parallel;
@@ -25,6 +26,9 @@ pub use glam;
 pub use chunk::Chunk;
 pub use coords::{CHUNK_SIZE, ChunkKey, Viewpoint, VoxelBox};
 pub use error::{Error, Result};
+pub use formats::{
+    ChunkCounts, ExportReport, HeightmapSummary, ImportOptions, ImportReport, Progress, Sea,
+};
 pub use generate::Preset;
 pub use material::{Material, MaterialId, MaterialTable, RenderType, Shape, Textures};
 pub use raycast::{Face, Hit, Ray, cast_ray};
@@ -35,6 +39,7 @@ pub use world::{Autosaver, Checkup, Saved, Summary, World};
 pub mod internal {
     pub use crate::chunk::CHUNK_VOLUME;
     pub use crate::coords::{CHUNK_SHIFT, MAX_LOD, WORLD_LIMITS};
+    pub use crate::formats::{VoxFile, is_saved_world};
     pub use crate::generate::{GENERATOR_VERSION, Generator};
     pub use crate::material::{linear_to_srgb, parse_colour, srgb_to_linear};
     pub use crate::terrain::{

@@ -101,6 +101,11 @@ impl MaterialTable {
         }
     }
 
+    /// Adds a material, unless there is one of that name: an import leaves the user's as it is.
+    pub(crate) fn adopt(&mut self, material: Material) -> Result<MaterialId> {
+        self.find(&material.name).map_or_else(|| self.define(material), Ok)
+    }
+
     /// Defines every `[[material]]` of a TOML file.
     pub fn define_file(&mut self, path: &Path) -> Result<()> {
         self.define_text(&TextFile::read(path)?)

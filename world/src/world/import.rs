@@ -1,21 +1,23 @@
 //! Bringing in more chunks than memory could hold, in one transaction.
 
 use std::hash::BuildHasher;
-use std::sync::Mutex;
+use std::mem;
+use std::sync::{Arc, Mutex};
 
 use glam::IVec3;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::World;
 use super::edit::{check_materials, check_within_limits, difference};
 use super::history::History;
+use super::{TerrainSource, World};
 use crate::chunk::Chunk;
 use crate::coords::{CHUNK_SIZE, ChunkKey, VoxelBox};
-use crate::derived::{self, Changed, Layers};
+use crate::derived::{self, Changed, Ground, Layers};
 use crate::error::Result;
-use crate::material::MaterialId;
+use crate::material::{MaterialId, MaterialTable};
 use crate::store::{Batch, Transaction};
 use crate::sync::lock;
+use crate::terrain::Terrain;
 
 const STRIPES: usize = 64;
 
@@ -65,6 +67,9 @@ impl ChunkSink<'_> {
 }
 
 fn overlay(mut over: Chunk, under: &Chunk) -> Chunk {
+    if over == Chunk::AIR {
+        return under.clone();
+    }
     if over.voxels().is_some() && under.uniform() != Some(MaterialId::AIR) {
         let mut under = under.clone();
         for (voxel, &old) in over.voxels_mut().iter_mut().zip(under.voxels_mut().iter()) {
@@ -101,6 +106,44 @@ impl World {
         match outcome {
             Ok(_) => *history = History::default(),
             Err(_) => self.store.change_properties(|now| now.materials = materials_before),
+        }
+        outcome
+    }
+
+    /// Whether it has any voxels before it is edited.
+    pub(crate) fn has_terrain(&self) -> bool {
+        self.ground.terrain.bounds().is_none_or(|bounds| !bounds.is_empty())
+    }
+
+    /// For use within an import: `materials` is the world's table with more added.
+    pub(crate) fn replace_materials(&self, materials: MaterialTable) {
+        self.store.change_properties(|properties| properties.materials = Arc::new(materials));
+    }
+
+    /// Gives a world with no terrain a heightmap's, which `bytes` describe in full and which uses
+    /// `materials`. What has been built stays. Like any import, it happens entirely or not at all.
+    pub(crate) fn set_heightmap(
+        &mut self,
+        terrain: Box<dyn Terrain>,
+        bytes: &[u8],
+        materials: MaterialTable,
+    ) -> Result<()> {
+        let built = self.stored_chunks()?;
+        let no_ground = mem::replace(&mut self.ground, Ground::new(terrain));
+        let outcome = self.import(|sink| {
+            self.replace_materials(materials);
+            TerrainSource::Heightmap.write(sink.transaction, Some(bytes))?;
+            // Derived records say how the world differs from its terrain, so all are stale.
+            sink.transaction.execute("DELETE FROM derived", [])?;
+            lock(&sink.stripes[0]).positions.extend(&built);
+            built.iter().try_for_each(|&position| {
+                let natural = self.ground.natural(ChunkKey::new(position));
+                sink.change(position, |built| overlay(built.clone(), &natural))
+            })
+        });
+        match outcome {
+            Ok(()) => self.source = TerrainSource::Heightmap,
+            Err(_) => self.ground = no_ground,
         }
         outcome
     }

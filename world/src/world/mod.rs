@@ -31,7 +31,7 @@ use history::History;
 
 /// A voxel world: terrain, with the chunks that differ from it kept in a `.fvw` file.
 ///
-/// Every method takes `&self`, so that some threads can read while one edits and another saves. No
+/// Reads, edits and saves take `&self`, so that some threads can read while one edits and another saves. No
 /// read or edit waits for the disk to sync. Edits last only once [`World::save`] has returned;
 /// an [`Autosaver`] calls it for you.
 ///
@@ -92,29 +92,19 @@ impl World {
 
     /// Opens a world as its one writer. While it is open, another gets [`Error::InUse`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::load(Database::writable(path.as_ref())?)
+        Self::from_database(Database::writable(path.as_ref())?)
     }
 
     /// Opens a world as it was last saved, whether or not it has a writer. It does not see later
     /// saves. It can be edited, but saved only with [`World::save_as`].
     pub fn open_read_only(path: impl AsRef<Path>) -> Result<Self> {
-        Self::load(Database::snapshot(path.as_ref())?)
+        Self::from_database(Database::snapshot(path.as_ref())?)
     }
 
     /// A world on any terrain, for benchmark scenes and tests. It cannot be saved.
     #[doc(hidden)]
     pub fn from_terrain(terrain: Box<dyn Terrain>, materials: MaterialTable) -> Result<Self> {
         Self::unsaved(TerrainSource::Custom, None, terrain, materials)
-    }
-
-    /// A world with no file yet on a heightmap's `terrain`, which `bytes` describe in full.
-    #[doc(hidden)]
-    pub fn from_heightmap(
-        terrain: Box<dyn Terrain>,
-        bytes: &[u8],
-        materials: MaterialTable,
-    ) -> Result<Self> {
-        Self::unsaved(TerrainSource::Heightmap, Some(bytes), terrain, materials)
     }
 
     fn unsaved(
@@ -131,7 +121,7 @@ impl World {
         Ok(Self::new(source, terrain, Store::new(database, properties)))
     }
 
-    fn load(database: Database) -> Result<Self> {
+    fn from_database(database: Database) -> Result<Self> {
         let source: TerrainSource = database.text_property(TERRAIN)?;
         let properties = Properties::read(&database)?;
         let terrain = source.restore(&database, &properties.materials)?;

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
+use crate::formats::HeightmapTerrain;
 use crate::generate::{GENERATOR_VERSION, Generator, Preset};
 use crate::material::MaterialTable;
 use crate::store::{Database, PROPERTY_TABLES, TERRAIN, Transaction};
@@ -82,17 +83,13 @@ impl TerrainSource {
                 .and_then(|preset| Ok(Box::new(Generator::new(&preset, *seed, materials)?) as _))
                 .map_err(|error| refuse(format!("its preset cannot be used: {error}"))),
             Self::Heightmap | Self::Custom => match self.heightmap_bytes(database)? {
-                Some(bytes) => heightmap_terrain(&bytes, materials)
+                Some(bytes) => HeightmapTerrain::from_bytes(&bytes, materials)
+                    .map(|terrain| Box::new(terrain) as _)
                     .map_err(|error| refuse(format!("its heightmap cannot be used: {error}"))),
                 None => Err(refuse("it does not say what its terrain is".to_owned())),
             },
         }
     }
-}
-
-/// The terrain for the bytes that `World::from_heightmap` was given.
-fn heightmap_terrain(_bytes: &[u8], _materials: &mut MaterialTable) -> Result<Box<dyn Terrain>> {
-    Err(Error::Invalid("this farvox reads no heightmaps".to_owned()))
 }
 
 mod decimal {

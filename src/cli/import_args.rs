@@ -1,0 +1,97 @@
+//! The flags that say how to read another program's file, wherever one can be named.
+
+use std::path::PathBuf;
+
+use farvox_world::{ImportOptions, Sea};
+
+use super::args::parse_numbers;
+use super::progress;
+
+const HEADING: &str = "Reading other formats";
+
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct ImportArgs {
+    /// The frame of a .vox animation, counted from 0
+    #[arg(long, help_heading = HEADING, requires = "world", value_name = "N")]
+    frame: Option<u32>,
+
+    /// The dimension of a Minecraft save: overworld, nether, end or NAMESPACE:NAME
+    #[arg(long, help_heading = HEADING, requires = "world", value_name = "NAME", allow_negative_numbers = true)]
+    dimension: Option<String>,
+
+    /// Read only the part of a Minecraft save that is this near its spawn
+    #[arg(long, help_heading = HEADING, requires = "world", value_name = "BLOCKS")]
+    spawn_radius: Option<u32>,
+
+    /// Metres between a heightmap's samples [default: what the file says, else 4]
+    #[arg(long, help_heading = HEADING, requires = "world", value_name = "METRES", allow_negative_numbers = true, value_parser = parse_scale)]
+    horizontal_scale: Option<f64>,
+
+    /// Metres for each unit of a heightmap's samples [default: what the file says, else white is a
+    /// tenth of the map's width high]
+    #[arg(long, help_heading = HEADING, requires = "world", value_name = "METRES", allow_negative_numbers = true, value_parser = parse_scale)]
+    vertical_scale: Option<f64>,
+
+    /// The heights of a heightmap's lowest and highest samples, in metres
+    #[arg(long, help_heading = HEADING, requires = "world", value_name = "LOW,HIGH", allow_hyphen_values = true, value_parser = parse_range, conflicts_with = "vertical_scale")]
+    height_range: Option<[f64; 2]>,
+
+    /// The height of a heightmap's sea, a multiple of 8 [default: 0, where a survey shows a sea]
+    #[arg(long, help_heading = HEADING, requires = "world", value_name = "Y|none", allow_negative_numbers = true, value_parser = parse_sea)]
+    sea_level: Option<Sea>,
+
+    /// A picture to stretch over a heightmap
+    #[arg(long, help_heading = HEADING, requires = "world", value_name = "FILE.png", alias = "color-map")]
+    colour_map: Option<PathBuf>,
+
+    /// The size of a .r16 heightmap that is not square
+    #[arg(long, help_heading = HEADING, requires = "world", value_name = "WxH", value_parser = parse_raw_size)]
+    raw_size: Option<[u32; 2]>,
+
+    /// Read a .r16 heightmap high byte first
+    #[arg(long, help_heading = HEADING, requires = "world")]
+    big_endian: bool,
+}
+
+impl ImportArgs {
+    pub fn options(&self) -> ImportOptions {
+        let mut options = ImportOptions::default();
+        options.frame = self.frame.unwrap_or_default();
+        options.dimension = self.dimension.clone();
+        options.spawn_radius = self.spawn_radius;
+        options.horizontal_scale = self.horizontal_scale;
+        options.vertical_scale = self.vertical_scale;
+        options.height_range = self.height_range;
+        options.sea = self.sea_level.unwrap_or_default();
+        options.colour_map = self.colour_map.clone();
+        options.raw_size = self.raw_size;
+        options.big_endian = self.big_endian;
+        options.progress = progress::on_standard_error("Importing");
+        options
+    }
+}
+
+fn parse_scale(text: &str) -> Result<f64, String> {
+    let scale = text.parse().ok().filter(|scale: &f64| scale.is_finite() && *scale > 0.0);
+    scale.ok_or_else(|| "expected a number above 0".to_owned())
+}
+
+fn parse_range(text: &str) -> Result<[f64; 2], String> {
+    const EXPECTED: &str = "two heights, LOW,HIGH, the second greater";
+    match parse_numbers::<f64, 2>(text, EXPECTED)? {
+        [low, high] if low < high && (high - low).is_finite() => Ok([low, high]),
+        _ => Err(format!("expected {EXPECTED}")),
+    }
+}
+
+fn parse_sea(text: &str) -> Result<Sea, String> {
+    match text.parse::<i32>() {
+        Ok(level) if level % 8 == 0 => Ok(Sea::Level(level)),
+        _ if text.eq_ignore_ascii_case("none") => Ok(Sea::None),
+        _ => Err("expected a multiple of 8, or none".to_owned()),
+    }
+}
+
+fn parse_raw_size(text: &str) -> Result<[u32; 2], String> {
+    parse_numbers(&text.replace(['x', 'X'], ","), "a width and a height, such as 1025x513")
+}

@@ -1,0 +1,67 @@
+//! Gathers an importer's voxels into chunks.
+
+use glam::{I64Vec3, IVec3};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::bytes::Decoded;
+use crate::chunk::Chunk;
+use crate::coords::{CHUNK_SHIFT, CHUNK_SIZE, VoxelBox, WORLD_LIMITS};
+use crate::error::Result;
+use crate::material::MaterialId;
+use crate::world::ChunkSink;
+
+/// 128 MiB of chunks.
+const FULL_CHUNKS: usize = 2048;
+
+/// The box of `size` voxels at `corner`, if it is inside the world.
+pub fn place(corner: I64Vec3, size: IVec3) -> Decoded<VoxelBox> {
+    let end = corner + size.as_i64vec3();
+    let (min, max) = (WORLD_LIMITS.min.as_i64vec3(), WORLD_LIMITS.max.as_i64vec3());
+    if corner.cmplt(min).any() || end.cmpgt(max).any() {
+        let I64Vec3 { x, y, z } = corner;
+        return Err(format!("its part at {x},{y},{z} is outside the world's box, {WORLD_LIMITS}"));
+    }
+    Ok(VoxelBox::new(corner.as_ivec3(), end.as_ivec3()))
+}
+
+/// Chunks of air that come into being as they are painted on.
+#[derive(Default)]
+pub struct Canvas {
+    chunks: FxHashMap<IVec3, Chunk>,
+}
+
+impl Canvas {
+    pub fn set(&mut self, voxel: IVec3, material: MaterialId) {
+        self.chunk(voxel).set(voxel, material);
+    }
+
+    /// Sets the voxels from `start` along +X.
+    pub fn set_row(&mut self, mut start: IVec3, mut row: &[MaterialId]) {
+        while !row.is_empty() {
+            let room = (CHUNK_SIZE - (start.x & (CHUNK_SIZE - 1))) as usize;
+            let (part, rest) = row.split_at(room.min(row.len()));
+            if part.iter().any(|&material| material != MaterialId::AIR) {
+                let voxels = self.chunk(start).voxels_mut();
+                voxels[Chunk::index(start)..][..part.len()].copy_from_slice(part);
+            }
+            start.x += part.len() as i32;
+            row = rest;
+        }
+    }
+
+    /// Whether it holds enough that it should be flushed before more is painted.
+    pub fn is_full(&self) -> bool {
+        self.chunks.len() >= FULL_CHUNKS
+    }
+
+    /// Lays what was painted over the world, on all cores, and starts afresh.
+    pub fn flush(&mut self, sink: &ChunkSink<'_>) -> Result<()> {
+        let chunks: Vec<_> = self.chunks.drain().collect();
+        chunks.into_par_iter().try_for_each(|(position, chunk)| sink.merge(position, chunk))
+    }
+
+    fn chunk(&mut self, voxel: IVec3) -> &mut Chunk {
+        self.chunks.entry(voxel >> CHUNK_SHIFT).or_insert(Chunk::AIR)
+    }
+}

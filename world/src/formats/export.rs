@@ -1,0 +1,71 @@
+//! Writing part of a world in another program's format.
+
+use std::fs::File;
+use std::io::{self, BufWriter};
+use std::path::Path;
+
+use super::detect::extension;
+use super::{heightmap, minecraft, vox};
+use crate::coords::{VoxelBox, WORLD_LIMITS};
+use crate::error::{Error, Result};
+use crate::store::folder_of;
+use crate::world::World;
+
+/// What an export wrote.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ExportReport {
+    /// The part of the world that the file covers.
+    pub bounds: VoxelBox,
+    /// The voxels in the file; `None` for heights.
+    pub voxels: Option<u64>,
+    /// What the user should know of it, such as that colours were reduced.
+    pub notices: Vec<String>,
+}
+
+impl World {
+    /// Writes `region`, or with `None` the whole of a finite world, in the format that the
+    /// extension of `path` names: voxels as `.vox` or `.schem`, or heights as a 16-bit `.png`.
+    /// A file that is already there is replaced only once the new one is complete.
+    pub fn export(&self, path: impl AsRef<Path>, region: Option<VoxelBox>) -> Result<ExportReport> {
+        let path = path.as_ref();
+        let part = region.or(self.bounds()).ok_or_else(|| {
+            let reason = "the world is endless: choose a part with --box X0,Y0,Z0,X1,Y1,Z1";
+            Error::Invalid(reason.to_owned())
+        })?;
+        let part = part.intersection(WORLD_LIMITS);
+        match extension(path).as_str() {
+            "vox" => vox::export::export(self, part, path),
+            "schem" => minecraft::export::export(self, part, region.is_some(), path),
+            "png" => heightmap::export::export(self, part, path),
+            _ => Err(Error::file(path, "the name must end in .vox, .schem or .png")),
+        }
+    }
+}
+
+pub fn too_large(path: &Path, bounds: VoxelBox, limit: &str) -> Error {
+    Error::file(
+        path,
+        format!("the box {bounds} is past this format's limit ({limit}): use a smaller --box"),
+    )
+}
+
+/// Writes to a temporary file beside `path`, and renames it once it is safely on the disk.
+pub fn write_atomically(
+    path: &Path,
+    write: impl FnOnce(&mut BufWriter<&File>) -> Result<()>,
+) -> Result<()> {
+    let failed = |cause: io::Error| Error::io("write", path)(cause);
+    // Unlike the crate's own way, `create_new` gives the file the usual permissions.
+    let temporary = tempfile::Builder::new()
+        .prefix(".farvox-")
+        .make_in(folder_of(path), |path| File::create_new(path))
+        .map_err(failed)?;
+    let mut file = BufWriter::new(temporary.as_file());
+    write(&mut file)?;
+    file.into_inner()
+        .map_err(|error| error.into_error())
+        .and_then(File::sync_all)
+        .map_err(failed)?;
+    temporary.persist(path).map(drop).map_err(|error| failed(error.error))
+}

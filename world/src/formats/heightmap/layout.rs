@@ -1,0 +1,162 @@
+//! Settles a heightmap's scale, place, sea and climate, from its file and the user's options.
+
+use glam::{DVec2, I64Vec3, IVec2, IVec3};
+use serde::{Deserialize, Serialize};
+
+use super::grid::{Grid, positions};
+use super::{Heightmap, Units};
+use crate::coords::{MAX_LOD, VoxelBox};
+use crate::formats::bytes::Decoded;
+use crate::formats::canvas::place;
+use crate::formats::options::{ImportOptions, Sea};
+
+/// Metres between samples where neither the file nor the user says.
+const DEFAULT_SPACING: f64 = 4.0;
+
+/// The height of white in a picture of no stated scale, as a share of the map's longer side.
+const DEFAULT_RELIEF: f64 = 0.1;
+
+/// The side of the coarsest voxel. The sea and the map's floor lie on multiples of it.
+const COARSEST_VOXEL: i32 = 1 << MAX_LOD;
+
+/// Where a map of heights in metres lies in the world, and what grows on it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Layout {
+    /// The map's footprint, from its floor to its highest point or the sea.
+    pub bounds: VoxelBox,
+    /// Metres between samples, along X and Z.
+    pub spacing: DVec2,
+    pub sea_level: Option<i32>,
+    /// The Y of the lowlands, and that above which snow lies.
+    pub lowland: f32,
+    pub snow_line: f32,
+    /// How many times steeper than life the slopes are.
+    pub exaggeration: f32,
+}
+
+impl Heightmap {
+    /// Its samples as world heights with no voids, and how they lie.
+    pub(super) fn lay_out(self, options: &ImportOptions) -> Decoded<(Grid<f32>, Layout)> {
+        let spacing = match (options.horizontal_scale, self.spacing) {
+            // The user's figure is for the rows, and the file keeps its proportions.
+            (Some(metres), Some(own)) => own * (metres / own.y),
+            (metres, own) => own.unwrap_or(DVec2::splat(metres.unwrap_or(DEFAULT_SPACING))),
+        };
+        let extent = self.grid.size.as_dvec2() * spacing;
+        let (lowest, highest) = self.grid.range();
+        let (metres, zero) = match (options.height_range, options.vertical_scale, self.units) {
+            (Some([bottom, top]), ..) => {
+                let metres = (top - bottom) / f64::from(highest - lowest).max(1.0e-9);
+                (metres, bottom - f64::from(lowest) * metres)
+            }
+            (_, Some(metres), _) => (metres, 0.0),
+            (.., Units::Length { metres, zero }) => (metres, zero),
+            (.., Units::Shades { white }) => {
+                (extent.max_element() * DEFAULT_RELIEF / f64::from(white), 0.0)
+            }
+        };
+        if !(spacing.is_finite() && metres.is_finite() && zero.is_finite())
+            || spacing.cmplt(DVec2::splat(1.0e-3)).any()
+            || metres < 0.0
+        {
+            let DVec2 { x, y } = spacing;
+            return Err(format!(
+                "its scale makes no sense ({x} by {y} m a sample, {metres} m a unit): \
+                 give --horizontal-scale and --vertical-scale"
+            ));
+        }
+        let base = zero + f64::from(options.at.y);
+        let to_world = |sample: f32| (base + f64::from(sample) * metres) as f32;
+
+        let is_survey = matches!(self.units, Units::Length { zero: 0.0, .. });
+        let sea_level = match options.sea {
+            Sea::Auto if is_survey && shows_sea(&self.grid) => Some(base.round() as i32),
+            Sea::Auto | Sea::None => None,
+            Sea::Level(level) => Some(level.saturating_add(options.at.y)),
+        };
+        let sea_level = sea_level.map(|level| level.div_euclid(COARSEST_VOXEL) * COARSEST_VOXEL);
+        let (lowland, snow_line, exaggeration) = match (self.units, self.spacing) {
+            (Units::Length { metres: unit, zero }, own) => {
+                let sample_at = |height: f64| ((height - zero) / unit) as f32;
+                let squeeze = own.map_or(1.0, |own| own.y / spacing.y);
+                (sample_at(0.0), sample_at(snow_line(self.latitude)), metres / unit * squeeze)
+            }
+            _ => (lowest, lowest + (highest - lowest) * 0.7, 1.0),
+        };
+
+        let mut grid = self.grid;
+        grid.fill_voids();
+        grid.samples.iter_mut().for_each(|sample| *sample = to_world(*sample));
+        if let Some(sea_level) = sea_level {
+            dig_sea_bed(&mut grid, to_world(0.0), sea_level as f32, spacing);
+        }
+        let layout = Layout {
+            bounds: bounds(&grid, extent, sea_level, options.at)?,
+            spacing,
+            sea_level,
+            lowland: to_world(lowland),
+            snow_line: to_world(snow_line).max(to_world(lowland) + 32.0),
+            exaggeration: (exaggeration as f32).max(1.0e-3),
+        };
+        Ok((grid, layout))
+    }
+}
+
+fn bounds(grid: &Grid<f32>, extent: DVec2, sea: Option<i32>, at: IVec3) -> Decoded<VoxelBox> {
+    let (lowest, highest) = grid.range();
+    let floor = (lowest as i32).min(at.y).div_euclid(COARSEST_VOXEL) as i64 - 1;
+    let corner = I64Vec3::new(at.x.into(), floor * i64::from(COARSEST_VOXEL), at.z.into());
+    let top = (highest.ceil() as i32).max(sea.unwrap_or(i32::MIN));
+    let height = (i64::from(top) - corner.y).min(i32::MAX.into()) as i32;
+    let footprint = extent.round().as_ivec2().max(IVec2::ONE);
+    place(corner, IVec3::new(footprint.x, height, footprint.y)).map_err(|_| {
+        format!(
+            "at this scale it is {:.0} by {:.0} m, with heights from {lowest:.0} to {highest:.0} m, \
+             and does not fit in the world: lower --horizontal-scale or --vertical-scale",
+            extent.x, extent.y
+        )
+    })
+}
+
+/// Land surveys give the sea as a plain at exactly 0; others go deeper than any land does.
+fn shows_sea(metres: &Grid<f32>) -> bool {
+    const BELOW_ALL_LAND: f32 = -450.0;
+    let share = |test: fn(f32) -> bool| {
+        metres.samples.iter().filter(|&&sample| test(sample)).count() * 200 > metres.samples.len()
+    };
+    share(|sample| sample == 0.0) || share(|sample| sample < BELOW_ALL_LAND)
+}
+
+/// Roughly where snow lies all year on the Earth, in metres; the Alps' where the place is unknown.
+fn snow_line(latitude: Option<f64>) -> f64 {
+    (5200.0 - (latitude.map_or(46.0, f64::abs) - 28.0) * 125.0).clamp(1200.0, 5200.0)
+}
+
+/// A sea that is given as a `plain` at its own level has no depth. Gives it a shelving bed.
+fn dig_sea_bed(grid: &mut Grid<f32>, plain: f32, sea_level: f32, spacing: DVec2) {
+    const SHORE_DEPTH: f32 = 2.0;
+    const MAX_DEPTH: f32 = 48.0;
+    const GRADIENT: f32 = 0.04;
+    if !(sea_level..sea_level + COARSEST_VOXEL as f32).contains(&plain) {
+        return;
+    }
+    let size = grid.size;
+    let mut depths = Grid::from_fn(size, |at| if grid.get(at) == plain { MAX_DEPTH } else { 0.0 });
+    // A chamfer distance from the shore: one sweep from the north-west, one from the south-east.
+    let steps = [IVec2::X, IVec2::Y, IVec2::ONE, IVec2::new(-1, 1)]
+        .map(|step| (step, (step.as_dvec2() * spacing).length() as f32 * GRADIENT));
+    let mut relax = |at: IVec2, way: i32| {
+        let index = depths.index(at);
+        for (step, deepening) in steps {
+            let reached = depths.get(at - step * way) + deepening;
+            depths.samples[index] = depths.samples[index].min(reached);
+        }
+    };
+    positions(size).for_each(|at| relax(at, 1));
+    positions(size).rev().for_each(|at| relax(at, -1));
+    for (height, depth) in grid.samples.iter_mut().zip(depths.samples) {
+        if *height == plain {
+            *height = sea_level - depth.max(SHORE_DEPTH);
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! An Anvil region file: a table of 32×32 slots, then their chunks in sectors of 4 KiB.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use glam::IVec2;
+
+use super::column::Column;
+use super::compression::decompress;
+use super::nbt::Tag;
+use crate::error::{Error, Result};
+use crate::formats::bytes::{CUT_OFF, Decoded, read_file};
+
+/// Chunks along each side of a region.
+pub const REGION_SIZE: i32 = 32;
+
+const SECTOR_BYTES: u64 = 4096;
+
+/// The table of slots, and one of timestamps.
+pub const HEADER_BYTES: u64 = 2 * SECTOR_BYTES;
+
+/// The most NBT in one chunk. An ordinary one has under 200 KiB.
+const MAX_CHUNK_BYTES: u64 = 64 << 20;
+
+/// Set in a chunk's compression byte when its data is in a `.mcc` file beside the region.
+const EXTERNAL: u8 = 0x80;
+
+pub struct Region {
+    path: PathBuf,
+    file: Mutex<File>,
+    length: u64,
+    /// The first sector of each chunk, X fastest; 0 for none.
+    sectors: Vec<u32>,
+    /// X and Z of its first slot, counted in chunks.
+    pub corner: IVec2,
+}
+
+/// X and Z, counted in regions, from a name such as `r.-1.2.mca`.
+pub fn position_in_name(path: &Path) -> Option<IVec2> {
+    let name = path.file_name()?.to_str()?.to_ascii_lowercase();
+    let (x, z) = name.strip_prefix("r.")?.strip_suffix(".mca")?.split_once('.')?;
+    let coordinate = |text: &str| text.parse().ok().filter(|n: &i32| n.unsigned_abs() < 1 << 21);
+    Some(IVec2::new(coordinate(x)?, coordinate(z)?))
+}
+
+/// The first sector and the number of sectors of each slot.
+fn slots(header: &[u8]) -> impl Iterator<Item = (u32, u8)> {
+    let entries = header.as_chunks().0.iter().take((REGION_SIZE * REGION_SIZE) as usize);
+    entries.map(|&entry| (u32::from_be_bytes(entry) >> 8, entry[3]))
+}
+
+/// Whether a file of `length` bytes that starts with `header` has a region's table.
+pub fn has_region_header(header: &[u8], length: u64) -> bool {
+    let mut used = slots(header).filter(|&slot| slot != (0, 0)).peekable();
+    used.peek().is_some()
+        && used.all(|(sector, count)| {
+            count > 0 && (HEADER_BYTES..length).contains(&(u64::from(sector) * SECTOR_BYTES))
+        })
+}
+
+impl Region {
+    pub fn open(path: &Path) -> Result<Self> {
+        let file = File::open(path).map_err(Error::io("read", path))?;
+        let length = file.metadata().map_err(Error::io("read", path))?.len();
+        let mut header = Vec::new();
+        (&file).take(HEADER_BYTES).read_to_end(&mut header).map_err(Error::io("read", path))?;
+        // The game leaves files of no bytes where it has stored no chunk.
+        if (1..HEADER_BYTES).contains(&length) {
+            let reason = "it is cut off, or not a region: it is shorter than a region's header";
+            return Err(Error::file(path, reason));
+        }
+        let mut region = Self {
+            path: path.to_owned(),
+            file: Mutex::new(file),
+            length,
+            sectors: slots(&header).map(|(sector, _)| sector).collect(),
+            corner: IVec2::ZERO,
+        };
+        // Like the game, believe the name: people move regions by renaming them.
+        let position = position_in_name(path).or_else(|| region.position_in_chunks());
+        region.corner = position.unwrap_or_default() * REGION_SIZE;
+        Ok(region)
+    }
+
+    fn position_in_chunks(&self) -> Option<IVec2> {
+        self.chunks().find_map(|chunk| {
+            let nbt = self.read_nbt(chunk).ok()?;
+            let root = Tag::root(&nbt).ok()?;
+            let [x, z] = root.get("Level").unwrap_or(root).pick(["xPos", "zPos"]);
+            Some(IVec2::new(x?.integer()?, z?.integer()?).div_euclid(IVec2::splat(REGION_SIZE)))
+        })
+    }
+
+    /// X and Z of each chunk that it has, counted in chunks from the world's origin.
+    pub fn chunks(&self) -> impl Iterator<Item = IVec2> {
+        let used = (0..).zip(&self.sectors).filter(|&(_, &sector)| sector != 0);
+        used.map(|(slot, _)| self.corner + IVec2::new(slot % REGION_SIZE, slot / REGION_SIZE))
+    }
+
+    /// Decodes one of [`Region::chunks`]. Many threads may do so at once.
+    pub fn column(&self, chunk: IVec2) -> Decoded<Column> {
+        Column::decode(Tag::root(&self.read_nbt(chunk)?)?)
+    }
+
+    fn read_nbt(&self, chunk: IVec2) -> Decoded<Vec<u8>> {
+        let (scheme, mut bytes) = self.read_stored(chunk)?;
+        if scheme & EXTERNAL != 0 {
+            let path = self.path.with_file_name(format!("c.{}.{}.mcc", chunk.x, chunk.y));
+            bytes = read_file(&path, MAX_CHUNK_BYTES).map_err(|error| error.to_string())?;
+        }
+        decompress(scheme & !EXTERNAL, bytes, MAX_CHUNK_BYTES)
+    }
+
+    /// A chunk's compression byte and its data, by its own length: the last sector may be short.
+    fn read_stored(&self, chunk: IVec2) -> Decoded<(u8, Vec<u8>)> {
+        let slot = chunk - self.corner;
+        let start =
+            u64::from(self.sectors[(slot.y * REGION_SIZE + slot.x) as usize]) * SECTOR_BYTES;
+        let mut prefix = [0; 5];
+        let data_start = start + prefix.len() as u64;
+        if start < HEADER_BYTES || data_start > self.length {
+            return Err("it lies outside the file, which is cut off or damaged".to_owned());
+        }
+        let explain = |error: io::Error| error.to_string();
+        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        file.seek(SeekFrom::Start(start)).map_err(explain)?;
+        file.read_exact(&mut prefix).map_err(explain)?;
+        let [length @ .., scheme] = prefix;
+        let length = u64::from(u32::from_be_bytes(length).saturating_sub(1));
+        if length > MAX_CHUNK_BYTES.min(self.length - data_start) {
+            return Err(CUT_OFF.to_owned());
+        }
+        let mut bytes = vec![0; length as usize];
+        file.read_exact(&mut bytes).map_err(explain)?;
+        Ok((scheme, bytes))
+    }
+}

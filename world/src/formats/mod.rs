@@ -1,0 +1,70 @@
+//! Other programs' files, in and out.
+
+mod bytes;
+mod canvas;
+mod colours;
+mod detect;
+mod export;
+mod heightmap;
+mod minecraft;
+mod options;
+mod vox;
+
+use std::path::Path;
+
+pub use export::ExportReport;
+pub use heightmap::HeightmapTerrain;
+pub use options::{ChunkCounts, HeightmapSummary, ImportOptions, ImportReport, Progress, Sea};
+pub use vox::VoxFile;
+
+use crate::error::{Error, Result};
+use crate::store::folder_of;
+use crate::world::World;
+use detect::Format;
+
+/// Whether `path` is a saved world, and not a file to import. One that is neither is an error.
+pub fn is_saved_world(path: &Path) -> Result<bool> {
+    Ok(Format::of(path)? == Format::SavedWorld)
+}
+
+impl World {
+    /// Opens a saved world, or anything that [`World::import_file`] reads. Nothing is written
+    /// unless [`World::save_as`] is called.
+    pub fn load(path: impl AsRef<Path>, options: &ImportOptions) -> Result<Self> {
+        if is_saved_world(path.as_ref())? {
+            return Self::open_read_only(path);
+        }
+        let mut world = Self::empty()?;
+        world.import_file(path, options)?;
+        Ok(world)
+    }
+
+    /// Lays a file's voxels over the world: a MagicaVoxel `.vox`; a Minecraft save, folder of
+    /// regions or `.mca`; a Sponge `.schem`; or a heightmap in PNG, GeoTIFF, `.hgt` or `.r16`.
+    /// A heightmap becomes the terrain of a world that has none.
+    ///
+    /// It happens entirely or not at all, saves a world that has a file, and ends the undo history.
+    /// What is skipped is logged with `tracing`, and counted in the report.
+    pub fn import_file(
+        &mut self,
+        path: impl AsRef<Path>,
+        options: &ImportOptions,
+    ) -> Result<ImportReport> {
+        let path = path.as_ref();
+        let format = Format::of(path)?;
+        if let Some(flags) = options.unused_by(format) {
+            tracing::warn!("{}: {flags} not for this kind of file", path.display());
+        }
+        match format {
+            Format::Vox => vox::import(self, path, options),
+            Format::Minecraft => minecraft::anvil::import(self, path, options),
+            Format::MinecraftLevel => minecraft::anvil::import(self, folder_of(path), options),
+            Format::Schematic => minecraft::schematic::import(self, path, options),
+            Format::Heightmap(format) => heightmap::import(self, path, format, options),
+            Format::SavedWorld => Err(Error::file(
+                path,
+                "it is a saved world already: to bring part of it into another, export that first",
+            )),
+        }
+    }
+}

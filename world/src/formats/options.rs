@@ -1,0 +1,153 @@
+//! What an import is told, and what it tells.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use glam::IVec3;
+use serde::Serialize;
+
+use super::detect::Format;
+use super::heightmap::HeightmapFormat;
+
+/// How to read a file. The defaults suit most; each format ignores the options of the others.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ImportOptions {
+    /// Added to every position.
+    pub at: IVec3,
+    /// The frame of a `.vox` animation, counted from 0.
+    pub frame: u32,
+    /// The dimension of a Minecraft save: `overworld`, `nether`, `end` or `namespace:name`.
+    pub dimension: Option<String>,
+    /// Takes only the Minecraft chunks within this many blocks of the spawn, along X and Z.
+    pub spawn_radius: Option<u32>,
+    /// Metres between a heightmap's rows, in place of what the file says.
+    pub horizontal_scale: Option<f64>,
+    /// Metres for each unit of a heightmap's samples, in place of what the file says.
+    pub vertical_scale: Option<f64>,
+    /// The heights of a heightmap's lowest and highest samples. It overrides `vertical_scale`.
+    pub height_range: Option<[f64; 2]>,
+    /// The sea around a heightmap's land.
+    pub sea: Sea,
+    /// A PNG picture to stretch over a heightmap.
+    pub colour_map: Option<PathBuf>,
+    /// The width and height of a `.r16` file that is not square.
+    pub raw_size: Option<[u32; 2]>,
+    /// Whether a `.r16` file has each sample's high byte first.
+    pub big_endian: bool,
+    /// Is told how a long import is going.
+    pub progress: Progress,
+}
+
+impl ImportOptions {
+    /// The first group of options that is set although it means nothing for `format`.
+    pub(super) fn unused_by(&self, format: Format) -> Option<&'static str> {
+        let for_saves = self.dimension.is_some() || self.spawn_radius.is_some();
+        let for_raw = self.raw_size.is_some() || self.big_endian;
+        let for_heightmaps = self.horizontal_scale.or(self.vertical_scale).is_some()
+            || self.height_range.is_some()
+            || self.sea != Sea::Auto
+            || self.colour_map.is_some();
+        if self.frame > 0 && format != Format::Vox {
+            Some("--frame is")
+        } else if for_saves && !matches!(format, Format::Minecraft | Format::MinecraftLevel) {
+            Some("--dimension and --spawn-radius are")
+        } else if for_raw && format != Format::Heightmap(HeightmapFormat::Raw16) {
+            Some("--raw-size and --big-endian are")
+        } else if for_heightmaps && !matches!(format, Format::Heightmap(_)) {
+            Some("a heightmap's scales, sea and colour map are")
+        } else {
+            None
+        }
+    }
+}
+
+/// Whether a heightmap has a sea.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sea {
+    /// At height 0, where a survey shows one.
+    #[default]
+    Auto,
+    /// No sea.
+    None,
+    /// At this height, rounded down to a multiple of 8.
+    Level(i32),
+}
+
+/// Follows long work. The default tells nobody.
+#[derive(Clone, Default)]
+pub struct Progress(Option<Arc<dyn Fn(u64, u64) + Send + Sync>>);
+
+impl Progress {
+    /// Calls `listener` now and then with the steps done and the steps in all.
+    pub fn new(listener: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
+        Self(Some(Arc::new(listener)))
+    }
+
+    pub(super) fn report(&self, done: u64, total: u64) {
+        if let Some(listener) = &self.0 {
+            listener(done, total);
+        }
+    }
+}
+
+impl fmt::Debug for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Progress")
+    }
+}
+
+/// What an import found. Each part is there only for the formats that have it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ImportReport {
+    /// The frames in a `.vox` file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub frames: Option<u32>,
+    /// What became of the chunks of Minecraft regions.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub minecraft_chunks: Option<ChunkCounts>,
+    /// The different blocks, air aside, in Minecraft regions or a schematic.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub block_names: Option<usize>,
+    /// The blocks whose look was guessed, in order.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub unknown_blocks: Vec<String>,
+    /// A heightmap's samples.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub heightmap: Option<HeightmapSummary>,
+}
+
+/// What became of the chunks of Minecraft regions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct ChunkCounts {
+    /// Now in the world.
+    pub imported: u64,
+    /// Skipped: the game had not finished generating them.
+    pub unfinished: u64,
+    /// Skipped: last saved before Minecraft 1.13.
+    pub too_old: u64,
+    /// Skipped: unreadable.
+    pub damaged: u64,
+    /// Whole region files skipped as unreadable.
+    pub damaged_regions: u64,
+}
+
+/// A heightmap's samples, in its file's own units.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct HeightmapSummary {
+    /// Samples in a row.
+    pub width: u32,
+    /// Rows.
+    pub height: u32,
+    /// The least sample.
+    pub min: f64,
+    /// The greatest sample.
+    pub max: f64,
+    /// Samples that are marked as having no data.
+    pub nodata_count: u64,
+}

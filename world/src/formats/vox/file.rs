@@ -1,0 +1,213 @@
+//! The chunks of a `.vox` file, parsed.
+
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use glam::{I64Vec3, IVec3};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::palette::{Finish, Swatch, default_palette};
+use super::scene::{Node, Track, Transform};
+use super::{MAX_FILE_BYTES, MAX_MODEL_SIDE};
+use crate::error::{Error, Result};
+use crate::formats::bytes::{CUT_OFF, Cursor, Decoded, read_file};
+
+/// A MagicaVoxel file: its models, its palette and the scene graph that places them.
+#[derive(Debug)]
+pub struct VoxFile {
+    pub(super) path: PathBuf,
+    pub(super) version: i32,
+    pub(super) models: Vec<Model>,
+    /// By the colour index that voxels hold; entry 0 is never used.
+    pub(super) palette: [Swatch; 256],
+    pub(super) nodes: FxHashMap<i32, Node>,
+    pub(super) hidden_layers: FxHashSet<i32>,
+    /// The last frame that any keyframe or the editor's playback range names.
+    pub(super) last_frame: u32,
+}
+
+#[derive(Debug)]
+pub(super) struct Model {
+    pub size: IVec3,
+    /// X, Y, Z (up) and colour index.
+    pub voxels: Vec<[u8; 4]>,
+}
+
+impl VoxFile {
+    /// Reads a file of any version.
+    pub fn read(path: &Path) -> Result<Self> {
+        let mut file = Self {
+            path: path.to_owned(),
+            version: 0,
+            models: Vec::new(),
+            palette: default_palette(),
+            nodes: FxHashMap::default(),
+            hidden_layers: FxHashSet::default(),
+            last_frame: 0,
+        };
+        let bytes = read_file(path, MAX_FILE_BYTES)?;
+        file.parse(Cursor(&bytes)).map_err(|reason| Error::file(path, reason))?;
+        Ok(file)
+    }
+
+    fn parse(&mut self, mut bytes: Cursor<'_>) -> Decoded<()> {
+        if bytes.array() != Ok(*b"VOX ") {
+            return Err("it is not a MagicaVoxel file: it does not start with \"VOX \"".to_owned());
+        }
+        self.version = bytes.i32_le()?;
+        if bytes.array()? != *b"MAIN" {
+            return Err("it is damaged: it has no MAIN chunk".to_owned());
+        }
+        let (own_length, children_length) = (bytes.count_le()?, bytes.count_le()?);
+        bytes.take(own_length)?;
+        // Some writers never go back to fill in the length.
+        if children_length > 0 {
+            bytes = Cursor(bytes.take(children_length)?);
+        }
+        let mut size = None;
+        while !bytes.0.is_empty() {
+            let id: [u8; 4] = bytes.array()?;
+            let (own_length, children_length) = (bytes.count_le()?, bytes.count_le()?);
+            let content = Cursor(bytes.take(own_length)?);
+            bytes.take(children_length)?;
+            self.parse_chunk(&id, content, &mut size)
+                .map_err(|reason| format!("{reason} (in a chunk {})", id.escape_ascii()))?;
+        }
+        size.map_or(Ok(()), |_| Err(CUT_OFF.to_owned()))
+    }
+
+    /// `size` carries a SIZE chunk to the XYZI chunk that follows it.
+    fn parse_chunk(
+        &mut self,
+        id: &[u8; 4],
+        mut content: Cursor<'_>,
+        size: &mut Option<IVec3>,
+    ) -> Decoded<()> {
+        match id {
+            b"SIZE" => *size = Some(model_size(content)?),
+            b"XYZI" => {
+                let size = size.take().ok_or("it is damaged: a model has no size")?;
+                let count = content.count_le()?;
+                let voxels = content.take(count.saturating_mul(4))?.as_chunks().0.to_vec();
+                self.models.push(Model { size, voxels });
+            }
+            // The chunk's first entry is colour index 1.
+            b"RGBA" => {
+                for swatch in &mut self.palette[1..] {
+                    let [red, green, blue, _] = content.array()?;
+                    swatch.colour = [red, green, blue];
+                }
+            }
+            b"MATL" | b"MATT" => {
+                let index = content.count_le()?;
+                let finish = match id {
+                    b"MATL" => Finish::from_properties(&Dictionary::read(&mut content)?),
+                    _ => Finish::from_legacy(content)?,
+                };
+                if let Some(swatch) = self.palette.get_mut(index) {
+                    swatch.finish = finish;
+                }
+            }
+            b"LAYR" => {
+                let layer = content.i32_le()?;
+                if Dictionary::read(&mut content)?.flag("_hidden") && layer >= 0 {
+                    self.hidden_layers.insert(layer);
+                }
+            }
+            b"META" => {
+                let range = Dictionary::read(&mut content)?.text("_anim_range");
+                let last = range.and_then(|range| range.split(' ').next_back()?.parse().ok());
+                self.last_frame = self.last_frame.max(last.unwrap_or(0));
+            }
+            b"nTRN" | b"nGRP" | b"nSHP" => {
+                let node_id = content.i32_le()?;
+                let node = parse_node(id, content)?;
+                self.last_frame = self.last_frame.max(node.last_frame());
+                self.nodes.insert(node_id, node);
+            }
+            // Cameras, notes and render settings; and IMAP, the order of the editor's swatches.
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+fn model_size(mut content: Cursor<'_>) -> Decoded<IVec3> {
+    let [x, y, z] = [content.i32_le()?, content.i32_le()?, content.i32_le()?];
+    if [x, y, z].iter().any(|side| !(0..=MAX_MODEL_SIDE).contains(side)) {
+        return Err(format!("a model is {x}x{y}x{z}, but the limit is {MAX_MODEL_SIDE} a side"));
+    }
+    Ok(IVec3::new(x, y, z))
+}
+
+fn parse_node(id: &[u8; 4], mut content: Cursor<'_>) -> Decoded<Node> {
+    let attributes = Dictionary::read(&mut content)?;
+    let (hidden, looped) = (attributes.flag("_hidden"), attributes.flag("_loop"));
+    let frame = |keyframe: &Dictionary<'_>| keyframe.number("_f").unwrap_or(0);
+    Ok(match id {
+        b"nTRN" => {
+            let [child, _reserved, layer] =
+                [content.i32_le()?, content.i32_le()?, content.i32_le()?];
+            let keys = list(&mut content, |content| {
+                let keyframe = Dictionary::read(content)?;
+                Ok((frame(&keyframe), parse_transform(&keyframe)?))
+            })?;
+            Node::Transform { child, layer, hidden, transforms: Track::new(keys, looped) }
+        }
+        b"nGRP" => Node::Group { hidden, children: list(&mut content, Cursor::i32_le)? },
+        _ => {
+            let keys = list(&mut content, |content| {
+                let model = content.count_le()?;
+                Ok((frame(&Dictionary::read(content)?), model))
+            })?;
+            Node::Shape { models: Track::new(keys, looped) }
+        }
+    })
+}
+
+fn parse_transform(keyframe: &Dictionary<'_>) -> Decoded<Transform> {
+    let mut transform = Transform::IDENTITY;
+    if let Some(text) = keyframe.text("_r") {
+        let rotation = text.trim().parse().ok().and_then(Transform::from_rotation_byte);
+        transform = rotation.ok_or_else(|| format!("it is damaged: {text:?} is no rotation"))?;
+    }
+    if let Some(text) = keyframe.text("_t") {
+        let numbers: Option<Vec<i32>> = text.split_whitespace().map(|n| n.parse().ok()).collect();
+        let Some(&[x, y, z]) = numbers.as_deref() else {
+            return Err(format!("it is damaged: {text:?} is no translation"));
+        };
+        transform.translation = I64Vec3::new(x.into(), y.into(), z.into());
+    }
+    Ok(transform)
+}
+
+/// A count, then that many items. It grows as they arrive, so a false count reserves nothing.
+fn list<'a, T>(
+    content: &mut Cursor<'a>,
+    item: impl Fn(&mut Cursor<'a>) -> Decoded<T>,
+) -> Decoded<Vec<T>> {
+    (0..content.count_le()?).map(|_| item(content)).collect()
+}
+
+/// Keys and values, both text.
+pub(super) struct Dictionary<'a>(Vec<(&'a [u8], &'a [u8])>);
+
+impl<'a> Dictionary<'a> {
+    fn read(content: &mut Cursor<'a>) -> Decoded<Self> {
+        let string = |content: &mut Cursor<'a>| content.count_le().and_then(|n| content.take(n));
+        list(content, |content| Ok((string(content)?, string(content)?))).map(Self)
+    }
+
+    pub fn text(&self, key: &str) -> Option<&'a str> {
+        let (_, value) = self.0.iter().find(|(name, _)| *name == key.as_bytes())?;
+        str::from_utf8(value).ok()
+    }
+
+    pub fn number<T: FromStr>(&self, key: &str) -> Option<T> {
+        self.text(key)?.trim().parse().ok()
+    }
+
+    fn flag(&self, key: &str) -> bool {
+        self.text(key) == Some("1")
+    }
+}

@@ -1,0 +1,42 @@
+//! MagicaVoxel's `.vox`.
+
+pub mod export;
+mod file;
+mod palette;
+mod scene;
+
+use std::path::Path;
+
+use glam::I64Vec3;
+
+pub use file::VoxFile;
+
+use super::canvas::Canvas;
+use super::options::{ImportOptions, ImportReport};
+use crate::error::Result;
+use crate::world::World;
+
+/// A voxel's coordinates in its model are bytes.
+const MAX_MODEL_SIDE: i32 = 256;
+
+/// Lengths in the file are signed 32-bit numbers.
+const MAX_FILE_BYTES: u64 = 1 << 31;
+
+/// MagicaVoxel has Z up. This is a quarter turn: swapping two axes would mirror the scene.
+fn to_y_up(cell: I64Vec3) -> I64Vec3 {
+    I64Vec3::new(cell.x, cell.z, -1 - cell.y)
+}
+
+pub fn import(world: &World, path: &Path, options: &ImportOptions) -> Result<ImportReport> {
+    let file = VoxFile::read(path)?;
+    world.import(|sink| {
+        let scene = world.update_materials(|materials| file.scene(options.frame, materials))?;
+        let mut canvas = Canvas::default();
+        scene.paint(options.at, |voxel, material| {
+            canvas.set(voxel, material);
+            if canvas.is_full() { canvas.flush(sink) } else { Ok(()) }
+        })?;
+        canvas.flush(sink)
+    })?;
+    Ok(ImportReport { frames: Some(file.frame_count()), ..ImportReport::default() })
+}
