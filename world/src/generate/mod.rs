@@ -1,90 +1,206 @@
 //! Endless terrain from a preset and a seed.
+//!
+//! ```text
+//! relief ─► land ─► survey ─┬─► column ─► chunks
+//!  layers   climate villages│    surface, cliffs, caves, models
+//!                           └─► height tiles
+//! ```
+//!
+//! Everything is a pure function of the preset, the seed and the position; the caches only save
+//! time. Whatever is larger than a chunk (a tree, a village, a cave) is planned from the random
+//! numbers of its own grid cell, and each chunk draws the part that falls within it.
 
+mod area;
+mod cache;
+mod cave;
+mod cliffs;
+mod column;
+mod land;
+mod maths;
+mod model;
+mod octave;
 mod preset;
+mod random;
+mod relief;
+mod scatter;
+mod surface;
+mod survey;
+mod viewpoint;
+mod village;
+mod volume;
 
-use glam::{DVec3, IVec2};
-use noise::{NoiseFn, Perlin};
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use glam::{DVec2, IVec2, Vec3Swizzles};
 
 use crate::chunk::Chunk;
 use crate::coords::{CHUNK_SIZE, ChunkKey, Viewpoint, VoxelBox};
 use crate::error::Result;
 use crate::material::{MaterialId, MaterialTable};
-use crate::terrain::{HeightSample, HeightTile, Terrain, TileKey};
+use crate::terrain::{HeightSample, HeightTile, TILE_SIZE, Terrain, TileKey};
+use area::Area;
+use cache::Cache;
+use cave::Caves;
+use cliffs::Cliffs;
+use column::Column;
+use land::{FINEST_LEVEL, Land, Site};
+use model::Catalogue;
+use preset::Palette;
+use preset::recipe::{Recipe, View};
+use random::Random;
+use scatter::Scatter;
+use surface::Surfaces;
+use survey::Survey;
+use village::{Village, Villages};
 
 pub use preset::Preset;
 
 /// Rises whenever the same preset and seed would give other voxels.
 pub const GENERATOR_VERSION: u32 = 1;
 
+/// About 25 KiB each.
+const CACHED_COLUMNS: usize = 1536;
+
+/// About 80 bytes each: several times the columns of a view.
+const CACHED_SPANS: usize = 1 << 16;
+
+/// The parts of a generated world.
+struct Landscape {
+    land: Land,
+    surfaces: Surfaces,
+    cliffs: Option<Cliffs>,
+    caves: Option<Caves>,
+    villages: Option<Villages>,
+    scatter: Scatter,
+    models: Catalogue,
+}
+
+impl Landscape {
+    fn new(recipe: &Recipe, palette: &mut Palette<'_>, random: Random) -> Result<Self> {
+        let mut models = Catalogue::default();
+        Ok(Self {
+            land: Land::new(recipe, random),
+            surfaces: Surfaces::new(recipe, palette, random.named("plants"))?,
+            cliffs: recipe.cliffs.map(|cliffs| Cliffs::new(&cliffs, random.named("cliffs"))),
+            caves: (recipe.caves.as_ref())
+                .map(|caves| Caves::new(caves, palette, random.named("caves")))
+                .transpose()?,
+            villages: (recipe.villages.as_ref())
+                .map(|rules| Villages::new(rules, palette, &mut models, random.named("villages")))
+                .transpose()?,
+            scatter: Scatter::new(&recipe.scatter, palette, &mut models, random.named("scatter"))?,
+            models,
+        })
+    }
+
+    /// What fills the space above the ground at this Y.
+    fn open_space(&self, y: i32) -> MaterialId {
+        let is_sea = self.land.sea_level.is_some_and(|level| y < level);
+        if is_sea { self.surfaces.sea } else { MaterialId::AIR }
+    }
+
+    /// How far cliffs may move the surface up or down.
+    #[inline]
+    fn sway(&self, site: &Site) -> f32 {
+        self.cliffs.as_ref().map_or(0.0, |cliffs| cliffs.sway(site))
+    }
+
+    /// The villages that change anything in `area`.
+    fn villages_in(&self, area: Area) -> impl Iterator<Item = Arc<Village>> {
+        self.villages.iter().flat_map(move |villages| villages.touching(self, area))
+    }
+
+    /// One place in full detail, levelled if a village stands there.
+    fn site(&self, point: DVec2) -> Site {
+        let villages = self.villages_in(Area::around(point.as_ivec2(), 0));
+        villages.fold(self.land.site(point, FINEST_LEVEL), |site, it| it.level(site, point))
+    }
+
+    fn height_tile(&self, key: TileKey) -> HeightTile {
+        let last = (TILE_SIZE * TILE_SIZE - 1) as usize;
+        let area = Area::spanning(key.column(0), key.column(last));
+        let survey = Survey::new(self, area, key.level.max(FINEST_LEVEL));
+        Box::new(std::array::from_fn(|index| {
+            let column = key.column(index);
+            let site = survey.site(column.as_dvec2());
+            if let Some(paving) = survey.paving_at(column, 0) {
+                return paving.seen_from_above(site.height);
+            }
+            let material = match self.surfaces.cover(&site).top {
+                MaterialId::AIR => self.surfaces.stratum(maths::round(site.height) as f32 - 0.5),
+                top => top,
+            };
+            let mut sample = HeightSample::bare(site.height, material);
+            self.scatter.add_canopy(self, &site, &mut sample);
+            sample
+        }))
+    }
+}
+
 /// The terrain of one preset and seed.
 pub struct Generator {
-    recipe: preset::Recipe,
-    noise: Perlin,
-    materials: [MaterialId; 3],
+    /// `None` for an empty world.
+    landscape: Option<Landscape>,
+    /// By level of detail and position.
+    columns: Cache<(u8, IVec2), Arc<Column>>,
+    /// Each column's [`Column::span`], kept long after the column itself.
+    spans: Cache<(u8, IVec2), Range<i32>>,
+    view: View,
+    viewpoint: OnceLock<Viewpoint>,
 }
 
 impl Generator {
     /// Looks the preset's materials up in `materials`, adding those that it lacks.
     pub fn new(preset: &Preset, seed: u64, materials: &mut MaterialTable) -> Result<Self> {
-        let materials =
-            [materials.resolve("grass")?, materials.resolve("stone")?, materials.resolve("water")?];
-        Ok(Self { recipe: preset.recipe.clone(), noise: Perlin::new(seed as u32), materials })
-    }
-
-    fn height(&self, column: IVec2) -> f64 {
-        let octave = |k: f64| self.noise.get((column.as_dvec2() * k / 1500.3).to_array()) / k;
-        self.recipe.relief.unwrap_or(0.0) * [1.0, 3.1, 9.7, 29.3].map(octave).iter().sum::<f64>()
+        let recipe = &preset.recipe;
+        let mut palette = Palette::new(preset, materials)?;
+        let landscape = Landscape::new(recipe, &mut palette, Random::new(seed))?;
+        Ok(Self {
+            landscape: (!recipe.empty).then_some(landscape),
+            columns: Cache::new(CACHED_COLUMNS),
+            spans: Cache::new(CACHED_SPANS),
+            view: recipe.view,
+            viewpoint: OnceLock::new(),
+        })
     }
 }
 
 impl Terrain for Generator {
     fn chunk(&self, key: ChunkKey) -> Chunk {
-        let ([grass, stone, water], bounds) = (self.materials, key.bounds());
-        let Some(relief) = self.recipe.relief else { return Chunk::AIR };
-        let (step, sea) = (1 << key.lod, self.sea_level().unwrap_or(i32::MIN));
-        let centre = (bounds.min + bounds.size() / 2).as_dvec3();
-        let above = centre.y - self.height(IVec2::new(centre.x as i32, centre.z as i32));
-        let margin = f64::from(step) * (17.0 + relief / 8.0);
-        if above > margin {
-            return if bounds.min.y < sea { Chunk::filled(water) } else { Chunk::AIR };
-        } else if above < -margin {
-            return Chunk::filled(stone);
+        let Some(landscape) = &self.landscape else { return Chunk::AIR };
+        let place = (key.lod, key.position.xz());
+        let column = || self.columns.get(place, || Column::new(landscape, place.0, place.1).into());
+        let span = self.spans.get(place, || column().span.clone());
+
+        let first_row = key.position.y * CHUNK_SIZE;
+        let open = |row: i32| landscape.open_space(row << key.lod);
+        if first_row + CHUNK_SIZE <= span.start {
+            Chunk::filled(landscape.surfaces.rock)
+        } else if first_row >= span.end && open(first_row) == open(first_row + CHUNK_SIZE - 1) {
+            Chunk::filled(open(first_row))
+        } else {
+            column().chunk(landscape, key)
         }
-        let mut chunk = Chunk::AIR;
-        let (voxels, area) = (chunk.voxels_mut(), (CHUNK_SIZE * CHUNK_SIZE) as usize);
-        for index in 0..area {
-            let foot = bounds.min + Chunk::position(index) * step;
-            let top = self.height(IVec2::new(foot.x, foot.z)) as i32 - step / 2;
-            for (layer, voxel) in voxels[index..].iter_mut().step_by(area).enumerate() {
-                *voxel = match foot.y + layer as i32 * step {
-                    y if y < top - step => stone,
-                    y if y < top => grass,
-                    y if y < sea => water,
-                    _ => MaterialId::AIR,
-                };
-            }
-        }
-        chunk.compacted()
     }
 
     fn height_tile(&self, key: TileKey) -> HeightTile {
-        Box::new(std::array::from_fn(|index| match self.recipe.relief {
-            Some(_) => HeightSample::bare(self.height(key.column(index)) as f32, self.materials[0]),
-            None => HeightSample::NOTHING,
-        }))
+        match &self.landscape {
+            Some(landscape) => landscape.height_tile(key),
+            None => Box::new([HeightSample::NOTHING; _]),
+        }
     }
 
     fn sea_level(&self) -> Option<i32> {
-        self.recipe.sea_level
+        self.landscape.as_ref()?.land.sea_level
     }
 
     fn bounds(&self) -> Option<VoxelBox> {
-        self.recipe.relief.is_none().then_some(VoxelBox::EMPTY)
+        self.landscape.is_none().then_some(VoxelBox::EMPTY)
     }
 
     fn viewpoint(&self) -> Option<Viewpoint> {
-        let position = DVec3::new(0.5, self.height(IVec2::ZERO).max(0.0) + 40.0, 0.5);
-        let look_at = position + DVec3::new(100.0, -15.0, 60.0);
-        self.recipe.relief.map(|_| Viewpoint { position, look_at })
+        let landscape = self.landscape.as_ref()?;
+        Some(*self.viewpoint.get_or_init(|| viewpoint::find(landscape, self, self.view)))
     }
 }
