@@ -4,6 +4,9 @@
 #![warn(missing_docs)]
 
 mod cli;
+mod gpu;
+mod render;
+mod stream;
 
 pub use farvox_world as world;
 

@@ -1,0 +1,21 @@
+// How the clipmap of heights lies in its textures: a layer a level, each wrapping around.
+#include "structs.glsl"
+
+uniform sampler2DArray height_samples;
+
+float height_sample(ivec2 position, int layer) {
+    return texelFetch(height_samples, ivec3(position & HEIGHT_SIDE - 1, layer), 0).r;
+}
+
+// The heights at (0, 0), (1, 0), (0, 1) and (1, 1) of the cell that starts at a sample.
+vec4 corner_heights(ivec2 cell, int layer) {
+    return vec4(height_sample(cell, layer), height_sample(cell + ivec2(1, 0), layer),
+                height_sample(cell + ivec2(0, 1), layer), height_sample(cell + 1, layer));
+}
+
+// Mip 0 fills the first HEIGHT_SIDE rows of the pyramid. The others lie side by side below it, each
+// starting at the column that is its own size.
+ivec3 pyramid_texel(ivec2 cell, int mip, int layer) {
+    int size = HEIGHT_SIDE >> mip;
+    return ivec3((cell & size - 1) + (mip == 0 ? ivec2(0) : ivec2(size, HEIGHT_SIDE)), layer);
+}

@@ -1,0 +1,67 @@
+// A ray's way through the cells of one level. A kernel is a function
+//
+//     bool trace(inout Walk walk)
+//
+// that moves the walk to the first solid cell and returns true, or returns false once the ray ends.
+//
+// The walk is mirrored so that the ray rises along every axis: `cell ^ flip` turns -1 - x into x and
+// keeps power-of-two boxes aligned. Every distance is worked out afresh from the ray's origin, so no
+// error adds up, and no step needs an epsilon.
+#include "lib/grid.glsl"
+
+struct Walk {
+    ivec3 cell;      // mirrored
+    ivec3 flip;      // -1 on the mirrored axes, else 0
+    ivec3 origin;    // the mirrored cell that holds the ray's origin
+    vec3 fraction;   // the origin within that cell
+    vec3 direction;  // cells a metre, all positive
+    vec3 inverse;
+    float t_max;
+    int steps;
+};
+
+// The cell that the walk is in, as the grid counts it.
+ivec3 walk_cell(Walk walk) {
+    return walk.cell ^ walk.flip;
+}
+
+// Bit 0, 1 or 2 is set where the ray goes down X, Y or Z.
+int walk_octant(Walk walk) {
+    return walk.flip.x & 1 | walk.flip.y & 2 | walk.flip.z & 4;
+}
+
+// How far along the ray it crosses the three mirrored planes.
+vec3 walk_crossings(Walk walk, ivec3 planes) {
+    return (vec3(planes - walk.origin) - walk.fraction) * walk.inverse;
+}
+
+// The mirrored cell at distance `t`, to within rounding: clamp it to where it must be.
+ivec3 walk_cell_at(Walk walk, float t) {
+    return walk.origin + ivec3(walk.fraction + t * walk.direction);
+}
+
+// The one axis that is crossed first. Ties go to X, then Y, so no ray slips through an edge.
+bvec3 first_axis(vec3 crossings, float first) {
+    bvec3 is_first = equal(crossings, vec3(first));
+    return bvec3(is_first.x, is_first.y && !is_first.x, !is_first.x && !is_first.y);
+}
+
+// Counts a step to distance `t`, and says whether the ray goes on.
+bool walk_goes_on(inout Walk walk, float t) {
+    walk.steps++;
+    return t <= walk.t_max && walk.steps < MAX_STEPS;
+}
+
+// Leaves the empty box that reaches from the walk's cell up to the mirrored planes `far`.
+bool walk_past(inout Walk walk, ivec3 far) {
+    vec3 crossings = walk_crossings(walk, far);
+    float t = min(min(crossings.x, crossings.y), crossings.z);
+    ivec3 inside = clamp(walk_cell_at(walk, t), walk.cell, far - 1);
+    walk.cell = mix(inside, far, first_axis(crossings, t));
+    return walk_goes_on(walk, t);
+}
+
+// Leaves the aligned cube of side 2^shift around the walk's cell.
+bool walk_past_cube(inout Walk walk, int shift) {
+    return walk_past(walk, (walk.cell >> shift) + 1 << shift);
+}

@@ -1,0 +1,188 @@
+//! Finding the Vulkan devices, and choosing one.
+
+use std::cmp::Reverse;
+use std::ffi::CStr;
+
+use ash::{khr, vk};
+use serde::Serialize;
+
+use super::instance::{Instance, has_extension};
+use super::swapchain::Surface;
+use super::{GpuError, Result};
+
+/// In order of preference, best last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum DeviceKind {
+    Software,
+    Other,
+    Integrated,
+    Discrete,
+}
+
+/// One entry of `farvox devices --json`.
+#[derive(Clone, Debug, Serialize)]
+pub struct DeviceInfo {
+    pub index: usize,
+    pub name: String,
+    pub usable: bool,
+    /// Why it is not usable.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    pub kind: DeviceKind,
+    pub driver: String,
+    pub vulkan: String,
+    /// The largest device-local heap.
+    pub memory_bytes: u64,
+    pub subgroup_size: u32,
+    pub timestamps: bool,
+}
+
+pub(super) struct Adapter {
+    pub raw: vk::PhysicalDevice,
+    pub info: DeviceInfo,
+    pub limits: vk::PhysicalDeviceLimits,
+    pub queue_family: u32,
+    pub timestamp_bits: u32,
+    pub is_portability_subset: bool,
+}
+
+/// Every device that the loader finds, usable or not.
+pub fn list_devices() -> Result<Vec<DeviceInfo>> {
+    let instance = Instance::new(false, &[])?;
+    Ok(enumerate(&instance, None)?.into_iter().map(|adapter| adapter.info).collect())
+}
+
+/// The devices to try, best first: the one named by `choice` (an index or part of a name), or all.
+pub(super) fn candidates(
+    instance: &Instance,
+    surface: Option<&Surface>,
+    choice: Option<&str>,
+) -> Result<Vec<Adapter>> {
+    let mut adapters = enumerate(instance, surface)?;
+    if let Some(choice) = choice {
+        let part = choice.to_lowercase().replace("lavapipe", "llvmpipe");
+        let index = choice.parse::<usize>().ok();
+        adapters.retain(|Adapter { info, .. }| {
+            index.map_or_else(|| info.name.to_lowercase().contains(&part), |index| index == info.index)
+                // A number beyond the indices is a model number, such as 4090.
+                || (choice.len() > 2 && info.name.contains(choice))
+        });
+    }
+    let reasons: Vec<String> = adapters
+        .iter()
+        .filter_map(|Adapter { info, .. }| Some(format!("{} {}", info.name, info.reason.as_ref()?)))
+        .collect();
+    adapters.retain(|adapter| adapter.info.usable);
+    if adapters.is_empty() {
+        let reason =
+            if reasons.is_empty() { "none was found".to_owned() } else { reasons.join("; ") };
+        return Err(match choice {
+            Some(choice) => GpuError::WrongDevice { choice: choice.to_owned(), reason },
+            None => GpuError::NoDevice(reason),
+        });
+    }
+    adapters.sort_by_key(|Adapter { info, .. }| {
+        // Among software drivers, the one with wider SIMD is the faster.
+        let lanes = if info.kind == DeviceKind::Software { info.subgroup_size } else { 0 };
+        Reverse((info.kind, lanes, info.memory_bytes))
+    });
+    Ok(adapters)
+}
+
+fn enumerate(instance: &Instance, surface: Option<&Surface>) -> Result<Vec<Adapter>> {
+    // SAFETY: the instance is alive.
+    let devices = match unsafe { instance.raw.enumerate_physical_devices() } {
+        // Drivers with no hardware to drive answer this.
+        Err(vk::Result::ERROR_INITIALIZATION_FAILED) => Vec::new(),
+        other => other?,
+    };
+    let numbered = devices.into_iter().enumerate();
+    numbered.map(|(index, raw)| describe(&instance.raw, index, raw, surface)).collect()
+}
+
+fn describe(
+    instance: &ash::Instance,
+    index: usize,
+    raw: vk::PhysicalDevice,
+    surface: Option<&Surface>,
+) -> Result<Adapter> {
+    // SAFETY: queries of a device that this instance listed.
+    let (properties, memory, families, extensions) = unsafe {
+        (
+            instance.get_physical_device_properties(raw),
+            instance.get_physical_device_memory_properties(raw),
+            instance.get_physical_device_queue_family_properties(raw),
+            instance.enumerate_device_extension_properties(raw)?,
+        )
+    };
+    let mut subgroup = vk::PhysicalDeviceSubgroupProperties::default();
+    let mut driver = vk::PhysicalDeviceDriverProperties::default();
+    if properties.api_version >= vk::API_VERSION_1_1 {
+        let mut chain = vk::PhysicalDeviceProperties2::default().push_next(&mut subgroup);
+        if properties.api_version >= vk::API_VERSION_1_2 {
+            chain = chain.push_next(&mut driver);
+        }
+        // SAFETY: the device's version has each structure in the chain.
+        unsafe { instance.get_physical_device_properties2(raw, &mut chain) };
+    }
+
+    // A blit needs a graphics queue, so a window does.
+    let needed = vk::QueueFlags::COMPUTE
+        | surface.map_or(vk::QueueFlags::empty(), |_| vk::QueueFlags::GRAPHICS);
+    let queue = (0..).zip(&families).find(|(family, properties)| {
+        properties.queue_flags.contains(needed)
+            && surface.is_none_or(|surface| surface.is_supported(raw, *family))
+    });
+    let can_present = queue.is_some() && has_extension(&extensions, khr::swapchain::NAME);
+    let reason = if properties.api_version < vk::API_VERSION_1_1 {
+        Some("has Vulkan 1.0, and farvox needs 1.1")
+    } else if surface.is_some() && !can_present {
+        Some("cannot draw to this window")
+    } else {
+        queue.is_none().then_some("has no compute queue")
+    };
+
+    let text = |name: Result<&CStr, _>| {
+        name.map(|name| name.to_string_lossy().into_owned()).unwrap_or_default()
+    };
+    let release = Some(text(driver.driver_info_as_c_str())).filter(|release| !release.is_empty());
+    let release = release.unwrap_or_else(|| version_text(properties.driver_version));
+    let heaps = memory.memory_heaps_as_slice().iter();
+    let local_heaps = heaps.filter(|heap| heap.flags.contains(vk::MemoryHeapFlags::DEVICE_LOCAL));
+    let timestamp_bits = queue.map_or(0, |(_, properties)| properties.timestamp_valid_bits);
+    let info = DeviceInfo {
+        index,
+        name: text(properties.device_name_as_c_str()),
+        usable: reason.is_none(),
+        reason: reason.map(str::to_owned),
+        kind: match properties.device_type {
+            vk::PhysicalDeviceType::DISCRETE_GPU => DeviceKind::Discrete,
+            vk::PhysicalDeviceType::INTEGRATED_GPU => DeviceKind::Integrated,
+            vk::PhysicalDeviceType::CPU => DeviceKind::Software,
+            _ => DeviceKind::Other,
+        },
+        driver: format!("{} {release}", text(driver.driver_name_as_c_str())).trim().to_owned(),
+        vulkan: version_text(properties.api_version),
+        memory_bytes: local_heaps.map(|heap| heap.size).max().unwrap_or(0),
+        subgroup_size: subgroup.subgroup_size,
+        timestamps: timestamp_bits > 0,
+    };
+    Ok(Adapter {
+        raw,
+        info,
+        limits: properties.limits,
+        queue_family: queue.map_or(0, |(family, _)| family),
+        timestamp_bits,
+        is_portability_subset: has_extension(&extensions, khr::portability_subset::NAME),
+    })
+}
+
+fn version_text(version: u32) -> String {
+    format!(
+        "{}.{}.{}",
+        vk::api_version_major(version),
+        vk::api_version_minor(version),
+        vk::api_version_patch(version)
+    )
+}

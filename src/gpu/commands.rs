@@ -1,0 +1,292 @@
+//! Recording and submitting work.
+
+use std::any::Any;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use ash::vk;
+use bytemuck::NoUninit;
+use glam::UVec3;
+
+use super::bindings::{Bindings, Resource};
+use super::descriptors::DescriptorPools;
+use super::image::WHOLE_IMAGE;
+use super::pipeline::PUSH_CONSTANT_BYTES;
+use super::timer::{PassTime, Timer};
+use super::transfer::Staging;
+use super::{Gpu, GpuError, Image, Pipeline, Result};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Idle,
+    Recording,
+    Pending,
+}
+
+/// One command buffer, used over and over: `begin`, record, `submit`. Each frame in flight has one.
+/// Commands run in order, each seeing all that came before, in earlier submissions too.
+pub struct Commands {
+    raw: vk::CommandBuffer,
+    pool: vk::CommandPool,
+    fence: vk::Fence,
+    state: State,
+    /// Keeps alive what the recorded commands use.
+    held: Vec<Arc<dyn Any + Send + Sync>>,
+    descriptors: DescriptorPools,
+    timer: Timer,
+    pass_times: Vec<PassTime>,
+    pub(super) staging: Staging,
+    pub(super) gpu: Gpu,
+}
+
+impl Commands {
+    pub fn new(gpu: &Gpu) -> Result<Self> {
+        let mut commands = Self {
+            raw: vk::CommandBuffer::null(),
+            pool: vk::CommandPool::null(),
+            fence: vk::Fence::null(),
+            state: State::Idle,
+            held: Vec::new(),
+            descriptors: DescriptorPools::new(gpu),
+            timer: Timer::new(gpu)?,
+            pass_times: Vec::new(),
+            staging: Staging::default(),
+            gpu: gpu.clone(),
+        };
+        let pool_info = vk::CommandPoolCreateInfo::default()
+            .flags(vk::CommandPoolCreateFlags::TRANSIENT)
+            .queue_family_index(gpu.0.adapter.queue_family);
+        // SAFETY: the queue family is the device's own. `Drop` cleans up after a failure.
+        unsafe {
+            commands.pool = gpu.raw().create_command_pool(&pool_info, None)?;
+            let info = vk::CommandBufferAllocateInfo::default()
+                .command_pool(commands.pool)
+                .command_buffer_count(1);
+            commands.raw = gpu.raw().allocate_command_buffers(&info)?[0];
+            commands.fence = gpu.raw().create_fence(&vk::FenceCreateInfo::default(), None)?;
+        }
+        Ok(commands)
+    }
+
+    /// Records with `record`, submits, and waits for the work to finish.
+    pub fn run<T, E: From<GpuError>>(
+        &mut self,
+        record: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.begin()?;
+        let recorded = record(self);
+        // Even after a failure, since what was recorded may have changed the layout of an image.
+        self.submit()?;
+        self.wait()?;
+        recorded
+    }
+
+    /// Waits for the last submission, then starts a new recording.
+    pub fn begin(&mut self) -> Result<()> {
+        assert!(self.state != State::Recording, "`begin` twice with no `submit`");
+        self.wait()?;
+        let info = vk::CommandBufferBeginInfo::default()
+            .flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
+        // SAFETY: the wait above means that nothing of ours is pending.
+        unsafe {
+            self.descriptors.reset()?;
+            self.gpu.raw().reset_command_pool(self.pool, vk::CommandPoolResetFlags::empty())?;
+            self.gpu.raw().begin_command_buffer(self.raw, &info)?;
+            self.timer.reset(self.raw);
+        }
+        self.state = State::Recording;
+        Ok(())
+    }
+
+    pub fn submit(&mut self) -> Result<()> {
+        self.submit_between(&[], &[])
+    }
+
+    /// Submits work whose transfers wait for `waits`, and which signals `signals` at its end.
+    pub(super) fn submit_between(
+        &mut self,
+        waits: &[vk::Semaphore],
+        signals: &[vk::Semaphore],
+    ) -> Result<()> {
+        let buffers = [self.recording()];
+        let stages = vec![vk::PipelineStageFlags::TRANSFER; waits.len()];
+        let info = vk::SubmitInfo::default()
+            .command_buffers(&buffers)
+            .wait_semaphores(waits)
+            .wait_dst_stage_mask(&stages)
+            .signal_semaphores(signals);
+        self.state = State::Idle;
+        // SAFETY: the buffer is recording, the fence is not pending, and the queue is locked.
+        unsafe {
+            self.timer.mark(self.raw, None);
+            self.gpu.raw().end_command_buffer(self.raw)?;
+            self.gpu.raw().reset_fences(&[self.fence])?;
+            self.gpu.raw().queue_submit(*self.gpu.queue(), &[info], self.fence)?;
+        }
+        self.state = State::Pending;
+        Ok(())
+    }
+
+    /// Waits until the last submission has finished.
+    pub fn wait(&mut self) -> Result<()> {
+        if self.state == State::Pending {
+            // SAFETY: the fence and the timestamps belong to a submission.
+            unsafe {
+                self.gpu.raw().wait_for_fences(&[self.fence], true, u64::MAX)?;
+                self.pass_times = self.timer.read()?;
+            }
+            self.state = State::Idle;
+            self.held.clear();
+            self.staging.recycle();
+        }
+        Ok(())
+    }
+
+    /// Counts what is recorded from here on as the pass `label`.
+    pub fn pass(&mut self, label: &'static str) {
+        // SAFETY: the buffer is recording, and `begin` reset the timer with it.
+        unsafe { self.timer.mark(self.recording(), Some(label)) };
+    }
+
+    /// The passes of the last submission that was waited for; none on a device with no timestamps.
+    pub fn pass_times(&self) -> &[PassTime] {
+        &self.pass_times
+    }
+
+    /// Runs `pipeline` on at least `extent` invocations.
+    pub fn dispatch(
+        &mut self,
+        pipeline: &Pipeline,
+        bindings: &Bindings,
+        extent: UVec3,
+    ) -> Result<()> {
+        self.dispatch_with(pipeline, bindings, &0_u32, extent)
+    }
+
+    /// [`Commands::dispatch`] with push constants.
+    pub fn dispatch_with<T: NoUninit>(
+        &mut self,
+        pipeline: &Pipeline,
+        bindings: &Bindings,
+        constants: &T,
+        extent: UVec3,
+    ) -> Result<()> {
+        const { assert!(size_of::<T>() <= PUSH_CONSTANT_BYTES && size_of::<T>().is_multiple_of(4)) };
+        let shader = &*pipeline.0;
+        let group_size = shader.interface.group_size;
+        let groups = (extent + group_size - 1) / group_size;
+        if groups.cmpgt(self.gpu.0.adapter.limits.max_compute_work_group_count.into()).any() {
+            return Err(GpuError::Unsupported(format!(
+                "{extent} invocations are too many for this device"
+            )));
+        }
+        let mut resources = Vec::new();
+        for slot in &shader.interface.slots {
+            let missing = || {
+                GpuError::Shader(format!("{}: farvox has no resource `{}`", shader.file, slot.name))
+            };
+            let resource = bindings.get(&slot.name).ok_or_else(missing)?;
+            match resource {
+                Resource::Image(image) => self.use_image(image),
+                Resource::Buffer(buffer) => self.hold(&buffer.0),
+            }
+            resources.push(resource);
+        }
+        let set = self.descriptors.write_set(shader, &resources)?;
+        self.hold(&pipeline.0);
+
+        let (commands, device) = (self.after_barrier(), self.gpu.raw());
+        let (point, stage) = (vk::PipelineBindPoint::COMPUTE, vk::ShaderStageFlags::COMPUTE);
+        // SAFETY: the buffer is recording, the set matches the pipeline, and all that both use is held.
+        unsafe {
+            device.cmd_bind_pipeline(commands, point, shader.raw);
+            device.cmd_bind_descriptor_sets(commands, point, shader.layout, 0, &[set], &[]);
+            device.cmd_push_constants(
+                commands,
+                shader.layout,
+                stage,
+                0,
+                bytemuck::bytes_of(constants),
+            );
+            device.cmd_dispatch(commands, groups.x, groups.y, groups.z);
+        }
+        Ok(())
+    }
+
+    pub(super) fn recording(&self) -> vk::CommandBuffer {
+        assert!(self.state == State::Recording, "a command outside `begin` and `submit`");
+        self.raw
+    }
+
+    pub(super) fn hold<T: Any + Send + Sync>(&mut self, resource: &Arc<T>) {
+        self.held.push(Arc::<T>::clone(resource));
+    }
+
+    /// Holds an image, and moves it to the `GENERAL` layout on its first use.
+    pub(super) fn use_image(&mut self, image: &Image) {
+        self.hold(&image.0);
+        if !image.0.is_general.swap(true, Ordering::Relaxed) {
+            self.change_layout(image.0.raw, vk::ImageLayout::UNDEFINED, vk::ImageLayout::GENERAL);
+        }
+    }
+
+    pub(super) fn change_layout(
+        &self,
+        image: vk::Image,
+        from: vk::ImageLayout,
+        to: vk::ImageLayout,
+    ) {
+        let barrier = vk::ImageMemoryBarrier::default()
+            .image(image)
+            .subresource_range(WHOLE_IMAGE)
+            .old_layout(from)
+            .new_layout(to)
+            .src_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
+            .dst_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
+            .src_access_mask(vk::AccessFlags::MEMORY_WRITE)
+            .dst_access_mask(vk::AccessFlags::MEMORY_READ | vk::AccessFlags::MEMORY_WRITE);
+        self.barrier(vk::PipelineStageFlags::ALL_COMMANDS, &[], &[barrier]);
+    }
+
+    /// The command buffer, with everything before this point ordered ahead of what comes next.
+    pub(super) fn after_barrier(&self) -> vk::CommandBuffer {
+        let barrier = vk::MemoryBarrier::default()
+            .src_access_mask(vk::AccessFlags::MEMORY_WRITE)
+            .dst_access_mask(vk::AccessFlags::MEMORY_READ | vk::AccessFlags::MEMORY_WRITE);
+        self.barrier(vk::PipelineStageFlags::ALL_COMMANDS, &[barrier], &[]);
+        self.raw
+    }
+
+    pub(super) fn barrier(
+        &self,
+        before: vk::PipelineStageFlags,
+        memory: &[vk::MemoryBarrier<'_>],
+        images: &[vk::ImageMemoryBarrier<'_>],
+    ) {
+        let (after, flags) = (vk::PipelineStageFlags::ALL_COMMANDS, vk::DependencyFlags::empty());
+        // SAFETY: the buffer is recording, and callers hold the images.
+        unsafe {
+            self.gpu.raw().cmd_pipeline_barrier(
+                self.recording(),
+                after,
+                before,
+                flags,
+                memory,
+                &[],
+                images,
+            )
+        };
+    }
+}
+
+impl Drop for Commands {
+    fn drop(&mut self) {
+        // A wait fails only on a lost device, where nothing is pending any more.
+        let _ = self.wait();
+        // SAFETY: nothing of ours is pending.
+        unsafe {
+            self.gpu.raw().destroy_fence(self.fence, None);
+            self.gpu.raw().destroy_command_pool(self.pool, None);
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! The open device, its one queue and its memory allocator.
+
+use std::mem::ManuallyDrop;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use ash::{khr, vk};
+use gpu_allocator::MemoryLocation;
+use gpu_allocator::vulkan::{
+    Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc,
+};
+use gpu_allocator::{AllocationSizes, AllocatorDebugSettings};
+
+use super::Result;
+use super::adapter::{self, Adapter, DeviceInfo};
+use super::instance::Instance;
+use super::swapchain::Surface;
+
+/// Resources from this size up get memory of their own, so that none is wasted around them.
+const DEDICATED_BYTES: u64 = 8 << 20;
+const MEMORY_BLOCK_BYTES: u64 = 32 << 20;
+
+#[derive(Clone, Debug, Default)]
+pub struct GpuOptions {
+    /// An index or part of a name; the best device if `None`.
+    pub device: Option<String>,
+    /// Turns on the validation layer, with synchronization validation.
+    pub validate: bool,
+}
+
+/// An open device. Clones share it, and it closes with the last clone or resource.
+#[derive(Clone)]
+pub struct Gpu(pub(super) Arc<Device>);
+
+pub(super) struct Device {
+    pub raw: ash::Device,
+    pub adapter: Adapter,
+    pub allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
+    queue: Mutex<vk::Queue>,
+    pub instance: Arc<Instance>,
+}
+
+impl Gpu {
+    /// Opens a device for work with no window.
+    pub fn headless(options: &GpuOptions) -> Result<Self> {
+        Self::open(&Arc::new(Instance::new(options.validate, &[])?), None, options)
+    }
+
+    /// Opens the best device that works, falling back in order.
+    pub(super) fn open(
+        instance: &Arc<Instance>,
+        surface: Option<&Surface>,
+        options: &GpuOptions,
+    ) -> Result<Self> {
+        let mut adapters =
+            adapter::candidates(instance, surface, options.device.as_deref())?.into_iter();
+        loop {
+            let adapter =
+                adapters.next().expect("there is a candidate, and the last failure returns");
+            let name = adapter.info.name.clone();
+            match Device::new(instance, adapter, surface.is_some()) {
+                Err(error) if adapters.len() > 0 => tracing::warn!("skipping {name}: {error}"),
+                opened => return opened.map(|device| Self(Arc::new(device))),
+            }
+        }
+    }
+
+    pub fn info(&self) -> &DeviceInfo {
+        &self.0.adapter.info
+    }
+
+    /// The longest side of a 2D image, in texels.
+    pub fn max_image_2d(&self) -> u32 {
+        self.0.adapter.limits.max_image_dimension2_d
+    }
+
+    /// The longest side of a 3D image, in texels.
+    pub fn max_image_3d(&self) -> u32 {
+        self.0.adapter.limits.max_image_dimension3_d
+    }
+
+    /// The most layers in an array image.
+    pub fn max_image_layers(&self) -> u32 {
+        self.0.adapter.limits.max_image_array_layers
+    }
+
+    pub fn max_buffer_bytes(&self) -> u64 {
+        self.0.adapter.limits.max_storage_buffer_range.into()
+    }
+
+    pub(super) fn raw(&self) -> &ash::Device {
+        &self.0.raw
+    }
+
+    /// Vulkan lets one thread at a time use a queue.
+    pub(super) fn queue(&self) -> MutexGuard<'_, vk::Queue> {
+        self.0.queue.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn allocate(
+        &self,
+        requirements: vk::MemoryRequirements,
+        location: MemoryLocation,
+        dedicated: AllocationScheme,
+    ) -> Result<Allocation> {
+        let is_large = requirements.size >= DEDICATED_BYTES;
+        Ok(self.allocator().allocate(&AllocationCreateDesc {
+            name: "farvox",
+            requirements,
+            location,
+            linear: matches!(dedicated, AllocationScheme::DedicatedBuffer(_)),
+            allocation_scheme: if is_large {
+                dedicated
+            } else {
+                AllocationScheme::GpuAllocatorManaged
+            },
+        })?)
+    }
+
+    pub(super) fn free(&self, allocation: Allocation) {
+        if let Err(error) = self.allocator().free(allocation) {
+            tracing::warn!("cannot free GPU memory: {error}");
+        }
+    }
+
+    fn allocator(&self) -> MutexGuard<'_, Allocator> {
+        self.0.allocator.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Device {
+    fn new(instance: &Arc<Instance>, adapter: Adapter, presents: bool) -> Result<Self> {
+        let queues = [vk::DeviceQueueCreateInfo::default()
+            .queue_family_index(adapter.queue_family)
+            .queue_priorities(&[1.0])];
+        let extensions: Vec<_> = [
+            (presents, khr::swapchain::NAME),
+            (adapter.is_portability_subset, khr::portability_subset::NAME),
+        ]
+        .into_iter()
+        .filter_map(|(wanted, name)| wanted.then_some(name.as_ptr()))
+        .collect();
+        let info = vk::DeviceCreateInfo::default()
+            .queue_create_infos(&queues)
+            .enabled_extension_names(&extensions);
+        // SAFETY: the adapter came from this instance, and has this queue family and these extensions.
+        let raw = unsafe { instance.raw.create_device(adapter.raw, &info, None) }?;
+        // SAFETY: the device was created with this one queue.
+        let queue = unsafe { raw.get_device_queue(adapter.queue_family, 0) };
+        let allocator = Allocator::new(&AllocatorCreateDesc {
+            instance: instance.raw.clone(),
+            device: raw.clone(),
+            physical_device: adapter.raw,
+            debug_settings: AllocatorDebugSettings::default(),
+            buffer_device_address: false,
+            allocation_sizes: AllocationSizes::new(MEMORY_BLOCK_BYTES, MEMORY_BLOCK_BYTES),
+        })
+        // SAFETY: nothing has been made from the device.
+        .inspect_err(|_| unsafe { raw.destroy_device(None) })?;
+        Ok(Self {
+            raw,
+            adapter,
+            allocator: ManuallyDrop::new(Arc::new(Mutex::new(allocator))),
+            queue: Mutex::new(queue),
+            instance: Arc::clone(instance),
+        })
+    }
+}
+
+impl Drop for Device {
+    fn drop(&mut self) {
+        // SAFETY: every resource and command buffer holds the device, so all are gone and no work is
+        // pending. The allocator frees its blocks first, and is not used again.
+        unsafe {
+            ManuallyDrop::drop(&mut self.allocator);
+            self.raw.destroy_device(None);
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! A small, safe layer over Vulkan compute: the only home of `ash` and `unsafe`.
+//!
+//! Every image stays in the `GENERAL` layout, and one barrier separates each command from the next.
+//! Resources are reference-counted and [`Commands`] holds on to those it uses, so dropping one is
+//! safe while a frame is in flight.
+
+#![allow(unsafe_code)]
+
+mod adapter;
+mod bindings;
+mod buffer;
+mod commands;
+mod descriptors;
+mod device;
+mod error;
+mod image;
+mod instance;
+mod pipeline;
+mod shader;
+mod swapchain;
+#[cfg(test)]
+pub mod testing;
+mod timer;
+mod transfer;
+
+pub use adapter::{DeviceInfo, DeviceKind, list_devices};
+pub use bindings::Bindings;
+pub use buffer::Buffer;
+pub use commands::Commands;
+pub use device::{Gpu, GpuOptions};
+pub use error::{GpuError, Result};
+pub use image::{Filter, Format, Image};
+pub use instance::validation_errors;
+pub use pipeline::Pipeline;
+pub(crate) use shader::shader_struct;
+pub use shader::{ShaderLibrary, ShaderStruct, ShaderType};
+pub use swapchain::Swapchain;
+pub use timer::PassTime;
+pub use transfer::{BufferPatches, ImagePatches, Readback};

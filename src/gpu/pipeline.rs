@@ -1,0 +1,90 @@
+//! Compute pipelines, laid out by reflection.
+
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::shader::{Interface, ShaderLibrary};
+use super::{Gpu, GpuError, Result};
+
+/// The least that every device offers.
+pub(super) const PUSH_CONSTANT_BYTES: usize = 128;
+
+/// A compiled compute shader. Clones share it.
+#[derive(Clone)]
+pub struct Pipeline(pub(super) Arc<RawPipeline>);
+
+pub(super) struct RawPipeline {
+    pub raw: vk::Pipeline,
+    pub layout: vk::PipelineLayout,
+    pub set_layout: vk::DescriptorSetLayout,
+    pub interface: Interface,
+    pub file: String,
+    gpu: Gpu,
+}
+
+impl Pipeline {
+    /// Compiles one of the library's `.comp` files.
+    pub fn new(gpu: &Gpu, library: &ShaderLibrary, file: &str) -> Result<Self> {
+        let spirv = library.compile(file)?;
+        let interface = Interface::of(&spirv)
+            .map_err(|reason| GpuError::Shader(format!("{file}: {reason}")))?;
+        let bindings: Vec<_> = (interface.slots.iter())
+            .map(|slot| {
+                vk::DescriptorSetLayoutBinding::default()
+                    .binding(slot.binding)
+                    .descriptor_type(slot.kind)
+                    .descriptor_count(1)
+                    .stage_flags(vk::ShaderStageFlags::COMPUTE)
+            })
+            .collect();
+        let push_constants = [vk::PushConstantRange::default()
+            .stage_flags(vk::ShaderStageFlags::COMPUTE)
+            .size(PUSH_CONSTANT_BYTES as u32)];
+
+        let device = gpu.raw();
+        // Null handles may be destroyed, so `Drop` cleans up after a failure at any step.
+        let mut pipeline = RawPipeline {
+            raw: vk::Pipeline::null(),
+            layout: vk::PipelineLayout::null(),
+            set_layout: vk::DescriptorSetLayout::null(),
+            interface,
+            file: file.to_owned(),
+            gpu: gpu.clone(),
+        };
+        // SAFETY: the SPIR-V is the compiler's, the layout has each resource that it uses, and a
+        // module is not needed once its pipeline exists.
+        unsafe {
+            let set_info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
+            pipeline.set_layout = device.create_descriptor_set_layout(&set_info, None)?;
+            let sets = [pipeline.set_layout];
+            let layout_info = vk::PipelineLayoutCreateInfo::default()
+                .set_layouts(&sets)
+                .push_constant_ranges(&push_constants);
+            pipeline.layout = device.create_pipeline_layout(&layout_info, None)?;
+            let module = device
+                .create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&spirv), None)?;
+            let stage = vk::PipelineShaderStageCreateInfo::default()
+                .stage(vk::ShaderStageFlags::COMPUTE)
+                .module(module)
+                .name(c"main");
+            let info =
+                vk::ComputePipelineCreateInfo::default().stage(stage).layout(pipeline.layout);
+            let created = device.create_compute_pipelines(vk::PipelineCache::null(), &[info], None);
+            device.destroy_shader_module(module, None);
+            pipeline.raw = created.map_err(|(_, result)| result)?[0];
+        }
+        Ok(Self(Arc::new(pipeline)))
+    }
+}
+
+impl Drop for RawPipeline {
+    fn drop(&mut self) {
+        // SAFETY: commands hold each pipeline that they use until they have finished.
+        unsafe {
+            self.gpu.raw().destroy_pipeline(self.raw, None);
+            self.gpu.raw().destroy_pipeline_layout(self.layout, None);
+            self.gpu.raw().destroy_descriptor_set_layout(self.set_layout, None);
+        }
+    }
+}

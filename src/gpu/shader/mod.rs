@@ -1,0 +1,11 @@
+//! GLSL in, SPIR-V and its interface out.
+
+mod cache;
+mod layout;
+mod library;
+mod reflect;
+
+pub(crate) use layout::shader_struct;
+pub use layout::{ShaderStruct, ShaderType};
+pub use library::ShaderLibrary;
+pub(super) use reflect::{Interface, Slot};

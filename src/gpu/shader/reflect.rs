@@ -1,0 +1,107 @@
+//! Reads from SPIR-V which resources a shader uses, so that they can be bound by name.
+
+use ash::vk;
+use glam::UVec3;
+use rspirv::dr::{Instruction, Module, Operand};
+use rspirv::spirv::{Decoration, ExecutionMode, Op, StorageClass, Word};
+use rustc_hash::FxHashSet;
+
+/// One resource that a shader uses. A block goes by its instance name, or else by its first member.
+pub struct Slot {
+    pub name: String,
+    pub binding: u32,
+    pub kind: vk::DescriptorType,
+}
+
+pub struct Interface {
+    pub slots: Vec<Slot>,
+    pub group_size: UVec3,
+}
+
+impl Interface {
+    pub fn of(spirv: &[u32]) -> Result<Self, String> {
+        let module = rspirv::dr::load_words(spirv).map_err(|error| error.to_string())?;
+        let instructions = module.functions.iter().flat_map(|function| function.all_inst_iter());
+        let used: FxHashSet<Word> = instructions
+            .flat_map(|instruction| &instruction.operands)
+            .filter_map(Operand::id_ref_any)
+            .collect();
+
+        let mut slots: Vec<Slot> = Vec::new();
+        for annotation in &module.annotations {
+            if let [
+                Operand::IdRef(variable),
+                Operand::Decoration(Decoration::Binding),
+                Operand::LiteralBit32(binding),
+            ] = annotation.operands[..]
+                && used.contains(&variable)
+            {
+                let slot = slot(&module, variable, binding)
+                    .ok_or("it uses a kind of resource that farvox lacks")?;
+                if slots.iter().any(|other| other.binding == binding) {
+                    return Err(format!(
+                        "`{}` has a binding number that is taken: leave it out",
+                        slot.name
+                    ));
+                }
+                slots.push(slot);
+            }
+        }
+
+        let group_size = module.execution_modes.iter().find_map(|mode| match &mode.operands[1..] {
+            [Operand::ExecutionMode(ExecutionMode::LocalSize), size @ ..] => {
+                Some(UVec3::from_array([0, 1, 2].map(|axis| size[axis].unwrap_literal_bit32())))
+            }
+            _ => None,
+        });
+        Ok(Self { slots, group_size: group_size.ok_or("it has no workgroup size")? })
+    }
+}
+
+fn slot(module: &Module, variable: Word, binding: u32) -> Option<Slot> {
+    let pointer = definition(module, definition(module, variable)?.result_type?)?;
+    let [Operand::StorageClass(class), Operand::IdRef(pointee)] = pointer.operands[..] else {
+        return None;
+    };
+    let kind = match (class, definition(module, pointee)?.class.opcode) {
+        (StorageClass::Uniform, Op::TypeStruct) => vk::DescriptorType::UNIFORM_BUFFER,
+        (StorageClass::StorageBuffer, Op::TypeStruct) => vk::DescriptorType::STORAGE_BUFFER,
+        (StorageClass::UniformConstant, Op::TypeSampledImage) => {
+            vk::DescriptorType::COMBINED_IMAGE_SAMPLER
+        }
+        (StorageClass::UniformConstant, Op::TypeImage) => vk::DescriptorType::STORAGE_IMAGE,
+        _ => return None,
+    };
+    let name_where = |wanted: &[Operand]| {
+        module.debug_names.iter().find_map(|name| match name.operands.split_last()? {
+            (Operand::LiteralString(name), target) if target == wanted && !name.is_empty() => {
+                Some(name.clone())
+            }
+            _ => None,
+        })
+    };
+    let name = name_where(&[Operand::IdRef(variable)])
+        .or_else(|| name_where(&[Operand::IdRef(pointee), Operand::LiteralBit32(0)]))?;
+    Some(Slot { name, binding, kind })
+}
+
+fn definition(module: &Module, id: Word) -> Option<&Instruction> {
+    module.types_global_values.iter().find(|instruction| instruction.result_id == Some(id))
+}
+
+/// The byte offsets of the members of the struct or block called `name`.
+#[cfg(test)]
+pub fn member_offsets(spirv: &[u32], name: &str) -> Vec<usize> {
+    let module = rspirv::dr::load_words(spirv).unwrap();
+    let named = module.debug_names.iter().find(|entry| entry.operands[1] == name.into()).unwrap();
+    let offsets =
+        module.annotations.iter().filter_map(|annotation| match &annotation.operands[..] {
+            [owner, _, Operand::Decoration(Decoration::Offset), offset]
+                if *owner == named.operands[0] =>
+            {
+                Some(offset.unwrap_literal_bit32() as usize)
+            }
+            _ => None,
+        });
+    offsets.collect()
+}

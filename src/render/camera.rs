@@ -1,0 +1,174 @@
+//! Where the picture is taken from, and the ray through each pixel.
+
+use anyhow::ensure;
+use farvox_world::internal::WORLD_LIMITS;
+use farvox_world::{Viewpoint, VoxelBox, World};
+use glam::{DVec3, IVec3, UVec2, Vec2, Vec3};
+
+use crate::gpu::shader_struct;
+
+/// A pinhole camera. Up is +Y, or -Z when it looks straight up or down.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Camera {
+    position: DVec3,
+    forward: DVec3,
+    fov_degrees: f64,
+}
+
+shader_struct! {
+    /// The camera in local space. The ray through a point `p` of the image, counted in pixels from
+    /// its top left corner, runs along `corner + p.x * right + p.y * down`.
+    pub struct Lens {
+        pub origin: Vec3,
+        /// The angle that a pixel covers in the middle of the image, in radians.
+        pub pixel_angle: f32,
+        pub corner: Vec3,
+        _pad0: u32,
+        pub right: Vec3,
+        _pad1: u32,
+        pub down: Vec3,
+        _pad2: u32,
+    }
+}
+
+impl Lens {
+    /// The unit direction through `point`, as `lens_direction` in `lib/lens.glsl` works it out.
+    pub fn direction(&self, point: Vec2) -> Vec3 {
+        (self.corner + point.x * self.right + point.y * self.down).normalize()
+    }
+}
+
+impl Camera {
+    /// The vertical field of view where none is given, in degrees.
+    pub const DEFAULT_FOV: f64 = 60.0;
+
+    /// A camera at `position` with `look_at` in the middle of a view `fov_degrees` high.
+    ///
+    /// # Errors
+    /// Where a number is not finite or out of range, or the two points are the same.
+    pub fn new(position: DVec3, look_at: DVec3, fov_degrees: f64) -> anyhow::Result<Self> {
+        ensure!(
+            position.is_finite() && WORLD_LIMITS.contains(position.floor().as_ivec3()),
+            "the camera at {position} is outside the world, which is the box {WORLD_LIMITS}"
+        );
+        ensure!(
+            (0.01..=179.0).contains(&fov_degrees),
+            "the field of view is {fov_degrees} degrees, but must be from 0.01 to 179"
+        );
+        let forward = (look_at - position).try_normalize();
+        ensure!(
+            forward.is_some(),
+            "a camera at {position} cannot look at {look_at}: choose another point"
+        );
+        Ok(Self { position, forward: forward.unwrap_or_default(), fov_degrees })
+    }
+
+    /// The world's own viewpoint, or else one that frames all of it in a picture of `aspect`, the
+    /// width over the height.
+    ///
+    /// # Errors
+    /// As for [`Camera::new`].
+    pub fn overlooking(world: &World, fov_degrees: f64, aspect: f64) -> anyhow::Result<Self> {
+        let view = world.viewpoint().unwrap_or_else(|| frame(world.bounds(), fov_degrees, aspect));
+        Self::new(view.position, view.look_at, fov_degrees)
+    }
+
+    /// The eye.
+    pub fn position(&self) -> DVec3 {
+        self.position
+    }
+
+    /// The unit direction of the middle of the view.
+    pub fn forward(&self) -> DVec3 {
+        self.forward
+    }
+
+    /// The vertical field of view, in degrees.
+    pub fn fov_degrees(&self) -> f64 {
+        self.fov_degrees
+    }
+
+    /// The voxel that the camera is in. Shaders see positions relative to it, so that they are as
+    /// precise a billion voxels out as at the origin.
+    pub(crate) fn anchor(&self) -> IVec3 {
+        self.position.floor().as_ivec3()
+    }
+
+    /// The rays of an image of `size`, in the local space of `anchor`.
+    pub(crate) fn lens(&self, size: UVec2, anchor: IVec3) -> Lens {
+        let (right, up) = right_and_up(self.forward);
+        let pixel = 2.0 * (self.fov_degrees / 2.0).to_radians().tan() / f64::from(size.y);
+        let half = size.as_dvec2() * pixel / 2.0;
+        let origin = (self.position - anchor.as_dvec3()).as_vec3();
+        Lens {
+            // Rounding must not move the camera into the next voxel.
+            origin: origin.min(((self.anchor() - anchor).as_vec3() + 1.0).map(f32::next_down)),
+            pixel_angle: pixel as f32,
+            corner: (self.forward - half.x * right + half.y * up).as_vec3(),
+            right: (right * pixel).as_vec3(),
+            down: (-up * pixel).as_vec3(),
+            ..bytemuck::Zeroable::zeroed()
+        }
+    }
+}
+
+fn right_and_up(forward: DVec3) -> (DVec3, DVec3) {
+    let is_upright = forward.x.hypot(forward.z) < 1e-9;
+    let right = forward.cross(if is_upright { DVec3::NEG_Z } else { DVec3::Y }).normalize();
+    (right, right.cross(forward))
+}
+
+/// A three-quarter view from the front, just far enough away to hold every corner of `bounds`.
+fn frame(bounds: Option<VoxelBox>, fov_degrees: f64, aspect: f64) -> Viewpoint {
+    const MARGIN: f64 = 1.08;
+    let bounds = bounds
+        .filter(|bounds| !bounds.is_empty())
+        .unwrap_or(VoxelBox::new(IVec3::splat(-8), IVec3::splat(8)));
+    let half = bounds.size().as_dvec3() / 2.0;
+    let back = DVec3::new(0.55, 0.5, 0.8).normalize();
+    let (right, up) = right_and_up(-back);
+    let slope = (fov_degrees / 2.0).to_radians().tan() / MARGIN;
+    let corners = VoxelBox::new(IVec3::ZERO, IVec3::splat(2))
+        .iter()
+        .map(|corner| (2 * corner - 1).as_dvec3() * half);
+    let distance = corners
+        .map(|corner| {
+            corner.dot(back) + (corner.dot(right).abs() / aspect).max(corner.dot(up).abs()) / slope
+        })
+        .fold(0.0, f64::max);
+    let look_at = bounds.min.as_dvec3() + half;
+    let position = (look_at + distance * back)
+        .clamp(WORLD_LIMITS.min.as_dvec3(), WORLD_LIMITS.max.as_dvec3() - 1.0);
+    Viewpoint { position, look_at }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn lens(look_at: DVec3) -> Lens {
+        Camera::new(DVec3::ZERO, look_at, 90.0).unwrap().lens(UVec2::new(200, 100), IVec3::ZERO)
+    }
+
+    #[test]
+    fn the_view_is_right_handed_with_a_vertical_field_of_view() {
+        let top_right = lens(DVec3::NEG_Z).direction(Vec2::new(200.0, 0.0));
+        assert!(top_right.abs_diff_eq(Vec3::new(2.0, 1.0, -1.0).normalize(), 1e-6));
+    }
+
+    #[test]
+    fn looking_straight_up_or_down_puts_negative_z_at_the_top() {
+        for look_at in [DVec3::Y, DVec3::NEG_Y] {
+            assert!(lens(look_at).direction(Vec2::new(100.0, 0.0)).z < -0.7);
+        }
+    }
+
+    #[test]
+    fn cameras_that_make_no_sense_are_refused() {
+        assert!(Camera::new(DVec3::NAN, DVec3::X, 60.0).is_err());
+        assert!(Camera::new(DVec3::ZERO, DVec3::NAN, 60.0).is_err());
+        assert!(Camera::new(DVec3::X, DVec3::X, 60.0).is_err());
+        assert!(Camera::new(DVec3::splat(1e12), DVec3::X, 60.0).is_err());
+        assert!(Camera::new(DVec3::ZERO, DVec3::X, 180.0).is_err());
+    }
+}

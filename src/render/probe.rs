@@ -1,0 +1,91 @@
+//! Traces chosen rays on the GPU, to hold a kernel against the CPU reference.
+
+use farvox_world::{Face, Hit, MaterialId, Ray};
+use glam::{IVec3, UVec3, Vec3};
+
+use super::Kernel;
+use crate::gpu::{self, Bindings, Buffer, Commands, Gpu, Pipeline, ShaderLibrary, shader_struct};
+use crate::stream::{MAX_STEPS, VoxelGrid};
+
+shader_struct! {
+    /// A ray in local space.
+    pub struct ProbeRay {
+        pub origin: Vec3,
+        pub t_min: f32,
+        pub direction: Vec3,
+        pub t_max: f32,
+    }
+}
+
+shader_struct! {
+    pub struct ProbeHit {
+        /// In local space.
+        pub voxel: IVec3,
+        pub t: f32,
+        /// An index into `Face::ALL`, or 6 for a ray that started inside.
+        pub face: u32,
+        /// Air for a miss.
+        pub material: u32,
+        pub level: u32,
+        pub steps: u32,
+    }
+}
+
+impl ProbeRay {
+    /// The very same ray for the CPU, where `anchor` is the origin of local space.
+    pub fn in_world(&self, anchor: IVec3) -> Ray {
+        Ray {
+            origin: anchor.as_dvec3() + self.origin.as_dvec3(),
+            direction: self.direction.as_dvec3(),
+            max_distance: self.t_max.into(),
+        }
+    }
+}
+
+impl ProbeHit {
+    /// Whether it has the reference's voxel, face, material and distance, or misses as that does.
+    pub fn agrees_with(&self, reference: Option<Hit>, anchor: IVec3) -> bool {
+        let material = MaterialId(self.material as u16);
+        self.steps < MAX_STEPS
+            && reference.map_or(material == MaterialId::AIR, |hit| {
+                (hit.voxel, hit.face, hit.material)
+                    == (anchor + self.voxel, Face::ALL.get(self.face as usize).copied(), material)
+                    && (hit.distance - f64::from(self.t)).abs() <= 1e-4 + 1e-5 * hit.distance
+            })
+    }
+}
+
+pub struct Probe {
+    pipeline: Pipeline,
+    gpu: Gpu,
+}
+
+impl Probe {
+    /// A probe for any grid with as many levels as `grid`.
+    pub fn new(gpu: &Gpu, grid: &VoxelGrid, kernel: &Kernel) -> gpu::Result<Self> {
+        let mut library = ShaderLibrary::embedded();
+        grid.configure(library.declare::<ProbeRay>().declare::<ProbeHit>());
+        kernel.configure(&mut library)?;
+        Ok(Self { pipeline: Pipeline::new(gpu, &library, "probe.comp")?, gpu: gpu.clone() })
+    }
+
+    pub fn trace(
+        &self,
+        grid: &VoxelGrid,
+        anchor: IVec3,
+        rays: &[ProbeRay],
+    ) -> gpu::Result<Vec<ProbeHit>> {
+        let ray_buffer = Buffer::of::<ProbeRay>(&self.gpu, rays.len())?;
+        let hit_buffer = Buffer::of::<ProbeHit>(&self.gpu, rays.len())?;
+        let mut bindings = Bindings::default();
+        bindings.set("probe_rays", &ray_buffer).set("probe_hits", &hit_buffer);
+        let count = rays.len() as u32;
+        let hits = Commands::new(&self.gpu)?.run(|commands| {
+            grid.bind(commands, &mut bindings, anchor)?;
+            commands.write_buffer(&ray_buffer, rays)?;
+            commands.dispatch_with(&self.pipeline, &bindings, &count, UVec3::new(count, 1, 1))?;
+            commands.read_buffer(&hit_buffer)
+        })?;
+        Ok(hits.values())
+    }
+}

@@ -1,0 +1,211 @@
+//! Which height tiles are resident around the camera. It needs no device.
+//!
+//! Each level is a square window of tiles that wraps around in its texture. A window moves only once
+//! every tile of its new place is ready, so the GPU never sees a gap.
+
+use farvox_world::internal::{
+    HeightTile, MAX_HEIGHT_LEVEL, TILE_SIZE, TileKey, linear_to_srgb, srgb_to_linear,
+};
+use farvox_world::{MaterialId, MaterialTable, VoxelBox};
+use glam::{DVec3, IVec2, IVec3, UVec3, Vec3, Vec3Swizzles};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::gpu::ImagePatches;
+
+/// Crowns shade each other, so a forest is darker than its leaves.
+const CANOPY_SHADE: f32 = 0.72;
+/// The mean surface of a closed forest, as a share of the height of its trees.
+const CANOPY_RISE: f32 = 0.7;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ClipmapShape {
+    /// Samples along each side of a level: a power of two.
+    pub side: u32,
+    /// The finest level's samples are 2^first_level metres apart.
+    pub first_level: u8,
+    pub levels: u8,
+}
+
+impl ClipmapShape {
+    /// Enough levels from `first_level` up to reach `view_distance` in every direction.
+    pub fn new(side: u32, first_level: u8, view_distance: f64) -> Self {
+        // The camera is up to half a tile off centre, and the last samples start no cell.
+        let reach = f64::from(side as i32 / 2 - TILE_SIZE / 2 - 2);
+        let last_level = (first_level..MAX_HEIGHT_LEVEL)
+            .find(|level| reach * f64::from(1 << level) >= view_distance);
+        Self { side, first_level, levels: last_level.unwrap_or(MAX_HEIGHT_LEVEL) - first_level + 1 }
+    }
+
+    pub fn tiles(self) -> i32 {
+        self.side as i32 / TILE_SIZE
+    }
+}
+
+/// A tile as the GPU holds it.
+pub struct PackedTile {
+    /// Of the ground, or of the forest on it.
+    heights: Vec<f32>,
+    /// sRGB, and the share that is forest.
+    colours: Vec<[u8; 4]>,
+}
+
+impl PackedTile {
+    pub fn new(tile: &HeightTile, materials: &MaterialTable) -> Self {
+        let mut known = FxHashMap::<(MaterialId, MaterialId, u8), [u8; 4]>::default();
+        let colour_of = |id| {
+            let linear = |colour: [u8; 3]| Vec3::from(colour.map(srgb_to_linear));
+            materials
+                .get(id)
+                .map_or(Vec3::ZERO, |material| linear(material.colour) * linear(material.tint))
+        };
+        let (heights, colours) = (tile.iter())
+            .map(|sample| {
+                // Sixteen steps of cover are plenty for a tint, and leave few colours to work out.
+                let cover_step = sample.canopy_cover / 17 * 17;
+                let colour = known
+                    .entry((sample.material, sample.canopy_material, cover_step))
+                    .or_insert_with(|| {
+                        let canopy = CANOPY_SHADE * colour_of(sample.canopy_material);
+                        let mixed =
+                            colour_of(sample.material).lerp(canopy, f32::from(cover_step) / 255.0);
+                        let [red, green, blue] = mixed.to_array().map(linear_to_srgb);
+                        [red, green, blue, cover_step]
+                    });
+                let cover = f32::from(sample.canopy_cover) / 255.0;
+                (sample.ground + CANOPY_RISE * cover * f32::from(sample.canopy_height), *colour)
+            })
+            .unzip();
+        Self { heights, colours }
+    }
+}
+
+/// New tiles for one level.
+pub struct LevelUpdate {
+    pub layer: u32,
+    /// The first tile of the level's window.
+    pub window: IVec2,
+    /// The tiles that changed lie in this box's X and Z.
+    pub changed: VoxelBox,
+    pub heights: ImagePatches,
+    pub colours: ImagePatches,
+}
+
+#[derive(Default)]
+struct Level {
+    /// The first tile of the window that the GPU has.
+    shown: Option<IVec2>,
+    wanted: IVec2,
+    /// Tiles of the wanted window that the GPU lacks.
+    missing: FxHashSet<IVec2>,
+    /// Those that have come since.
+    ready: FxHashMap<IVec2, PackedTile>,
+    /// Tiles of the shown window that edits have outdated.
+    stale: FxHashSet<IVec2>,
+}
+
+pub struct Clipmap {
+    shape: ClipmapShape,
+    levels: Vec<Level>,
+}
+
+impl Clipmap {
+    pub fn new(shape: ClipmapShape) -> Self {
+        Self { shape, levels: (0..shape.levels).map(|_| Level::default()).collect() }
+    }
+
+    fn window(tiles: i32, first: IVec2) -> VoxelBox {
+        VoxelBox::new(flat(first), flat(first + tiles) + IVec3::Y)
+    }
+
+    pub fn move_to(&mut self, centre: DVec3) {
+        let tiles = self.shape.tiles();
+        for (number, level) in (self.shape.first_level..).zip(&mut self.levels) {
+            level.wanted =
+                (centre.xz() / f64::from(TILE_SIZE << number)).round().as_ivec2() - tiles / 2;
+            let wanted = Self::window(tiles, level.wanted);
+            let shown = level.shown.map_or(VoxelBox::EMPTY, |first| Self::window(tiles, first));
+            level.ready.retain(|&tile, _| wanted.contains(flat(tile)));
+            level.stale.retain(|&tile| shown.contains(flat(tile)));
+            let lacking = wanted
+                .iter()
+                .filter(|&tile| !shown.contains(tile) || level.stale.contains(&tile.xz()));
+            level.missing = lacking
+                .map(|tile| tile.xz())
+                .filter(|tile| !level.ready.contains_key(tile))
+                .collect();
+        }
+    }
+
+    /// Marks the tiles over `region` as outdated, for the next `move_to`.
+    pub fn invalidate(&mut self, region: VoxelBox) {
+        let tiles = self.shape.tiles();
+        for (number, level) in (self.shape.first_level..).zip(&mut self.levels) {
+            let touched = tiles_over(region, number);
+            level.ready.retain(|&tile, _| !touched.contains(flat(tile)));
+            let shown = level.shown.map_or(VoxelBox::EMPTY, |first| Self::window(tiles, first));
+            level.stale.extend(touched.intersection(shown).iter().map(|tile| tile.xz()));
+        }
+    }
+
+    /// The tiles to generate, each with how many levels are coarser than its own.
+    pub fn missing(&self) -> impl Iterator<Item = (TileKey, u8)> {
+        let last = self.shape.first_level + self.shape.levels - 1;
+        (self.shape.first_level..).zip(&self.levels).flat_map(move |(level, tiles)| {
+            tiles.missing.iter().map(move |&position| (TileKey { level, position }, last - level))
+        })
+    }
+
+    /// Whether the coarsest level is where the camera is.
+    pub fn has_horizon(&self) -> bool {
+        self.levels.last().is_some_and(|level| level.shown == Some(level.wanted))
+    }
+
+    /// Takes a tile. The last that its level was waiting for gives an update.
+    pub fn insert(&mut self, key: TileKey, tile: PackedTile) -> Option<LevelUpdate> {
+        let layer = key.level - self.shape.first_level;
+        let level = &mut self.levels[usize::from(layer)];
+        if !level.missing.remove(&key.position) {
+            return None;
+        }
+        level.ready.insert(key.position, tile);
+        if !level.missing.is_empty() {
+            return None;
+        }
+
+        let mut update = LevelUpdate {
+            layer: layer.into(),
+            window: level.wanted,
+            changed: VoxelBox::EMPTY,
+            heights: ImagePatches::default(),
+            colours: ImagePatches::default(),
+        };
+        let size = UVec3::new(TILE_SIZE as u32, TILE_SIZE as u32, 1);
+        for (position, tile) in std::mem::take(&mut level.ready) {
+            let corner =
+                ((position & (self.shape.tiles() - 1)) * TILE_SIZE).as_uvec2().extend(update.layer);
+            update.heights.push(corner, size, &tile.heights);
+            update.colours.push(corner, size, &tile.colours);
+            update.changed = update.changed.union(VoxelBox::cell(flat(position)));
+        }
+        level.shown = Some(level.wanted);
+        level.stale.clear();
+        Some(update)
+    }
+}
+
+/// Whether an edit of `region` can change the tile.
+pub fn tile_touches(key: TileKey, region: VoxelBox) -> bool {
+    tiles_over(region, key.level).contains(flat(key.position))
+}
+
+/// A sample stands for the columns up to one spacing around it.
+fn tiles_over(region: VoxelBox, level: u8) -> VoxelBox {
+    let tile = |column: IVec2| column.div_euclid(IVec2::splat(TILE_SIZE << level));
+    let (first, last) =
+        (tile(region.min.xz() - (1 << level)), tile(region.max.xz() + (1 << level)));
+    VoxelBox::new(flat(first), flat(last) + 1)
+}
+
+fn flat(tile: IVec2) -> IVec3 {
+    IVec3::new(tile.x, 0, tile.y)
+}

@@ -1,0 +1,230 @@
+//! Empty-space data: for each empty cell and ray octant, a large empty box that starts at the cell.
+//!
+//! Boxes are not cubes, because terrain is flat: a ray that skims it crosses many cells sideways in a
+//! box that is one cell high.
+
+use glam::{IVec3, UVec3};
+
+use super::pack::Texel;
+
+/// The most cells that a box reaches beyond its first: four bits.
+const MAX_REACH: i16 = 15;
+
+/// Which bricks of a chunk are occupied: for each Y, bit X + 8 Z.
+pub type BrickLayers = [u64; 8];
+
+/// Bit 0, 1 or 2 of an octant is set where rays go down X, Y or Z.
+fn octant_step(octant: u32) -> IVec3 {
+    1 - 2 * (IVec3::splat(octant as i32) >> IVec3::new(0, 1, 2) & 1)
+}
+
+fn store_reach(texel: &mut Texel, octant: u32, reach: UVec3) {
+    for (word, reach) in texel.iter_mut().zip(reach.to_array()) {
+        *word |= reach << (4 * octant);
+    }
+}
+
+/// The texel of an empty brick. Its boxes stay inside the chunk, so that chunks are independent.
+pub fn brick_boxes(layers: &BrickLayers, brick: IVec3) -> Texel {
+    let mut texel = [0; 4];
+    for octant in 0..8 {
+        let step = octant_step(octant);
+        let room = IVec3::select(step.cmpgt(IVec3::ZERO), 7 - brick, brick).as_uvec3();
+        let widened =
+            |bits: u64, step: i32| bits | if step > 0 { bits << step } else { bits >> -step };
+
+        // Grow along each axis in turn, for as long as any can.
+        let mut footprint = 1_u64 << (brick.x + 8 * brick.z);
+        let mut occupied = layers[brick.y as usize];
+        let mut reach = UVec3::ZERO;
+        loop {
+            let before = reach;
+            if reach.x < room.x && widened(footprint, step.x) & occupied == 0 {
+                footprint = widened(footprint, step.x);
+                reach.x += 1;
+            }
+            if reach.z < room.z && widened(footprint, 8 * step.z) & occupied == 0 {
+                footprint = widened(footprint, 8 * step.z);
+                reach.z += 1;
+            }
+            if reach.y < room.y {
+                let layer = layers[(brick.y + step.y * (reach.y as i32 + 1)) as usize];
+                if footprint & layer == 0 {
+                    occupied |= layer;
+                    reach.y += 1;
+                }
+            }
+            if reach == before {
+                break;
+            }
+        }
+        store_reach(&mut texel, octant, reach);
+    }
+    texel
+}
+
+/// Fills in the boxes of a table's empty entries (X fastest, then Y, then Z), which must be zero. No
+/// entry on the table's border may be empty.
+///
+/// Each box has a square footprint, and the height that gives it the most volume.
+pub fn add_chunk_boxes(table: &mut [Texel], size: UVec3) {
+    let [width, height, depth] = size.to_array().map(|side| side as usize);
+    let area = width * depth;
+    let table_index =
+        |y: usize, in_layer: usize| in_layer % width + width * (y + height * (in_layer / width));
+    let layer_indices: Vec<usize> = (0..area).map(|in_layer| table_index(0, in_layer)).collect();
+
+    let mut squares = vec![0_i16; area * height];
+    let mut best = LayerBoxes::default();
+    for quadrant in [0, 1, 4, 5] {
+        for (y, layer) in squares.chunks_mut(area).enumerate() {
+            let is_empty = |in_layer: usize| table[layer_indices[in_layer] + width * y][3] == 0;
+            find_squares(layer, width, octant_step(quadrant), is_empty);
+        }
+        for octant in [quadrant, quadrant | 2] {
+            for y in 0..height {
+                let layers = squares.chunks(area);
+                if octant_step(octant).y > 0 {
+                    best.find(layers.skip(y));
+                } else {
+                    best.find(layers.take(y + 1).rev());
+                }
+                for (in_layer, &side) in best.side.iter().enumerate().filter(|(_, side)| **side > 0)
+                {
+                    let reach =
+                        IVec3::new(side.into(), best.height[in_layer].into(), side.into()) - 1;
+                    store_reach(
+                        &mut table[layer_indices[in_layer] + width * y],
+                        octant,
+                        reach.as_uvec3(),
+                    );
+                }
+            }
+        }
+    }
+}
+
+/// The side of the largest empty square that reaches along `step` from each cell of a layer.
+fn find_squares(sides: &mut [i16], width: usize, step: IVec3, is_empty: impl Fn(usize) -> bool) {
+    let depth = sides.len() / width;
+    let farthest_first =
+        |index: usize, count: usize, step: i32| if step > 0 { count - 1 - index } else { index };
+    let (next_x, next_z) = (step.x as isize, step.z as isize * width as isize);
+    for z in (0..depth).map(|z| farthest_first(z, depth, step.z)) {
+        for x in (0..width).map(|x| farthest_first(x, width, step.x)) {
+            let index = x + width * z;
+            sides[index] = if is_empty(index) {
+                let side = |offset: isize| sides[index.wrapping_add_signed(offset)];
+                side(next_x).min(side(next_z)).min(side(next_x + next_z)).min(MAX_REACH) + 1
+            } else {
+                0
+            };
+        }
+    }
+}
+
+/// The best box so far for each cell of a layer, in arrays that the compiler can vectorise.
+#[derive(Default)]
+struct LayerBoxes {
+    side: Vec<i16>,
+    height: Vec<i16>,
+    volume: Vec<i16>,
+    /// The largest square that is empty in every layer so far.
+    fitting: Vec<i16>,
+}
+
+impl LayerBoxes {
+    fn find<'a>(&mut self, layers: impl Iterator<Item = &'a [i16]>) {
+        let mut layers = layers.peekable();
+        let area = layers.peek().map_or(0, |layer| layer.len());
+        for (values, start) in [
+            (&mut self.side, 0),
+            (&mut self.height, 0),
+            (&mut self.volume, 0),
+            (&mut self.fitting, i16::MAX),
+        ] {
+            values.clear();
+            values.resize(area, start);
+        }
+        let (sides, heights) = (&mut self.side[..area], &mut self.height[..area]);
+        let (volumes, fitting) = (&mut self.volume[..area], &mut self.fitting[..area]);
+        for (height, squares) in (1..=MAX_REACH + 1).zip(layers) {
+            let squares = &squares[..area];
+            let mut any_fits = 0;
+            for index in 0..area {
+                let side = fitting[index].min(squares[index]);
+                let volume = side.wrapping_mul(side).wrapping_mul(height);
+                let is_better = volume > volumes[index];
+                fitting[index] = side;
+                sides[index] = if is_better { side } else { sides[index] };
+                heights[index] = if is_better { height } else { heights[index] };
+                volumes[index] = volumes[index].max(volume);
+                any_fits |= side;
+            }
+            if any_fits == 0 {
+                break;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use farvox_world::VoxelBox;
+
+    use super::*;
+
+    fn stored_box(texel: Texel, cell: IVec3, octant: u32) -> VoxelBox {
+        let reach = UVec3::from_slice(&texel) >> (4 * octant) & 15;
+        let last = cell + octant_step(octant) * reach.as_ivec3();
+        VoxelBox::new(cell.min(last), cell.max(last) + 1)
+    }
+
+    fn is_scattered(cell: IVec3) -> bool {
+        xxhash_rust::xxh3::xxh3_64(bytemuck::bytes_of(&cell)).is_multiple_of(40)
+    }
+
+    #[test]
+    fn brick_boxes_are_empty_and_fill_an_empty_chunk() {
+        let chunk = VoxelBox::new(IVec3::ZERO, IVec3::splat(8));
+        let mut layers = BrickLayers::default();
+        assert_eq!(stored_box(brick_boxes(&layers, IVec3::splat(7)), IVec3::splat(7), 7), chunk);
+
+        for brick in chunk.iter().filter(|&brick| is_scattered(brick)) {
+            layers[brick.y as usize] |= 1 << (brick.x + 8 * brick.z);
+        }
+        for brick in chunk.iter().filter(|&brick| !is_scattered(brick)) {
+            for octant in 0..8 {
+                let found = stored_box(brick_boxes(&layers, brick), brick, octant);
+                assert!(found.iter().all(|cell| chunk.contains(cell) && !is_scattered(cell)));
+            }
+        }
+    }
+
+    #[test]
+    fn chunk_boxes_are_empty_and_wide_over_flat_ground() {
+        let size = IVec3::new(23, 6, 20);
+        let interior = VoxelBox::new(IVec3::ONE, size - 1);
+        let index = |cell: IVec3| (cell.x + size.x * (cell.y + size.y * cell.z)) as usize;
+        let boxes = |is_empty: &dyn Fn(IVec3) -> bool| {
+            let mut table = vec![[0, 0, 0, 1]; size.element_product() as usize];
+            interior
+                .iter()
+                .filter(|&cell| is_empty(cell))
+                .for_each(|cell| table[index(cell)] = [0; 4]);
+            add_chunk_boxes(&mut table, size.as_uvec3());
+            table
+        };
+
+        let skimming = stored_box(boxes(&|_| true)[index(IVec3::ONE)], IVec3::ONE, 2);
+        assert_eq!(skimming.size(), IVec3::new(16, 1, 16));
+
+        let table = boxes(&|cell| !is_scattered(cell));
+        for start in interior.iter().filter(|&cell| !is_scattered(cell)) {
+            for octant in 0..8 {
+                let found = stored_box(table[index(start)], start, octant);
+                assert!(found.iter().all(|cell| interior.contains(cell) && !is_scattered(cell)));
+            }
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! Loads a region once, with every voxel at full detail.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use anyhow::{Context, ensure};
+use farvox_world::{CHUNK_SIZE, Chunk, ChunkKey, MaterialId, MaterialTable, VoxelBox};
+use glam::{DVec3, IVec3};
+use rayon::prelude::*;
+
+use super::grid::{GridPlacement, GridUpdate, MAX_LEVELS, MAX_TABLE_SIDE, VoxelGrid};
+use super::lamps::{Lamp, LampFinder};
+use super::pack::{PackedChunk, Texel};
+use super::pool::{Pool, PoolSize, SLOT_BYTES};
+use super::table::{Entry, Table, TableMirror};
+use super::{Progress, distance_to};
+use crate::gpu::{Commands, Gpu};
+
+/// Bounds the time that a load can take: each chunk in the region is looked at.
+const MAX_CHUNKS: u64 = 4 << 20;
+const UPLOAD_BYTES: usize = 32 << 20;
+
+/// The voxels to load: those of `bounds` within `radius` of `centre`, in whole chunks.
+#[derive(Clone, Copy, Debug)]
+pub struct Region {
+    pub bounds: VoxelBox,
+    pub centre: DVec3,
+    pub radius: f64,
+}
+
+impl Region {
+    pub fn whole(bounds: VoxelBox) -> Self {
+        Self { bounds, centre: DVec3::ZERO, radius: f64::INFINITY }
+    }
+
+    fn chunk_positions(self) -> VoxelBox {
+        let (low, high) =
+            ((self.centre - self.radius).floor(), (self.centre + self.radius).floor() + 1.0);
+        self.bounds.intersection(VoxelBox::new(low.as_ivec3(), high.as_ivec3())).chunk_positions(0)
+    }
+}
+
+/// A grid of one level that never changes.
+pub struct ExactGrid {
+    pub grid: VoxelGrid,
+    pub solid_voxels: u64,
+    pub lamps: Vec<Lamp>,
+}
+
+struct Loaded {
+    key: ChunkKey,
+    chunk: PackedChunk,
+    lamps: Vec<Lamp>,
+}
+
+impl ExactGrid {
+    /// Gets the region's chunks from `source` on all cores, and uploads them within `budget_bytes`.
+    pub fn load(
+        gpu: &Gpu,
+        source: impl Fn(ChunkKey) -> farvox_world::Result<Chunk> + Sync,
+        materials: &MaterialTable,
+        region: Region,
+        budget_bytes: u64,
+        progress: Progress<'_>,
+    ) -> anyhow::Result<Self> {
+        let over_budget = || {
+            let mib = budget_bytes >> 20;
+            format!(
+                "every voxel in view takes over {mib} MiB on the GPU: lower --view-distance or raise --gpu-budget"
+            )
+        };
+        let positions = region.chunk_positions();
+        let too_large = |chunks: VoxelBox| {
+            let [x, y, z] = (chunks.size().as_i64vec3() * i64::from(CHUNK_SIZE)).to_array();
+            format!("{x}×{y}×{z} voxels are too many to hold at full detail: lower --view-distance")
+        };
+        ensure!(positions.volume() <= MAX_CHUNKS, too_large(positions));
+
+        let lamp_finder = LampFinder::new(materials);
+        let (bytes, columns_done) = (AtomicU64::new(0), AtomicU64::new(0));
+        let columns: Vec<IVec3> =
+            VoxelBox::new(positions.min, positions.max.with_y(positions.min.y + 1))
+                .iter()
+                .collect();
+        let load_column = |foot: &IVec3| {
+            let mut loaded = Vec::new();
+            let keys = (positions.min.y..positions.max.y).map(|y| ChunkKey::new(foot.with_y(y)));
+            for key in keys.filter(|key| distance_to(key.bounds(), region.centre) <= region.radius)
+            {
+                let voxels = source(key)?;
+                let chunk = PackedChunk::new(&voxels);
+                if let PackedChunk::Bricks(bricks) = &chunk {
+                    let added = SLOT_BYTES + 4 * bricks.records.len() as u64;
+                    ensure!(
+                        bytes.fetch_add(added, Ordering::Relaxed) <= budget_bytes,
+                        over_budget()
+                    );
+                }
+                if !matches!(chunk, PackedChunk::Uniform(MaterialId::AIR)) {
+                    loaded.push(Loaded { key, chunk, lamps: lamp_finder.find(key, &voxels) });
+                }
+            }
+            progress(columns_done.fetch_add(1, Ordering::Relaxed) + 1, columns.len() as u64);
+            Ok(loaded)
+        };
+        let loaded: Vec<Vec<Loaded>> =
+            columns.par_iter().map(load_column).collect::<anyhow::Result<_>>()?;
+        let loaded: Vec<Loaded> = loaded.into_iter().flatten().collect();
+
+        let (mut bounds, mut slots, mut record_words) = (VoxelBox::EMPTY, 0, 0);
+        for Loaded { key, chunk, .. } in &loaded {
+            let mut occupied = key.bounds();
+            if let PackedChunk::Bricks(bricks) = chunk {
+                occupied = VoxelBox::new(
+                    occupied.min + bricks.occupied.min,
+                    occupied.min + bricks.occupied.max,
+                );
+                slots += 1;
+                record_words += bricks.records.len() as u64;
+            }
+            bounds = bounds.union(occupied);
+        }
+        if bounds.is_empty() {
+            bounds = VoxelBox::cell(region.centre.as_ivec3());
+        }
+        // Rays are clipped to this box. With air all round, the walk decides what they touch.
+        let bounds = VoxelBox::new(bounds.min - 1, bounds.max + 1);
+        let interior = bounds.chunk_positions(0);
+        let mut table = Table::new(interior, Entry::Beyond);
+        ensure!(table.size().max_element() <= MAX_TABLE_SIDE, too_large(interior));
+        let table_bytes = table.size().as_u64vec3().element_product() * size_of::<Texel>() as u64;
+        let size = PoolSize::at_least(slots, record_words, gpu.max_image_3d())
+            .filter(|_| 4 * record_words <= gpu.max_buffer_bytes())
+            .context(
+                "every voxel in view is more than this device can hold: lower --view-distance",
+            )?;
+        let pool_bytes = u64::from(size.slots.element_product()) * SLOT_BYTES + 4 * record_words;
+        ensure!(table_bytes + pool_bytes <= budget_bytes, over_budget());
+
+        let grid = VoxelGrid::new(gpu, 1, table.size(), size)?;
+        let mut exact = Self { grid, solid_voxels: 0, lamps: Vec::new() };
+        let (mut pool, mut commands) = (Pool::new(size), Commands::new(gpu)?);
+        interior.iter().for_each(|position| table.set(position, Entry::Air));
+        for Loaded { key, chunk, lamps } in loaded {
+            let placed = pool.place(&chunk).expect("the pools were sized for these chunks");
+            table.set(key.position, pool.entry(&placed));
+            exact.solid_voxels += u64::from(chunk.solid_voxels());
+            exact.lamps.extend(lamps);
+            if pool.pending_bytes() >= UPLOAD_BYTES {
+                let update = GridUpdate { pool: pool.take_patches(), ..GridUpdate::default() };
+                commands.run(|commands| exact.grid.apply(commands, &update))?;
+            }
+        }
+        let placement = GridPlacement { corners: [table.corner(); MAX_LEVELS], bounds };
+        let mut update = GridUpdate {
+            pool: pool.take_patches(),
+            placement: Some(placement),
+            ..GridUpdate::default()
+        };
+        TableMirror::default().update(table, 0, &mut update.table);
+        commands.run(|commands| exact.grid.apply(commands, &update))?;
+        Ok(exact)
+    }
+}

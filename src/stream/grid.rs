@@ -1,0 +1,153 @@
+//! The voxels on the GPU: the chunk table, the brick pool and the material records.
+
+use bytemuck::Zeroable;
+use farvox_world::VoxelBox;
+use farvox_world::internal::{CHUNK_SHIFT, MAX_LOD};
+use glam::{IVec3, IVec4, UVec3};
+
+use super::pack::CHUNK_BRICKS;
+use super::pool::{PoolPatches, PoolSize};
+use super::table::Entry;
+use crate::gpu::{
+    self, Bindings, Buffer, Commands, Filter, Format, Gpu, Image, ImagePatches, ShaderLibrary,
+    shader_struct,
+};
+
+pub const MAX_LEVELS: usize = MAX_LOD as usize + 1;
+
+/// Where a walk gives up. One voxel a step crosses the largest table in fewer, and lavapipe ends a
+/// shader's loops after 65,535.
+pub const MAX_STEPS: u32 = 32_000;
+
+/// The most chunks along a side of a table, border included.
+pub const MAX_TABLE_SIDE: u32 = 256;
+
+shader_struct! {
+    struct Grid {
+        /// Where local voxel (0, 0, 0) is in each level's table, in full-detail voxels.
+        anchors: [IVec4; MAX_LEVELS],
+        /// The local box around every voxel.
+        bounds_min: IVec3,
+        _pad0: u32,
+        bounds_max: IVec3,
+        _pad1: u32,
+        /// The size of one level's table, in voxels of that level.
+        level_cells: IVec3,
+        _pad2: u32,
+    }
+}
+
+/// Where the tables are in the world.
+#[derive(Clone, Copy, Debug)]
+pub struct GridPlacement {
+    /// The position of each level's first chunk.
+    pub corners: [IVec3; MAX_LEVELS],
+    /// A box around every voxel in the grid.
+    pub bounds: VoxelBox,
+}
+
+/// Changes that reach the GPU together.
+#[derive(Default)]
+pub struct GridUpdate {
+    pub pool: PoolPatches,
+    pub table: ImagePatches,
+    pub placement: Option<GridPlacement>,
+}
+
+impl GridUpdate {
+    pub fn bytes(&self) -> usize {
+        self.pool.bytes() + self.table.bytes()
+    }
+}
+
+pub struct VoxelGrid {
+    table: Image,
+    bricks: Image,
+    records: Buffer,
+    uniform: Buffer,
+    levels: u8,
+    placement: GridPlacement,
+}
+
+impl VoxelGrid {
+    /// A grid of `levels` tables of `table_size`, which holds nothing valid until its first update.
+    pub(super) fn new(
+        gpu: &Gpu,
+        levels: u8,
+        table_size: UVec3,
+        pool: PoolSize,
+    ) -> gpu::Result<Self> {
+        let texture = |size| Image::new_3d(gpu, size, Format::Rgba32Uint, Filter::Nearest);
+        Ok(Self {
+            table: texture(table_size * UVec3::new(1, 1, levels.into()))?,
+            bricks: texture(pool.slots * CHUNK_BRICKS)?,
+            records: Buffer::of::<u32>(gpu, pool.record_words as usize)?,
+            uniform: Buffer::of::<Grid>(gpu, 1)?,
+            levels,
+            placement: GridPlacement {
+                corners: [IVec3::ZERO; MAX_LEVELS],
+                bounds: VoxelBox::EMPTY,
+            },
+        })
+    }
+
+    /// Tells shaders what `lib/grid.glsl` needs.
+    pub fn configure(&self, library: &mut ShaderLibrary) {
+        library.declare::<Grid>().define("GRID_LEVELS", self.levels);
+        library.define("CHUNK_SHIFT", CHUNK_SHIFT).define("MAX_STEPS", MAX_STEPS);
+        Entry::define_kinds(library);
+    }
+
+    pub(super) fn apply(
+        &mut self,
+        commands: &mut Commands,
+        update: &GridUpdate,
+    ) -> gpu::Result<()> {
+        commands.patch_image(&self.bricks, &update.pool.bricks)?;
+        commands.patch_buffer(&self.records, &update.pool.records)?;
+        commands.patch_image(&self.table, &update.table)?;
+        self.placement = update.placement.unwrap_or(self.placement);
+        Ok(())
+    }
+
+    /// Offers the grid to the shaders that follow, with world voxel `anchor` as their local origin.
+    pub fn bind(
+        &self,
+        commands: &mut Commands,
+        bindings: &mut Bindings,
+        anchor: IVec3,
+    ) -> gpu::Result<()> {
+        let level_chunks = (self.table.size() / UVec3::new(1, 1, self.levels.into())).as_ivec3();
+        let GridPlacement { corners, bounds } = self.placement;
+        // Right after a far jump the tables are out of reach of `i32`; all that matters then is that
+        // the camera is outside them.
+        let near = |offset: glam::I64Vec3| {
+            offset.clamp([-1 << 28; 3].into(), [1 << 28; 3].into()).as_ivec3()
+        };
+        let anchor = anchor.as_i64vec3();
+        let anchors = std::array::from_fn(|level| {
+            let first_chunk = corners[level] - IVec3::Z * level_chunks.z * level as i32;
+            near(anchor - (first_chunk.as_i64vec3() << (CHUNK_SHIFT + level as i32))).extend(0)
+        });
+        let grid = Grid {
+            anchors,
+            bounds_min: near(bounds.min.as_i64vec3() - anchor),
+            bounds_max: near(bounds.max.as_i64vec3() - anchor),
+            level_cells: level_chunks << CHUNK_SHIFT,
+            ..Grid::zeroed()
+        };
+        bindings.set("grid", &self.uniform).set("chunk_table", &self.table);
+        bindings.set("brick_pool", &self.bricks).set("material_records", &self.records);
+        commands.write_buffer(&self.uniform, &[grid])
+    }
+
+    /// A box around every voxel in the grid.
+    pub fn bounds(&self) -> VoxelBox {
+        self.placement.bounds
+    }
+
+    /// The device memory that it takes.
+    pub fn bytes(&self) -> u64 {
+        self.table.bytes() + self.bricks.bytes() + self.records.bytes()
+    }
+}

@@ -1,0 +1,140 @@
+//! The heights on the GPU: a clipmap, its colours, and a pyramid of maxima over each level.
+
+use farvox_world::internal::{MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE};
+use glam::{IVec2, IVec3, UVec3, Vec3Swizzles, Vec4};
+
+use super::clipmap::{ClipmapShape, LevelUpdate};
+use crate::gpu::{
+    self, Bindings, Buffer, Commands, Filter, Format, Gpu, Image, Pipeline, ShaderLibrary,
+    shader_struct,
+};
+
+const MAX_LAYERS: usize = MAX_HEIGHT_LEVEL as usize + 1;
+
+shader_struct! {
+    struct Clipmap {
+        /// For each level, in its own samples: XY is local (0, 0), and ZW the window's first sample.
+        /// A level with no window yet has the camera far outside it.
+        levels: [Vec4; MAX_LAYERS],
+    }
+}
+
+shader_struct! {
+    /// The cells of one mip to work out, which wrap around.
+    struct PyramidPatch {
+        first: IVec2,
+        size: IVec2,
+        layer: i32,
+        mip: i32,
+        _pad: IVec2,
+    }
+}
+
+pub struct HeightField {
+    shape: ClipmapShape,
+    heights: Image,
+    colours: Image,
+    maxima: Image,
+    uniform: Buffer,
+    pyramid: Pipeline,
+    /// The first tile of each level's window.
+    windows: [Option<IVec2>; MAX_LAYERS],
+}
+
+impl HeightField {
+    pub(super) fn new(gpu: &Gpu, shape: ClipmapShape) -> gpu::Result<Self> {
+        let size = UVec3::new(shape.side, shape.side, shape.levels.into());
+        let mut library = ShaderLibrary::embedded();
+        configure(shape, library.declare::<PyramidPatch>());
+        Ok(Self {
+            shape,
+            heights: Image::new_array(gpu, size, 1, Format::R32Float, Filter::Nearest)?,
+            colours: Image::new_array(gpu, size, 1, Format::Rgba8, Filter::LinearRepeat)?,
+            maxima: Image::new_array(
+                gpu,
+                size.with_y(shape.side * 3 / 2),
+                1,
+                Format::R32Float,
+                Filter::Nearest,
+            )?,
+            uniform: Buffer::of::<Clipmap>(gpu, 1)?,
+            pyramid: Pipeline::new(gpu, &library, "height_pyramid.comp")?,
+            windows: [None; MAX_LAYERS],
+        })
+    }
+
+    /// What a height field of this shape takes, before any padding.
+    pub(super) fn expected_bytes(shape: ClipmapShape) -> u64 {
+        u64::from(shape.side).pow(2) * u64::from(shape.levels) * (4 + 4 + 6)
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.heights.bytes() + self.colours.bytes() + self.maxima.bytes()
+    }
+
+    #[cfg(test)]
+    pub fn shape(&self) -> ClipmapShape {
+        self.shape
+    }
+
+    /// Tells shaders what `lib/heights.glsl` needs.
+    pub fn configure(&self, library: &mut ShaderLibrary) {
+        configure(self.shape, library);
+    }
+
+    pub(super) fn apply(
+        &mut self,
+        commands: &mut Commands,
+        update: &LevelUpdate,
+    ) -> gpu::Result<()> {
+        commands.patch_image(&self.heights, &update.heights)?;
+        commands.patch_image(&self.colours, &update.colours)?;
+        self.windows[update.layer as usize] = Some(update.window);
+
+        commands.pass("height pyramid");
+        let mut bindings = Bindings::default();
+        bindings.set("height_samples", &self.heights).set("pyramid", &self.maxima);
+        // The cell before the first changed sample has that sample as a corner.
+        let (first, last) =
+            (update.changed.min.xz() * TILE_SIZE - 1, update.changed.max.xz() * TILE_SIZE - 1);
+        for mip in 0..=self.shape.side.ilog2() as i32 {
+            let size = ((last >> mip) - (first >> mip) + 1)
+                .min(IVec2::splat(self.shape.side as i32 >> mip));
+            let patch = PyramidPatch {
+                first: first >> mip,
+                size,
+                layer: update.layer as i32,
+                mip,
+                _pad: IVec2::ZERO,
+            };
+            commands.dispatch_with(&self.pyramid, &bindings, &patch, size.as_uvec2().extend(1))?;
+        }
+        Ok(())
+    }
+
+    /// Offers the heights to the shaders that follow, with world voxel `anchor` as their local origin.
+    pub fn bind(
+        &self,
+        commands: &mut Commands,
+        bindings: &mut Bindings,
+        anchor: IVec3,
+    ) -> gpu::Result<()> {
+        let levels = std::array::from_fn(|layer| {
+            let Some(window) = self.windows[layer] else { return Vec4::new(-1e9, -1e9, 0.0, 0.0) };
+            let spacing = f64::from(1 << (usize::from(self.shape.first_level) + layer));
+            let wrapped = (window & (self.shape.tiles() - 1)) * TILE_SIZE;
+            // A sample describes the voxel column that starts at it, so it stands half a voxel in.
+            let origin = (anchor.xz().as_dvec2() - 0.5) / spacing
+                - (window * TILE_SIZE - wrapped).as_dvec2();
+            Vec4::from((origin.as_vec2(), wrapped.as_vec2()))
+        });
+        bindings.set("clipmap", &self.uniform).set("height_samples", &self.heights);
+        bindings.set("height_colours", &self.colours).set("height_maxima", &self.maxima);
+        commands.write_buffer(&self.uniform, &[Clipmap { levels }])
+    }
+}
+
+fn configure(shape: ClipmapShape, library: &mut ShaderLibrary) {
+    library.declare::<Clipmap>().define("HEIGHT_SIDE", shape.side).define("NO_GROUND", NO_GROUND);
+    library.define("HEIGHT_FIRST_LEVEL", shape.first_level).define("HEIGHT_LEVELS", shape.levels);
+}

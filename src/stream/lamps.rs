@@ -1,0 +1,98 @@
+//! Finds the glowing voxels of a chunk, and gathers them into point lights.
+
+use farvox_world::internal::CHUNK_VOLUME;
+use farvox_world::{CHUNK_SIZE, Chunk, ChunkKey, Face, MaterialId, MaterialTable, VoxelBox};
+use glam::{DVec3, IVec3};
+
+/// Voxels in the same cube of this side make one light.
+const CLUSTER_SIZE: i32 = 8;
+const CLUSTERS: i32 = CHUNK_SIZE / CLUSTER_SIZE;
+
+/// Glowing voxels near each other, as one light.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Lamp {
+    /// The one nearest to their middle.
+    pub voxel: IVec3,
+    pub material: MaterialId,
+    /// How many of them have a free side.
+    pub count: u32,
+}
+
+impl Lamp {
+    /// Leaves the `count` lamps nearest to `point`, nearest first, in an order that does not depend on
+    /// the one they came in.
+    pub fn keep_nearest(lamps: &mut Vec<Self>, point: DVec3, count: usize) {
+        let rank = |lamp: &Self| {
+            (lamp.voxel.as_dvec3().distance_squared(point) as u64, lamp.voxel.to_array())
+        };
+        if lamps.len() > count {
+            lamps.select_nth_unstable_by_key(count, rank);
+            lamps.truncate(count);
+        }
+        lamps.sort_unstable_by_key(rank);
+    }
+}
+
+pub struct LampFinder {
+    /// By material id.
+    glows: Vec<bool>,
+}
+
+impl LampFinder {
+    pub fn new(materials: &MaterialTable) -> Self {
+        Self { glows: materials.iter().map(|(_, material)| material.emission > 0.0).collect() }
+    }
+
+    /// The lamps of a full-detail chunk; none for a coarse one.
+    pub fn find(&self, key: ChunkKey, chunk: &Chunk) -> Vec<Lamp> {
+        let Some(voxels) = chunk.voxels().filter(|_| key.lod == 0) else { return Vec::new() };
+        let glows = |index: &usize| self.glows.get(usize::from(voxels[*index].0)) == Some(&true);
+        let inside = VoxelBox::new(IVec3::ZERO, IVec3::splat(CHUNK_SIZE));
+        let has_free_side = |voxel: &IVec3| {
+            let mut neighbours = Face::ALL.into_iter().map(|face| voxel + face.normal());
+            neighbours.any(|neighbour| {
+                !inside.contains(neighbour) || chunk.get(neighbour) == MaterialId::AIR
+            })
+        };
+
+        let mut clusters = [const { Vec::new() }; CLUSTERS.pow(3) as usize];
+        for voxel in (0..CHUNK_VOLUME).filter(glows).map(Chunk::position).filter(has_free_side) {
+            let cluster = voxel / CLUSTER_SIZE;
+            clusters[(cluster.x + CLUSTERS * (cluster.y + CLUSTERS * cluster.z)) as usize]
+                .push(voxel);
+        }
+        let lamp = |members: &Vec<IVec3>| {
+            let (sum, count) = (members.iter().sum::<IVec3>(), members.len() as i32);
+            let middle =
+                *members.iter().min_by_key(|&&voxel| (voxel * count - sum).length_squared())?;
+            Some(Lamp {
+                voxel: key.bounds().min + middle,
+                material: chunk.get(middle),
+                count: count as u32,
+            })
+        };
+        clusters.iter().filter_map(lamp).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn neighbours_make_one_lamp_and_buried_ones_make_none() {
+        let materials = MaterialTable::built_in();
+        let [lamp, stone] = ["lamp", "stone"].map(|name| materials.find(name).unwrap());
+        let key = ChunkKey::new(IVec3::NEG_X);
+        let find = |surroundings| {
+            let mut chunk = Chunk::filled(surroundings);
+            (1..4).for_each(|x| chunk.set(IVec3::new(x, 5, 5), lamp));
+            LampFinder::new(&materials).find(key, &chunk)
+        };
+        assert_eq!(
+            find(MaterialId::AIR),
+            [Lamp { voxel: IVec3::new(-30, 5, 5), material: lamp, count: 3 }]
+        );
+        assert_eq!(find(stone), []);
+    }
+}

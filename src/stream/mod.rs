@@ -1,0 +1,78 @@
+//! What is resident on the GPU, and how it gets there.
+//!
+//! Workers generate and pack what the camera needs, nearest first. They hand the render thread finished
+//! copies in order, so it only records them, and never waits.
+
+mod budget;
+mod clipmap;
+mod empty_boxes;
+mod exact;
+mod grid;
+mod height_field;
+mod lamps;
+mod octree;
+mod pack;
+mod pool;
+mod residency;
+mod source;
+mod streamer;
+mod table;
+mod workers;
+
+use farvox_world::VoxelBox;
+use glam::{DVec3, IVec3};
+
+pub use budget::{MIN_BUDGET_MIB, default_budget_bytes};
+pub use exact::{ExactGrid, Region};
+pub use grid::{MAX_STEPS, VoxelGrid};
+pub use height_field::HeightField;
+pub use lamps::Lamp;
+pub use residency::{Focus, StreamStats};
+pub use source::Source;
+pub use streamer::{StreamSettings, Streamer};
+
+use crate::gpu::{self, Bindings, Commands, ShaderLibrary};
+
+/// Told how much of how much is done, from any thread.
+pub type Progress<'a> = &'a (dyn Fn(u64, u64) + Sync);
+
+/// The part of the world that shaders can see.
+#[derive(Default)]
+pub struct Resident {
+    pub grid: Option<VoxelGrid>,
+    pub heights: Option<HeightField>,
+    /// At least those nearest to the camera.
+    pub lamps: Vec<Lamp>,
+}
+
+impl Resident {
+    pub fn configure(&self, library: &mut ShaderLibrary) {
+        library
+            .switch("HAS_VOXELS", self.grid.is_some())
+            .switch("HAS_HEIGHTS", self.heights.is_some());
+        self.grid.iter().for_each(|grid| grid.configure(library));
+        self.heights.iter().for_each(|heights| heights.configure(library));
+    }
+
+    /// Offers it to the shaders that follow, with world voxel `anchor` as their local origin.
+    pub fn bind(
+        &self,
+        commands: &mut Commands,
+        bindings: &mut Bindings,
+        anchor: IVec3,
+    ) -> gpu::Result<()> {
+        self.grid.iter().try_for_each(|grid| grid.bind(commands, bindings, anchor))?;
+        self.heights.iter().try_for_each(|heights| heights.bind(commands, bindings, anchor))
+    }
+
+    /// The device memory that it takes: what `--gpu-budget` limits.
+    pub fn bytes(&self) -> u64 {
+        self.grid.as_ref().map_or(0, VoxelGrid::bytes)
+            + self.heights.as_ref().map_or(0, HeightField::bytes)
+    }
+}
+
+/// From `point` to the nearest part of `region`.
+fn distance_to(region: VoxelBox, point: DVec3) -> f64 {
+    point.distance(point.clamp(region.min.as_dvec3(), region.max.as_dvec3()))
+}

@@ -1,0 +1,246 @@
+//! The workers' shared plan: what to generate next, and what to send to the GPU. It needs no device.
+
+use std::time::{Duration, Instant};
+
+use farvox_world::internal::TileKey;
+use farvox_world::{ChunkKey, VoxelBox};
+use glam::DVec3;
+use rustc_hash::FxHashMap;
+
+use super::clipmap::{Clipmap, LevelUpdate, PackedTile, tile_touches};
+use super::grid::GridUpdate;
+use super::lamps::Lamp;
+use super::octree::{Octree, PoolFull, Prepared};
+
+/// Placed chunks are sent on in pieces of this size, so that no frame gets a large one.
+const FLUSH_BYTES: usize = 1 << 20;
+/// Tables are rebuilt for at most a sixth of one worker's time, and at most this often.
+const PUBLISH_REST_FACTOR: u32 = 5;
+const MIN_PUBLISH_INTERVAL: Duration = Duration::from_millis(30);
+/// How many of the nearest lamps the renderer gets to choose from.
+const LAMP_CANDIDATES: usize = 512;
+/// What is out of view counts as this much farther away.
+const OUT_OF_VIEW_PENALTY: f64 = 3.0;
+/// The cosine of the angle from the view's middle that counts as in view.
+const IN_VIEW_COSINE: f64 = 0.6;
+/// Each finer level of heights waits until the voxels have this much more of their reach.
+const HEIGHT_LEVEL_PRIORITY: f64 = 0.06;
+
+/// What streaming centres on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Focus {
+    pub position: DVec3,
+    pub forward: DVec3,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Job {
+    /// The eight children of this chunk.
+    Group(ChunkKey),
+    Tile(TileKey),
+}
+
+pub enum Finished {
+    Group(ChunkKey, Vec<Prepared>),
+    Tile(TileKey, PackedTile),
+}
+
+/// Something for the render thread, which takes these in order.
+pub enum Upload {
+    Grid(GridUpdate),
+    Heights(LevelUpdate),
+    Lamps(Vec<Lamp>),
+}
+
+impl Upload {
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Grid(update) => update.bytes(),
+            Self::Heights(update) => update.heights.bytes() + update.colours.bytes(),
+            Self::Lamps(lamps) => size_of_val(lamps.as_slice()),
+        }
+    }
+}
+
+/// How streaming is getting on.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct StreamStats {
+    /// Groups of eight chunks, and height tiles, that are wanted and not yet generated.
+    pub queued: usize,
+    /// Chunks with bricks in the pool.
+    pub pooled_chunks: u32,
+    /// Bytes of the pools that hold something.
+    pub pool_bytes: u64,
+    /// Solid voxels that are resident at full detail.
+    pub solid_voxels: u64,
+    /// How far full detail reaches, in metres.
+    pub detail: f64,
+}
+
+pub struct Residency {
+    octree: Option<Octree>,
+    clipmap: Option<Clipmap>,
+    focus: Focus,
+    /// The most urgent is last.
+    queue: Vec<Job>,
+    /// With whether an edit has outdated what the job may have read.
+    running: FxHashMap<Job, bool>,
+    has_unpublished: bool,
+    next_publish: Instant,
+    stats: StreamStats,
+    pub outbox: Vec<Upload>,
+}
+
+impl Residency {
+    pub fn new(octree: Option<Octree>, clipmap: Option<Clipmap>, focus: Focus) -> Self {
+        let mut residency = Self {
+            octree,
+            clipmap,
+            focus,
+            queue: Vec::new(),
+            running: FxHashMap::default(),
+            has_unpublished: false,
+            next_publish: Instant::now(),
+            stats: StreamStats::default(),
+            outbox: Vec::new(),
+        };
+        residency.move_to(focus);
+        residency.publish();
+        residency
+    }
+
+    pub fn focus(&self) -> Focus {
+        self.focus
+    }
+
+    pub fn stats(&self) -> StreamStats {
+        StreamStats { queued: self.queue.len() + self.running.len(), ..self.stats }
+    }
+
+    /// Whether all that the focus needs has been through the outbox.
+    pub fn is_complete(&self) -> bool {
+        self.stats().queued == 0 && !self.has_unpublished
+    }
+
+    pub fn has_horizon(&self) -> bool {
+        self.clipmap.as_ref().is_none_or(Clipmap::has_horizon)
+    }
+
+    pub fn move_to(&mut self, focus: Focus) {
+        self.focus = focus;
+        self.octree.iter_mut().for_each(|octree| octree.move_to(focus.position));
+        self.clipmap.iter_mut().for_each(|clipmap| clipmap.move_to(focus.position));
+        self.has_unpublished = true;
+        self.plan();
+    }
+
+    fn plan(&mut self) {
+        let groups = self.octree.iter().flat_map(Octree::missing).map(|(parent, remoteness)| {
+            let penalty = if self.is_in_view(parent.bounds()) { 1.0 } else { OUT_OF_VIEW_PENALTY };
+            (Job::Group(parent), remoteness * penalty)
+        });
+        let tiles = self.clipmap.iter().flat_map(Clipmap::missing);
+        let tiles = tiles.map(|(key, coarser)| {
+            (Job::Tile(key), (f64::from(coarser) - 0.5) * HEIGHT_LEVEL_PRIORITY)
+        });
+        let mut jobs: Vec<(Job, f64)> =
+            groups.chain(tiles).filter(|(job, _)| !self.running.contains_key(job)).collect();
+        jobs.sort_by(|a, b| b.1.total_cmp(&a.1));
+        self.queue = jobs.into_iter().map(|(job, _)| job).collect();
+    }
+
+    fn is_in_view(&self, region: VoxelBox) -> bool {
+        let half = region.size().as_dvec3() / 2.0;
+        let offset = region.min.as_dvec3() + half - self.focus.position;
+        offset.dot(self.focus.forward) + half.length() >= IN_VIEW_COSINE * offset.length()
+    }
+
+    pub fn take_job(&mut self) -> Option<Job> {
+        self.queue.pop().inspect(|&job| _ = self.running.insert(job, false))
+    }
+
+    pub fn finish(&mut self, finished: Finished) {
+        let job = match finished {
+            Finished::Group(parent, _) => Job::Group(parent),
+            Finished::Tile(key, _) => Job::Tile(key),
+        };
+        if self.running.remove(&job) == Some(true) {
+            return self.queue.push(job);
+        }
+        match finished {
+            Finished::Group(parent, children) => {
+                self.change_octree(|octree| octree.insert(parent, &children))
+            }
+            Finished::Tile(key, tile) => {
+                let update = self.clipmap.as_mut().and_then(|clipmap| clipmap.insert(key, tile));
+                self.outbox.extend(update.map(Upload::Heights));
+            }
+        }
+    }
+
+    /// The resident chunks that an edit of `region` has outdated. Heights are queued again by themselves.
+    pub fn invalidate(&mut self, region: VoxelBox) -> Vec<ChunkKey> {
+        for (job, is_outdated) in &mut self.running {
+            *is_outdated |= match *job {
+                Job::Group(parent) => !parent.bounds().intersection(region).is_empty(),
+                Job::Tile(key) => tile_touches(key, region),
+            };
+        }
+        self.clipmap.iter_mut().for_each(|clipmap| clipmap.invalidate(region));
+        self.move_to(self.focus);
+        self.octree.as_ref().map_or_else(Vec::new, |octree| octree.resident_in(region))
+    }
+
+    pub fn replace(&mut self, key: ChunkKey, chunk: &Prepared) {
+        self.change_octree(|octree| octree.replace(key, chunk));
+    }
+
+    /// Makes a change, giving up detail until the pools have room for it.
+    fn change_octree(&mut self, change: impl Fn(&mut Octree) -> Result<(), PoolFull>) {
+        // What was retired is freed by publishing, so that is tried before anything is given up.
+        let mut has_published = false;
+        while let Some(octree) = &mut self.octree {
+            self.has_unpublished = true;
+            if change(octree).is_ok() {
+                if octree.pool().pending_bytes() >= FLUSH_BYTES {
+                    self.outbox.push(Upload::Grid(octree.flush()));
+                }
+                return;
+            }
+            if has_published && !octree.shrink() {
+                return;
+            }
+            self.plan();
+            self.publish();
+            has_published = true;
+        }
+    }
+
+    /// Publishes at the end of the work, and now and then before it if someone `is_watching`.
+    pub fn publish_if_due(&mut self, is_watching: bool) {
+        let is_rested = Instant::now() >= self.next_publish;
+        if self.has_unpublished && if is_watching { is_rested } else { self.stats().queued == 0 } {
+            self.publish();
+        }
+    }
+
+    pub fn publish(&mut self) {
+        self.has_unpublished = false;
+        let Some(octree) = &mut self.octree else { return };
+        let start = Instant::now();
+        self.outbox.push(Upload::Grid(octree.publish()));
+
+        let mut lamps: Vec<Lamp> = octree.lamps().collect();
+        Lamp::keep_nearest(&mut lamps, self.focus.position, LAMP_CANDIDATES);
+        self.outbox.push(Upload::Lamps(lamps));
+        self.stats = StreamStats {
+            queued: 0,
+            pooled_chunks: octree.pool().used_slots(),
+            pool_bytes: octree.pool().used_bytes(),
+            solid_voxels: octree.solid_voxels(),
+            detail: octree.detail(),
+        };
+        self.next_publish =
+            Instant::now() + (PUBLISH_REST_FACTOR * start.elapsed()).max(MIN_PUBLISH_INTERVAL);
+    }
+}

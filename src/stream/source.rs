@@ -1,0 +1,62 @@
+//! Reads a world for drawing: what cannot be read is reported once and left out.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use farvox_world::internal::{HeightSample, TileKey};
+use farvox_world::{Chunk, ChunkKey, World};
+
+use super::clipmap::PackedTile;
+
+/// A failing disk could give no end of different messages.
+const MAX_NOTICES: usize = 64;
+
+pub struct Source {
+    world: Arc<World>,
+    notices: Mutex<Vec<String>>,
+}
+
+impl Source {
+    pub fn new(world: Arc<World>) -> Self {
+        Self { world, notices: Mutex::default() }
+    }
+
+    pub fn world(&self) -> &World {
+        &self.world
+    }
+
+    pub fn chunk(&self, key: ChunkKey) -> Chunk {
+        self.world.chunk(key).inspect_err(|error| self.leave_out(error)).unwrap_or(Chunk::AIR)
+    }
+
+    pub(super) fn tile(&self, key: TileKey) -> PackedTile {
+        let tile = self.world.height_tile(key).inspect_err(|error| self.leave_out(error));
+        PackedTile::new(
+            &tile.unwrap_or_else(|_| Box::new([HeightSample::NOTHING; _])),
+            &self.world.materials(),
+        )
+    }
+
+    fn leave_out(&self, error: &farvox_world::Error) {
+        self.notify(format!("not drawn: {error}"));
+    }
+
+    /// Logs something that the user should know, unless it has been said before.
+    pub(super) fn notify(&self, notice: String) {
+        let mut notices = self.notices.lock().unwrap_or_else(PoisonError::into_inner);
+        if notices.len() < MAX_NOTICES && !notices.contains(&notice) {
+            tracing::warn!("{notice}");
+            notices.push(notice);
+        }
+    }
+
+    /// The notices so far, from number `first` on.
+    pub fn notices(&self, first: usize) -> Vec<String> {
+        self.notices
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .iter()
+            .skip(first)
+            .cloned()
+            .collect()
+    }
+}

@@ -1,0 +1,202 @@
+//! The render thread's side of streaming.
+
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use anyhow::ensure;
+use farvox_world::{VoxelBox, World};
+
+use super::budget::{fit_clipmap, fit_octree};
+use super::clipmap::Clipmap;
+use super::octree::{Octree, OctreeShape};
+use super::residency::{Focus, Residency, StreamStats, Upload};
+use super::workers::{Exchange, Workers};
+use super::{HeightField, Progress, Resident, Source, VoxelGrid};
+use crate::gpu::{Commands, Gpu};
+
+/// What one frame uploads, unless a single piece is larger or an edit is waiting.
+const UPLOAD_BYTES_PER_FRAME: usize = 3 << 20;
+/// The plan is made again once the camera has moved this many metres or turned this many radians.
+const REPLAN_DISTANCE: f64 = 8.0;
+const REPLAN_ANGLE: f64 = 0.4;
+const POLL_INTERVAL: Duration = Duration::from_millis(10);
+
+/// How much of the world to keep on the GPU.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct StreamSettings {
+    /// Levels of voxels: 0 for none, or else from 2 to 4.
+    pub voxel_levels: u8,
+    /// How far full detail reaches.
+    pub detail_distance: f64,
+    /// Samples along a side of each level of heights: a power of two, or 0 for no heights.
+    pub height_side: u32,
+    /// The finest heights are 2^first_height_level metres apart.
+    pub first_height_level: u8,
+    pub view_distance: f64,
+    pub budget_bytes: u64,
+}
+
+/// Keeps what is resident centred on the camera.
+pub struct Streamer {
+    workers: Workers,
+    wanted_detail: Option<f64>,
+    /// An edit must show in the next frame, whatever is queued ahead of it.
+    has_edit: bool,
+}
+
+impl Streamer {
+    /// Starts the workers. They fill the `Resident` through [`Streamer::upload`].
+    pub fn start(
+        gpu: &Gpu,
+        world: Arc<World>,
+        settings: StreamSettings,
+        focus: Focus,
+    ) -> anyhow::Result<(Self, Resident)> {
+        let StreamSettings { view_distance, budget_bytes, .. } = settings;
+        let mut resident = Resident::default();
+        let (mut octree, mut clipmap) = (None, None);
+        if settings.height_side > 0 {
+            let shape = fit_clipmap(
+                settings.height_side,
+                settings.first_height_level,
+                view_distance,
+                budget_bytes,
+            );
+            resident.heights = Some(HeightField::new(gpu, shape)?);
+            clipmap = Some(Clipmap::new(shape));
+        }
+        if settings.voxel_levels > 0 {
+            let shape = OctreeShape {
+                levels: settings.voxel_levels,
+                detail: settings.detail_distance,
+                view_distance,
+            };
+            let (shape, pool) = fit_octree(
+                gpu,
+                shape,
+                world.bounds(),
+                budget_bytes.saturating_sub(resident.bytes()),
+            );
+            resident.grid = Some(VoxelGrid::new(gpu, shape.levels, shape.table_size(), pool)?);
+            octree = Some(Octree::new(shape, pool, focus.position));
+        }
+        ensure!(
+            resident.bytes() <= budget_bytes,
+            "this device needs {} MiB for the smallest world: raise --gpu-budget",
+            resident.bytes().div_ceil(1 << 20)
+        );
+        let wanted_detail = octree.is_some().then_some(settings.detail_distance);
+        let workers = Workers::start(Source::new(world), Residency::new(octree, clipmap, focus))?;
+        Ok((Self { workers, wanted_detail, has_edit: true }, resident))
+    }
+
+    /// Tells the workers where the camera is. It never waits for them.
+    pub fn follow(&self, focus: Focus) {
+        self.workers.exchange(|exchange| {
+            exchange.is_watching = true;
+            if focus.position.distance(exchange.focus.position) > REPLAN_DISTANCE
+                || focus.forward.angle_between(exchange.focus.forward) > REPLAN_ANGLE
+            {
+                exchange.focus = focus;
+            }
+        });
+    }
+
+    /// Records one frame's share of what the workers have ready.
+    pub fn upload(
+        &mut self,
+        commands: &mut Commands,
+        resident: &mut Resident,
+    ) -> anyhow::Result<()> {
+        let max_bytes =
+            if std::mem::take(&mut self.has_edit) { usize::MAX } else { UPLOAD_BYTES_PER_FRAME };
+        let uploads = self.workers.exchange(|exchange| exchange.take_uploads(max_bytes));
+        self.record(commands, resident, uploads)
+    }
+
+    /// Waits until all that `focus` needs is on the GPU.
+    pub fn load_all(
+        &self,
+        gpu: &Gpu,
+        resident: &mut Resident,
+        focus: Focus,
+        progress: Progress<'_>,
+    ) -> anyhow::Result<()> {
+        self.load_until(gpu, resident, focus, Exchange::is_complete, progress)
+    }
+
+    /// Waits until the coarsest heights around `focus` are on the GPU, so that the view has no holes.
+    pub fn load_horizon(
+        &self,
+        gpu: &Gpu,
+        resident: &mut Resident,
+        focus: Focus,
+    ) -> anyhow::Result<()> {
+        self.load_until(gpu, resident, focus, Exchange::has_horizon, &|_, _| {})
+    }
+
+    fn load_until(
+        &self,
+        gpu: &Gpu,
+        resident: &mut Resident,
+        focus: Focus,
+        is_done: fn(&Exchange) -> bool,
+        progress: Progress<'_>,
+    ) -> anyhow::Result<()> {
+        let mut commands = Commands::new(gpu)?;
+        let mut most_queued = 0;
+        loop {
+            let (is_done, queued, uploads) = self.workers.exchange(|exchange| {
+                (exchange.focus, exchange.is_watching) = (focus, false);
+                (is_done(exchange), exchange.stats.queued as u64, exchange.take_uploads(usize::MAX))
+            });
+            commands.run(|commands| self.record(commands, resident, uploads))?;
+            most_queued = queued.max(most_queued);
+            progress(most_queued - queued, most_queued);
+            if is_done {
+                return Ok(());
+            }
+            thread::sleep(POLL_INTERVAL);
+        }
+    }
+
+    fn record(
+        &self,
+        commands: &mut Commands,
+        resident: &mut Resident,
+        uploads: Vec<Upload>,
+    ) -> anyhow::Result<()> {
+        ensure!(!self.workers.has_failed(), "a streaming worker has crashed: please report this");
+        for upload in uploads {
+            commands.pass("upload");
+            match (upload, &mut resident.grid, &mut resident.heights) {
+                (Upload::Grid(update), Some(grid), _) => grid.apply(commands, &update)?,
+                (Upload::Heights(update), _, Some(heights)) => heights.apply(commands, &update)?,
+                (Upload::Lamps(lamps), ..) => resident.lamps = lamps,
+                _ => unreachable!("the workers make only what `start` gave a place"),
+            }
+        }
+        if self.wanted_detail.is_some_and(|wanted| self.stats().detail < wanted) {
+            let notice = "the GPU budget is too small for full detail, so it reaches less far: raise --gpu-budget for more";
+            self.source().notify(notice.to_owned());
+        }
+        Ok(())
+    }
+
+    /// Makes the next upload show the world's voxels in `region` as they are now.
+    pub fn refresh(&mut self, region: VoxelBox) {
+        if !region.is_empty() {
+            self.workers.refresh(region);
+            self.has_edit = true;
+        }
+    }
+
+    pub fn stats(&self) -> StreamStats {
+        self.workers.exchange(|exchange| exchange.stats)
+    }
+
+    pub fn source(&self) -> &Source {
+        self.workers.source()
+    }
+}
