@@ -3,8 +3,10 @@
 mod args;
 mod check;
 mod completions;
+mod devices;
 mod edit;
 mod export;
+mod gpu_args;
 mod import;
 mod import_args;
 mod info;
@@ -31,6 +33,7 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    Devices(devices::Args),
     New(new::Args),
     Edit(edit::Args),
     Import(import::Args),
@@ -46,6 +49,7 @@ pub fn run_command_line() -> ExitCode {
     start_logging(command_line.verbose);
     survive_file_size_limits();
     let outcome = match command_line.command {
+        Command::Devices(args) => devices::run(&args),
         Command::New(args) => new::run(&args),
         Command::Edit(args) => edit::run(&args),
         Command::Import(args) => import::run(&args),
@@ -54,7 +58,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Check(args) => check::run(&args),
         Command::Completions(args) => completions::run(&args),
     };
-    match outcome {
+    match outcome.and_then(|()| check_validation()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
@@ -63,6 +67,13 @@ pub fn run_command_line() -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+/// Comes after the command, since the layer finds leaks only as the device closes.
+fn check_validation() -> anyhow::Result<()> {
+    let errors = crate::gpu::validation_errors() as u64;
+    anyhow::ensure!(errors == 0, "the validation layer reported {}", count(errors, "error"));
+    Ok(())
 }
 
 /// Whether the reader of our output has seen enough, as `head` does.

@@ -3,7 +3,8 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::{Context, ensure};
-use farvox_world::{CHUNK_SIZE, Chunk, ChunkKey, MaterialId, MaterialTable, VoxelBox};
+use farvox_world::internal::WORLD_LIMITS;
+use farvox_world::{CHUNK_SIZE, Chunk, ChunkKey, MaterialId, MaterialTable, VoxelBox, World};
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
@@ -17,6 +18,10 @@ use crate::gpu::{Commands, Gpu};
 
 /// Bounds the time that a load can take: each chunk in the region is looked at.
 const MAX_CHUNKS: u64 = 4 << 20;
+const MAX_WHOLE_SIDE: i32 = 4096;
+const DEFAULT_DISTANCE: f64 = 512.0;
+/// Farther out, `f32` no longer tells one voxel from the next.
+const MAX_DISTANCE: f64 = 4e6;
 const UPLOAD_BYTES: usize = 32 << 20;
 
 /// The voxels to load: those of `bounds` within `radius` of `centre`, in whole chunks.
@@ -30,6 +35,18 @@ pub struct Region {
 impl Region {
     pub fn whole(bounds: VoxelBox) -> Self {
         Self { bounds, centre: DVec3::ZERO, radius: f64::INFINITY }
+    }
+
+    /// What `--exact` sees from `centre`. With no distance given, that is all of a finite world that is
+    /// not too large, and otherwise 512 m.
+    pub fn around(world: &World, centre: DVec3, view_distance: Option<f64>) -> Self {
+        let bounds = world
+            .bounds()
+            .unwrap_or(VoxelBox::new(2 * (WORLD_LIMITS.min + 32), 2 * (WORLD_LIMITS.max - 32)));
+        let whole = bounds.size().max_element() <= MAX_WHOLE_SIDE
+            && bounds.chunk_positions(0).volume() <= MAX_CHUNKS;
+        let default = if whole { MAX_DISTANCE } else { DEFAULT_DISTANCE };
+        Self { bounds, centre, radius: view_distance.unwrap_or(default) }
     }
 
     fn chunk_positions(self) -> VoxelBox {

@@ -1,0 +1,44 @@
+//! `farvox devices`.
+
+use std::io::{self, Write};
+
+use crate::gpu::{DeviceInfo, DeviceKind, GpuError, list_devices};
+
+/// List the Vulkan devices, and why any cannot be used
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  farvox devices
+  farvox devices --json")]
+pub struct Args {
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: &Args) -> anyhow::Result<()> {
+    let devices = list_devices()?;
+    if devices.is_empty() {
+        return Err(GpuError::NoDevice("none was found".to_owned()).into());
+    }
+    let mut out = io::stdout().lock();
+    if args.json {
+        return Ok(writeln!(out, "{}", serde_json::to_string_pretty(&devices)?)?);
+    }
+    for DeviceInfo { index, name, kind, driver, vulkan, memory_bytes, reason, .. } in &devices {
+        let kind = match kind {
+            DeviceKind::Discrete => "discrete GPU",
+            DeviceKind::Integrated => "integrated GPU",
+            DeviceKind::Software => "software driver",
+            DeviceKind::Other => "virtual or other device",
+        };
+        writeln!(
+            out,
+            "{index}: {name}\n   {kind}, {driver}, Vulkan {vulkan}, {} MiB",
+            memory_bytes >> 20
+        )?;
+        if let Some(reason) = reason {
+            writeln!(out, "   not usable: it {reason}")?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,104 @@
+//! The arguments of the commands that trace rays: the device and the camera.
+
+use farvox_world::World;
+use glam::{DVec3, UVec2};
+
+use super::args::parse_point;
+use crate::gpu::GpuOptions;
+use crate::render::Camera;
+use crate::stream::MIN_BUDGET_MIB;
+
+/// 1 TiB, so that no sum of bytes overflows.
+const MAX_BUDGET_MIB: u64 = 1 << 20;
+const MAX_VIEW_DISTANCE: f64 = 262_144.0;
+
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Device")]
+pub struct GpuArgs {
+    /// The Vulkan device, as `farvox devices` lists it [default: the fastest kind]
+    #[arg(long, value_name = "INDEX|NAME")]
+    pub device: Option<String>,
+
+    /// The most GPU memory that the world may take [default: 512, less on a small device]
+    #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u64).range(MIN_BUDGET_MIB..=MAX_BUDGET_MIB))]
+    pub gpu_budget: Option<u64>,
+
+    /// Turn on the Vulkan validation layer, and fail on any error from it
+    #[arg(long)]
+    pub validate: bool,
+}
+
+impl GpuArgs {
+    pub fn options(&self) -> GpuOptions {
+        GpuOptions { device: self.device.clone(), validate: self.validate }
+    }
+
+    pub fn budget_bytes(&self) -> Option<u64> {
+        self.gpu_budget.map(|mib| mib << 20)
+    }
+}
+
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Camera")]
+pub struct CameraArgs {
+    /// Where the camera is [default: a good view of the terrain, or the whole model framed]
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = parse_point)]
+    pub camera: Option<DVec3>,
+
+    /// The point in the middle of the view
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = parse_point)]
+    pub look_at: Option<DVec3>,
+
+    /// The vertical field of view
+    #[arg(long, value_name = "DEGREES", default_value_t = Camera::DEFAULT_FOV, allow_negative_numbers = true,
+          value_parser = number_within(0.01, 179.0))]
+    pub fov: f64,
+
+    /// How far to see, up to 262144 [default: 65536; at full resolution, 512 or the whole model]
+    #[arg(long, value_name = "VOXELS", allow_negative_numbers = true, value_parser = number_within(1.0, MAX_VIEW_DISTANCE))]
+    pub view_distance: Option<f64>,
+}
+
+impl CameraArgs {
+    /// The camera for a picture of `size`. What was not given comes from the world's own view.
+    pub fn camera(&self, world: &World, size: UVec2) -> anyhow::Result<Camera> {
+        let own_view =
+            || Camera::overlooking(world, self.fov, f64::from(size.x) / f64::from(size.y));
+        let (position, look_at) = match (self.camera, self.look_at) {
+            (None, None) => return own_view(),
+            (Some(position), Some(look_at)) => (position, look_at),
+            (None, Some(look_at)) => (own_view()?.position(), look_at),
+            (Some(position), None) => {
+                // A model stays in the middle of the view; terrain is seen in its own direction.
+                let model = world.bounds().filter(|_| world.viewpoint().is_none());
+                let middle =
+                    model.map(|bounds| (bounds.min.as_dvec3() + bounds.max.as_dvec3()) / 2.0);
+                (
+                    position,
+                    middle
+                        .filter(|&middle| middle != position)
+                        .unwrap_or(position + own_view()?.forward()),
+                )
+            }
+        };
+        Camera::new(position, look_at, self.fov)
+    }
+}
+
+/// A parser for a number from `least` to `most`.
+pub fn number_within(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let number = text.trim().parse().ok().filter(|number| (least..=most).contains(number));
+        number.ok_or_else(|| format!("expected a number from {least} to {most}"))
+    }
+}
+
+/// Reads `WxH`.
+pub fn parse_size(text: &str) -> Result<UVec2, String> {
+    let sides = text.split_once(['x', 'X', '×']).and_then(|(width, height)| {
+        Some(UVec2::new(width.trim().parse().ok()?, height.trim().parse().ok()?))
+    });
+    sides
+        .filter(|size| size.min_element() > 0)
+        .ok_or_else(|| "expected a width and a height of at least 1, such as 1280x720".to_owned())
+}
