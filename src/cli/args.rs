@@ -73,10 +73,18 @@ impl WorldArgs {
         self.open_with(|path| World::open_read_only(path))
     }
 
-    /// The world, as the one writer of its file if it is a saved one.
+    /// The world, as the one writer of its file if it is a saved one that can be written.
     #[allow(dead_code, reason = "only the window edits a world that may have no file")]
     pub fn open_for_editing(&self) -> anyhow::Result<World> {
-        Ok(self.open_with(|path| World::open(path))?.0)
+        let opened = self.open_with(|path| match World::open(path) {
+            Err(error) if !matches!(error, farvox_world::Error::InUse { .. }) => {
+                let world = World::open_read_only(path)?;
+                tracing::warn!("{error}\nEdits will be saved to a copy.");
+                Ok(world)
+            }
+            opened => opened,
+        });
+        Ok(opened?.0)
     }
 
     fn open_with(

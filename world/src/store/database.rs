@@ -13,8 +13,8 @@ use super::record::{Batch, Record, RecordKey, Records};
 use crate::error::{Error, Result};
 use crate::sync::lock;
 
-/// The keys have an index apart from the rows: looking for a chunk that is not there reads only
-/// small pages, and either can name what was lost from the other.
+/// The manifest lists the chunks a second time. A checksum cannot speak for a row that damage has
+/// hidden, and without the list that chunk would silently turn back into terrain.
 const SCHEMA: &str = "
 CREATE TABLE properties (name TEXT PRIMARY KEY, checksum INTEGER NOT NULL, data BLOB NOT NULL);
 CREATE TABLE spare_properties (name TEXT PRIMARY KEY, checksum INTEGER NOT NULL, data BLOB NOT NULL);
@@ -22,6 +22,8 @@ CREATE TABLE chunks (
     x INTEGER NOT NULL, y INTEGER NOT NULL, z INTEGER NOT NULL,
     checksum INTEGER NOT NULL, data BLOB NOT NULL);
 CREATE UNIQUE INDEX chunk_positions ON chunks (x, z, y);
+CREATE TABLE manifest (
+    x INTEGER NOT NULL, y INTEGER NOT NULL, z INTEGER NOT NULL, PRIMARY KEY (x, z, y)) WITHOUT ROWID;
 CREATE TABLE derived (
     layer INTEGER NOT NULL, x INTEGER NOT NULL, y INTEGER NOT NULL, z INTEGER NOT NULL,
     checksum INTEGER NOT NULL, data BLOB NOT NULL);
@@ -35,7 +37,8 @@ struct Statements {
 }
 
 const CHUNKS: Statements = Statements {
-    select: "SELECT checksum, data FROM chunks WHERE x = ?2 AND y = ?3 AND z = ?4",
+    select: "SELECT checksum, data FROM chunks WHERE x = ?2 AND y = ?3 AND z = ?4
+             UNION ALL SELECT NULL, NULL FROM manifest WHERE x = ?2 AND y = ?3 AND z = ?4",
     replace: "REPLACE INTO chunks VALUES (?2, ?3, ?4, ?5, ?6)",
     delete: "DELETE FROM chunks WHERE x = ?2 AND y = ?3 AND z = ?4",
 };
@@ -149,6 +152,10 @@ impl Database {
         }
     }
 
+    pub fn is_snapshot(&self) -> bool {
+        matches!(self.mode, Mode::Snapshot(_))
+    }
+
     /// What messages call it.
     pub fn name(&self) -> &Path {
         self.file().map_or(SCRATCH_NAME.as_ref(), |file| &file.path)
@@ -175,7 +182,7 @@ impl Database {
         if let Some(file) = self.file() {
             file.require_writable()?;
         }
-        if matches!(self.mode, Mode::Snapshot(_)) {
+        if self.is_snapshot() {
             return Err(Error::file(
                 self.name(),
                 "it was opened read-only: save it under a new name",
@@ -187,8 +194,8 @@ impl Database {
     /// The position of every full-detail chunk.
     pub fn chunk_positions(&self) -> Result<Vec<IVec3>> {
         let list = |connection: &Connection| -> rusqlite::Result<Vec<IVec3>> {
-            let mut statement =
-                connection.prepare("SELECT x, y, z FROM chunks ORDER BY x, z, y")?;
+            let mut statement = connection
+                .prepare("SELECT x, y, z FROM chunks UNION SELECT x, y, z FROM manifest")?;
             let rows =
                 statement.query_map([], |row| <(i32, i32, i32)>::try_from(row).map(IVec3::from));
             rows?.collect()
@@ -230,7 +237,7 @@ impl Records for Tables<'_> {
 
     fn column(&self, position: IVec2) -> Result<Vec<i32>> {
         lock(self.connection)
-            .prepare_cached("SELECT y FROM chunks WHERE x = ?1 AND z = ?2 ORDER BY y")
+            .prepare_cached("SELECT y FROM manifest WHERE x = ?1 AND z = ?2 ORDER BY y")
             .and_then(|mut select| {
                 select.query_map(position.to_array(), |row| row.get(0))?.collect()
             })
@@ -308,6 +315,13 @@ impl Records for Transaction<'_> {
 impl Batch for Transaction<'_> {
     fn put(&self, key: RecordKey, record: Option<Record>) -> Result<()> {
         let RecordKey { layer, x, y, z } = key;
+        if !key.is_derived() {
+            let list = match record {
+                Some(_) => "INSERT OR IGNORE INTO manifest VALUES (?1, ?2, ?3)",
+                None => "DELETE FROM manifest WHERE x = ?1 AND y = ?2 AND z = ?3",
+            };
+            self.execute(list, (x, y, z))?;
+        }
         match record {
             Some(record) => self.execute(
                 statements(key).replace,
@@ -315,5 +329,13 @@ impl Batch for Transaction<'_> {
             ),
             None => self.execute(statements(key).delete, (layer, x, y, z)),
         }
+    }
+}
+
+#[cfg(test)]
+impl Database {
+    /// Makes SQLite report a full disk beyond this many pages, or the present size if that is more.
+    pub fn limit_pages(&self, pages: u32) {
+        lock(self.writer()).pragma_update(None, "max_page_count", pages).unwrap();
     }
 }

@@ -12,13 +12,20 @@ use crate::error::{Error, Result};
 /// After an unreadable page, this many row numbers are tried one by one; then the step doubles.
 const PATIENCE: u32 = 4096;
 
-/// A table of records: its name, its index's, and what gives the layer.
+/// A table of records.
 #[derive(Clone, Copy)]
-pub struct Table(&'static str, &'static str, &'static str);
+pub struct Table {
+    name: &'static str,
+    /// The SQL for a row's layer.
+    layer: &'static str,
+    /// What names the rows, even those that are gone.
+    list: &'static str,
+}
 
 impl Table {
-    pub const CHUNKS: Self = Self("chunks", "chunk_positions", "0");
-    pub const DERIVED: Self = Self("derived", "derived_positions", "layer");
+    pub const CHUNKS: Self = Self { name: "chunks", layer: "0", list: "manifest" };
+    pub const DERIVED: Self =
+        Self { name: "derived", layer: "layer", list: "derived INDEXED BY derived_positions" };
 }
 
 fn key_in(row: &Row<'_>, first: usize) -> rusqlite::Result<RecordKey> {
@@ -32,19 +39,18 @@ impl Database {
     /// returns the keys of all others. It goes on past pages that cannot be read.
     pub fn scan(
         &self,
-        Table(table, index, layer): Table,
+        Table { name, layer, list }: Table,
         mut accept: impl FnMut(RecordKey, Record) -> Result<bool>,
     ) -> Result<BTreeSet<RecordKey>> {
-        // The index names even the rows that are gone.
         let mut damaged = BTreeSet::new();
-        let keys = format!("SELECT {layer}, x, y, z FROM {table} INDEXED BY {index}");
+        let keys = format!("SELECT {layer}, x, y, z FROM {list}");
         self.each_row(&keys, [], |row| {
             damaged.extend(key_in(row, 0));
             Ok(())
         })?;
 
         let rows = format!(
-            "SELECT checksum, data, rowid, {layer}, x, y, z FROM {table} WHERE rowid >= ?1 ORDER BY rowid"
+            "SELECT checksum, data, rowid, {layer}, x, y, z FROM {name} WHERE rowid >= ?1 ORDER BY rowid"
         );
         let (mut next, mut failures) = (Some(0_i64), 0_u32);
         while let Some(first) = next {

@@ -13,8 +13,9 @@ use crate::error::{Error, Result};
 /// Saves a world in the background: at intervals while it has unsaved edits, on request, and when
 /// it is finished or dropped.
 ///
-/// An edited world with no file gets a new one, `world-N.fvw`, in the folder given. So does a world
-/// whose own file still cannot be written at the finish, rather than lose its edits.
+/// An edited world that has no file, or was opened read-only, gets a new one, `world-N.fvw`, in the
+/// folder given. So does a world whose own file still cannot be written at the finish, rather than
+/// lose its edits.
 #[derive(Debug)]
 pub struct Autosaver {
     /// Dropping it tells the thread to finish.
@@ -84,12 +85,17 @@ struct Saver {
 }
 
 impl Saver {
+    fn has_own_file(&self) -> bool {
+        let database = self.world.store.database();
+        database.file().is_some() && !database.is_snapshot()
+    }
+
     fn save(&self) -> Result<Saved> {
-        if self.world.path().is_some() { self.world.save() } else { self.save_to_new_file() }
+        if self.has_own_file() { self.world.save() } else { self.save_to_new_file() }
     }
 
     fn finish(&self) -> Result<Option<Saved>> {
-        let own_file = self.world.path().map(|_| self.world.save());
+        let own_file = self.has_own_file().then(|| self.world.save());
         match own_file {
             Some(Ok(saved)) => Ok(Some(saved)),
             _ if !self.world.has_unsaved_edits() => Ok(None),

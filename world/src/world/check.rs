@@ -36,6 +36,11 @@ impl World {
         let mut damage: Vec<String> =
             chunks.iter().chain(&derived).map(RecordKey::to_string).collect();
         damage.extend(database.structural_damage()?);
+        if chunks.is_empty()
+            && !world.stored_chunks().is_ok_and(|listed| listed.len() as u64 == intact_chunks)
+        {
+            damage.push("the list of chunks".to_owned());
+        }
         let damaged_chunks = chunks.iter().map(|key| ChunkKey::new(key.position())).collect();
         Ok(Checkup { intact_chunks, damaged_chunks, damage, backup: None })
     }

@@ -48,6 +48,9 @@ impl World {
                 "a sphere needs a finite centre and a radius of 0 or more, not {centre} and {radius}"
             )));
         }
+        if centre.abs().cmpgt(WORLD_LIMITS.max.as_dvec3()).any() {
+            return Err(past_the_limits(centre));
+        }
         let is_inside = |offset: DVec3| offset.length_squared() <= radius * radius;
         let offset = |voxel: IVec3| voxel.as_dvec3() + 0.5 - centre;
         let (min, max) = ((centre - radius - 0.5).ceil(), (centre + radius + 0.5).floor());
@@ -148,7 +151,11 @@ pub(super) fn check_within_limits(region: VoxelBox) -> Result<()> {
     if region.is_empty() || region.intersection(WORLD_LIMITS) == region {
         return Ok(());
     }
-    Err(Error::Invalid(format!("{region} reaches past the limits of the world, {WORLD_LIMITS}")))
+    Err(past_the_limits(region))
+}
+
+fn past_the_limits(place: impl std::fmt::Display) -> Error {
+    Error::Invalid(format!("{place} is not within the limits of the world, {WORLD_LIMITS}"))
 }
 
 pub(super) fn check_materials(chunk: &Chunk, materials: &MaterialTable) -> Result<()> {

@@ -230,3 +230,39 @@ impl fmt::Debug for World {
         f.debug_struct("World").field("path", &self.path()).finish_non_exhaustive()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use glam::{DVec3, IVec3};
+
+    use super::*;
+    use crate::{Chunk, VoxelBox};
+
+    #[test]
+    fn a_full_disk_leaves_the_file_intact_and_the_edits_for_another_try() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("w.fvw");
+        let saved_voxels = || World::open_read_only(&path).unwrap().summary(None).unwrap().voxels;
+        let world = World::create(&path, &Preset::load("empty").unwrap(), 0).unwrap();
+        let stone = world.material("stone").unwrap();
+        world.fill(VoxelBox::cell(IVec3::ZERO), stone).unwrap();
+        world.save().unwrap();
+        world.store.database().limit_pages(1);
+
+        // Even an importer that ignores its errors cannot commit half of its chunks.
+        let careless = world.import(|sink| {
+            Ok((0..999).filter(|&x| sink.merge(IVec3::X * x, Chunk::filled(stone)).is_ok()).count())
+        });
+        assert!(careless.unwrap_err().to_string().contains("the disk is full"));
+
+        world.fill_sphere(DVec3::ZERO, 70.0, stone).unwrap();
+        let message = world.save().unwrap_err().to_string();
+        assert!(message.contains("w.fvw: the disk is full"), "{message}");
+        assert_eq!((saved_voxels(), world.has_unsaved_edits()), (1, true));
+
+        world.store.database().limit_pages(1 << 20);
+        let edited_voxels = world.summary(None).unwrap().voxels;
+        world.save().unwrap();
+        assert!(edited_voxels > 1_000_000 && saved_voxels() == edited_voxels);
+    }
+}

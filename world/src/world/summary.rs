@@ -67,10 +67,16 @@ impl World {
             .try_fold(Tally::new, |mut tally, position| {
                 let key = ChunkKey::new(position);
                 // One that is listed is read wherever it claims to be, so that damage shows.
-                let listed =
-                    if terrain_chunks.contains(position) { None } else { self.stored(key)? };
-                let chunk = listed.map_or_else(|| self.chunk(key), Ok)?;
-                tally.add_chunk(&chunk, key.bounds().intersection(region.unwrap_or(WORLD_LIMITS)));
+                let chunk = match terrain_chunks.contains(position) {
+                    true => Some(self.chunk(key)?),
+                    false => self.stored(key)?,
+                };
+                if let Some(chunk) = chunk {
+                    tally.add_chunk(
+                        &chunk,
+                        key.bounds().intersection(region.unwrap_or(WORLD_LIMITS)),
+                    );
+                }
                 Ok(tally)
             })
             .try_reduce(Tally::new, |a, b| Ok::<_, Error>(a.merge(b)))?;

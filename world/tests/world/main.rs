@@ -1,0 +1,9 @@
+//! Tests of the `farvox-world` crate: one binary, one module a topic.
+
+mod crashes;
+mod damage;
+mod distance;
+mod editing;
+mod model;
+mod saving;
+mod worlds;
