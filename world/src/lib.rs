@@ -48,3 +48,7 @@ pub mod internal {
     pub use crate::text::TextFile;
     pub use crate::world::{ChunkSink, TerrainSource};
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct ReadmeExample;

@@ -184,6 +184,10 @@ impl WorldFile {
         if length == 0 {
             return Err(refuse("it is empty, not a farvox world: `farvox new` makes one"));
         }
+        // SQLite notices missing pages, but would fill half a page with zeros.
+        if !length.is_multiple_of(header("page_size")? as u64) && !self.has_log() {
+            return Err(refuse(CUT_OFF));
+        }
         if header("application_id")? != APPLICATION_ID {
             return Err(refuse(FOREIGN));
         }
@@ -193,11 +197,6 @@ impl WorldFile {
                 "it has the newer format version {version}, and this farvox reads up to \
                  {FORMAT_VERSION}: update farvox"
             )));
-        }
-        // SQLite notices missing pages, but would fill half a page with zeros.
-        let whole_pages = length.is_multiple_of(header("page_size")? as u64);
-        if version < 1 || !(whole_pages || self.has_log()) {
-            return Err(refuse(CUT_OFF));
         }
         Ok(())
     }
