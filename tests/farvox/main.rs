@@ -1,4 +1,5 @@
 //! Tests of the `farvox` crate: one binary, one module a topic.
 
 mod editing;
+mod formats;
 mod support;

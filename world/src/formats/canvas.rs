@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::bytes::Decoded;
-use crate::chunk::Chunk;
+use crate::chunk::{CHUNK_VOLUME, Chunk};
 use crate::coords::{CHUNK_SHIFT, CHUNK_SIZE, VoxelBox, WORLD_LIMITS};
 use crate::error::Result;
 use crate::material::MaterialId;
@@ -28,12 +28,12 @@ pub fn place(corner: I64Vec3, size: IVec3) -> Decoded<VoxelBox> {
 /// Chunks of air that come into being as they are painted on.
 #[derive(Default)]
 pub struct Canvas {
-    chunks: FxHashMap<IVec3, Chunk>,
+    chunks: FxHashMap<IVec3, Vec<MaterialId>>,
 }
 
 impl Canvas {
     pub fn set(&mut self, voxel: IVec3, material: MaterialId) {
-        self.chunk(voxel).set(voxel, material);
+        self.voxels(voxel)[Chunk::index(voxel)] = material;
     }
 
     /// Sets the voxels from `start` along +X.
@@ -42,8 +42,7 @@ impl Canvas {
             let room = (CHUNK_SIZE - (start.x & (CHUNK_SIZE - 1))) as usize;
             let (part, rest) = row.split_at(room.min(row.len()));
             if part.iter().any(|&material| material != MaterialId::AIR) {
-                let voxels = self.chunk(start).voxels_mut();
-                voxels[Chunk::index(start)..][..part.len()].copy_from_slice(part);
+                self.voxels(start)[Chunk::index(start)..][..part.len()].copy_from_slice(part);
             }
             start.x += part.len() as i32;
             row = rest;
@@ -58,10 +57,16 @@ impl Canvas {
     /// Lays what was painted over the world, on all cores, and starts afresh.
     pub fn flush(&mut self, sink: &ChunkSink<'_>) -> Result<()> {
         let chunks: Vec<_> = self.chunks.drain().collect();
-        chunks.into_par_iter().try_for_each(|(position, chunk)| sink.merge(position, chunk))
+        chunks.into_par_iter().try_for_each(|(position, voxels)| {
+            let mut chunk = Chunk::AIR;
+            chunk.voxels_mut().copy_from_slice(&voxels);
+            sink.merge(position, chunk)
+        })
     }
 
-    fn chunk(&mut self, voxel: IVec3) -> &mut Chunk {
-        self.chunks.entry(voxel >> CHUNK_SHIFT).or_insert(Chunk::AIR)
+    /// Plain vectors, since each write to a `Chunk` must first check that it is not shared.
+    fn voxels(&mut self, within: IVec3) -> &mut [MaterialId] {
+        let air = || vec![MaterialId::AIR; CHUNK_VOLUME];
+        self.chunks.entry(within >> CHUNK_SHIFT).or_insert_with(air)
     }
 }

@@ -4,6 +4,7 @@ mod crashes;
 mod damage;
 mod distance;
 mod editing;
+mod formats;
 mod model;
 mod saving;
 mod worlds;

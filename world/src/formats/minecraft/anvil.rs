@@ -87,7 +87,7 @@ fn area(spawn: Option<IVec3>, radius: Option<u32>) -> (IVec2, IVec2) {
 impl Importer<'_> {
     /// Whether any of the square of `side` chunks at `corner` is wanted.
     fn wants(&self, corner: IVec2, side: i32) -> bool {
-        (corner + side).cmpgt(self.area.0).all() && corner.cmple(self.area.1).all()
+        (corner + (side - 1)).cmpge(self.area.0).all() && corner.cmple(self.area.1).all()
     }
 
     /// `progress` is told the share of the region that is done.

@@ -1,0 +1,114 @@
+//! Real files against independent values, where `FARVOX_CORPUS` names a folder of them with an
+//! `expected.json`.
+
+use farvox_world::Summary;
+use farvox_world::glam::DVec3;
+use serde_json::{Value, json};
+
+use super::*;
+
+/// The files in one folder of the corpus, each with what is expected of it.
+fn corpus(folder: &str) -> Vec<(PathBuf, Value)> {
+    let Some(root) = std::env::var_os("FARVOX_CORPUS").map(PathBuf::from) else { return vec![] };
+    let expected = fs::read(root.join("expected.json")).unwrap();
+    let expected: BTreeMap<String, Value> = serde_json::from_slice(&expected).unwrap();
+    let files = expected.into_iter().filter(|(name, _)| name.starts_with(folder));
+    let files = Vec::from_iter(files.map(|(name, values)| (root.join(name), values)));
+    assert!(!files.is_empty());
+    files
+}
+
+/// The least corner, the size, and the sum of the voxels' offsets from that corner.
+fn shape(summary: &Summary) -> Option<[[i64; 3]; 3]> {
+    let bounds = summary.bounds?;
+    let moment = (summary.centroid? - 0.5 - bounds.min.as_dvec3()) * summary.voxels as f64;
+    Some([bounds.min.as_dvec3(), bounds.size().as_dvec3(), moment].map(rounded))
+}
+
+fn rounded(vector: DVec3) -> [i64; 3] {
+    vector.round().as_i64vec3().into()
+}
+
+/// The summary of what comes back from an export, put where the original is.
+fn round_trip(world: &World, name: &str) -> Summary {
+    let files = Files::new();
+    let corner = world.export(files.path(name), None).unwrap().bounds.min;
+    let at = if name.ends_with("schem") { corner } else { IVec3::ZERO };
+    import(&files.path(name), &options(|o| o.at = at)).0.summary(None).unwrap()
+}
+
+#[test]
+fn magicavoxel_files_match_and_survive_export() {
+    for (path, expected) in corpus("vox/") {
+        let (world, _) = import(&path, &ImportOptions::default());
+        let summary = world.summary(None).unwrap();
+        let count = summary.voxels as i64;
+        let rgb_sum = rounded(DVec3::from(summary.mean_rgb.unwrap_or_default()) * count as f64);
+        let mut found = vec![
+            ("voxels", json!(count)),
+            ("colours", json!(summary.colours)),
+            ("rgb_sum", json!(rgb_sum)),
+        ];
+        if let Some([min, size, moment]) = shape(&summary) {
+            found.extend([
+                ("min_zup", json!([min[0], -min[2] - size[2], min[1]])),
+                ("size_zup", json!([size[0], size[2], size[1]])),
+                ("moment_zup", json!([moment[0], (size[2] - 1) * count - moment[2], moment[1]])),
+            ]);
+        }
+        found.iter().for_each(|(key, value)| assert_eq!(*value, expected[key], "{path:?}: {key}"));
+        assert_eq!(round_trip(&world, "a.vox").checksum, summary.checksum, "{path:?}");
+    }
+}
+
+#[test]
+fn minecraft_files_match_and_survive_export() {
+    for (path, expected) in [corpus("mca/"), corpus("schem/")].concat() {
+        let (world, report) = import(&path, &ImportOptions::default());
+        let summary = world.summary(None).unwrap();
+        let mut found = vec![("voxels", json!(summary.voxels))];
+        if let Some(shape) = shape(&summary) {
+            found.extend(
+                ["min_yup", "size_yup", "moment_yup"].into_iter().zip(shape.map(|n| json!(n))),
+            );
+            let materials = world.materials();
+            let name = |&(id, _): &_| materials.get(id).unwrap().name.split('[').next();
+            let names = std::collections::BTreeSet::from_iter(summary.materials.iter().map(name));
+            found.push(("block_names", json!(names.len())));
+        }
+        let suffix = if report.minecraft_chunks.is_some() { "_full" } else { "" };
+        for (key, value) in found {
+            assert_eq!(value, expected[format!("{key}{suffix}")], "{path:?}: {key}");
+        }
+        if let Some(chunks) = report.minecraft_chunks {
+            assert_eq!(chunks.imported, expected["chunks_full"], "{path:?}");
+            assert_eq!(chunks.imported + chunks.unfinished, expected["chunks"], "{path:?}");
+        }
+        assert_eq!(report.unknown_blocks, [""; 0], "{path:?}");
+        assert_eq!(round_trip(&world, "a.schem").checksum, summary.checksum, "{path:?}");
+    }
+}
+
+#[test]
+fn heightmaps_match_down_to_their_corners() {
+    for (path, expected) in corpus("heightmap/").iter().filter(|(_, file)| file["role"].is_null()) {
+        let colour_map =
+            expected["colour_map"].as_str().map(|name| path.with_file_name("..").join(name));
+        let options = options(|o| {
+            (o.horizontal_scale, o.vertical_scale) = (Some(1.0), Some(1.0));
+            (o.sea, o.colour_map) = (farvox_world::Sea::None, colour_map);
+        });
+        let (world, report) = import(path, &options);
+        let Value::Object(found) = json!(report.heightmap) else { panic!("{path:?}") };
+        for (key, value) in found {
+            assert_eq!(value.as_f64(), expected[&key].as_f64(), "{path:?}: {key}");
+        }
+        // Maps in degrees are narrower than a voxel a sample, so only the others have exact corners.
+        let size = world.bounds().unwrap().size();
+        if size.x == expected["width"] {
+            let corners = [[0, 0], [size.x - 1, 0], [0, size.z - 1], [size.x - 1, size.z - 1]];
+            let heights = corners.map(|corner| heightmaps::ground(&world, corner) as i64);
+            assert_eq!(json!(heights), expected["corners"], "{path:?}");
+        }
+    }
+}

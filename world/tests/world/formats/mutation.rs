@@ -1,0 +1,142 @@
+//! Damaged files are read or refused: never a panic, and never a hang.
+
+use proptest::prelude::*;
+use proptest::sample::Index;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use super::anvil::one_block;
+use super::anvil_writer::{GZIP, LZ4, PLAIN, ZLIB, compress, region, stored};
+use super::image_writer::{Field, float_tiff, grey_png, signed_tiff};
+use super::schematics::schematic;
+use super::vox_writer::Vox;
+use super::*;
+
+const CASES: u32 = 300;
+
+#[derive(Clone, Debug)]
+enum Mutation {
+    Overwrite(Vec<u8>),
+    Insert(u8),
+    Remove,
+    CutOff,
+}
+
+fn mutation() -> impl Strategy<Value = Mutation> {
+    let extremes =
+        [0, 1, -1, i32::MAX, i32::MIN, 65_535].map(|n| [n.to_le_bytes(), n.to_be_bytes()]);
+    let extreme = prop::sample::select(extremes.concat());
+    prop_oneof![
+        6 => any::<u8>().prop_map(|byte| Mutation::Overwrite(vec![byte])),
+        3 => extreme.prop_map(|bytes| Mutation::Overwrite(bytes.into())),
+        1 => any::<u8>().prop_map(Mutation::Insert),
+        1 => Just(Mutation::Remove),
+        1 => Just(Mutation::CutOff),
+    ]
+}
+
+/// Imports `wrap` of mutated copies of `original`, and uses each world that comes of it.
+fn survives(name: &str, original: &[u8], wrap: impl Fn(Vec<u8>) -> Vec<u8>) {
+    open(name, wrap(original.to_vec()));
+    let files = Files::new();
+    let config = Config {
+        cases: CASES,
+        rng_seed: RngSeed::Fixed(7),
+        failure_persistence: None,
+        ..Config::default()
+    };
+    let mutations = prop::collection::vec((any::<Index>(), mutation()), 1..4);
+    let outcome = TestRunner::new(config).run(&mutations, |mutations| {
+        let mut bytes = original.to_vec();
+        for (index, mutation) in mutations {
+            let at = index.index(bytes.len() + 1);
+            let up_to = |count: usize| at..(at + count).min(bytes.len());
+            let (old, new) = match mutation {
+                Mutation::Overwrite(new) => (up_to(new.len()), new),
+                Mutation::Insert(byte) => (up_to(0), vec![byte]),
+                Mutation::Remove => (up_to(1), vec![]),
+                Mutation::CutOff => (up_to(bytes.len()), vec![]),
+            };
+            bytes.splice(old, new);
+        }
+        match World::load(files.write(name, wrap(bytes)), &ImportOptions::default()) {
+            Ok(world) => {
+                world.viewpoint();
+                world.voxel(IVec3::ZERO).unwrap();
+            }
+            Err(error) => prop_assert!(error.to_string().contains(name), "{error}"),
+        }
+        Ok(())
+    });
+    outcome.unwrap();
+}
+
+#[test]
+fn vox() {
+    let vox = Vox::default()
+        .model([3, 2, 1], &[[0, 0, 0, 1], [2, 1, 0, 2]])
+        .transform([0, 1, 0], &[("_loop", "1")], &[&[("_f", "2")], &[("_f", "9"), ("_t", "1 2 3")]])
+        .group(1, &[2, 2])
+        .instance(2, 0, &[("_r", "105"), ("_t", "-40 0 999")])
+        .properties("MATL", 2, &[("_type", "_emit"), ("_emit", "0.5"), ("_flux", "2")])
+        .properties("LAYR", 0, &[("_hidden", "0")]);
+    survives("a.vox", &vox.file(200), |file| file);
+}
+
+/// A compound's order changes from run to run, so its bytes are put in a fixed one.
+fn in_order(nbt: &[u8]) -> Vec<u8> {
+    fn ordered(value: &fastnbt::Value) -> Ordered<'_> {
+        match value {
+            fastnbt::Value::Compound(all) => {
+                Ordered::Compound(all.iter().map(|(key, value)| (key, ordered(value))).collect())
+            }
+            fastnbt::Value::List(all) => Ordered::List(all.iter().map(ordered).collect()),
+            other => Ordered::Other(other),
+        }
+    }
+    #[derive(serde::Serialize)]
+    #[serde(untagged)]
+    enum Ordered<'a> {
+        Compound(BTreeMap<&'a String, Ordered<'a>>),
+        List(Vec<Ordered<'a>>),
+        Other(&'a fastnbt::Value),
+    }
+    fastnbt::to_bytes(&ordered(&fastnbt::from_bytes(nbt).unwrap())).unwrap()
+}
+
+#[test]
+fn schematics() {
+    let nbt =
+        in_order(&schematic(3, [2, 2, 2], &["air", "oak_log[axis=x]"], &[0, 1, 1, 0, 1, 1, 1, 1]));
+    survives("a.schem", &nbt, |nbt| compress(GZIP, &nbt));
+    survives("a.schem", &compress(GZIP, &nbt), |file| file);
+}
+
+#[test]
+fn regions() {
+    let nbt = in_order(&stored(PLAIN, &one_block("stone"))[1..]);
+    survives("a.mca", &nbt, |nbt| region([[vec![PLAIN], nbt].concat()]));
+    for scheme in [ZLIB, LZ4] {
+        // The slot's entry and all that follows the header: the rest is zeros.
+        let file = region([[vec![scheme], compress(scheme, &nbt)].concat()]);
+        survives("r.0.0.mca", &[&file[..4], &file[8192..]].concat(), |parts| {
+            let (entry, chunk) = parts.split_at(parts.len().min(4));
+            [entry, &[0; 8188], chunk].concat()
+        });
+    }
+}
+
+#[test]
+fn heightmaps() {
+    let geo = || {
+        vec![
+            (33550, Field::Doubles(&[0.001, 0.001, 0.0])),
+            (33922, Field::Doubles(&[0.0, 0.0, 0.0, 7.0, 44.0, 0.0])),
+            (34735, Field::Shorts(&[1, 1, 0, 1, 1024, 0, 1, 2])),
+            (42113, Field::Text("-9999")),
+        ]
+    };
+    survives("a.tif", &signed_tiff([2, 2], &[0, -9999, 300, -5], geo()), |file| file);
+    survives("a.tif", &float_tiff([2, 2], &[0.0, -9999.0, 3.5, -5.0], geo()), |file| file);
+    survives("a.png", &grey_png([2, 2], &[1, 2, 3, 4]), |file| file);
+    survives("a.r16", &[9; 18], |file| file);
+}
