@@ -3,6 +3,7 @@
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 
+mod bench;
 mod cli;
 mod gpu;
 mod render;

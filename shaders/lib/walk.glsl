@@ -27,7 +27,7 @@ ivec3 walk_cell(Walk walk) {
 
 // Bit 0, 1 or 2 is set where the ray goes down X, Y or Z.
 int walk_octant(Walk walk) {
-    return walk.flip.x & 1 | walk.flip.y & 2 | walk.flip.z & 4;
+    return octant_of(walk.flip);
 }
 
 // How far along the ray it crosses the three mirrored planes.

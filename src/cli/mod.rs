@@ -1,7 +1,9 @@
 //! The command line: one module a command.
 
 mod args;
+mod bench;
 mod check;
+mod compare;
 mod completions;
 mod devices;
 mod edit;
@@ -33,6 +35,8 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    Bench(bench::Args),
+    Compare(compare::Args),
     Devices(devices::Args),
     New(new::Args),
     Edit(edit::Args),
@@ -49,6 +53,8 @@ pub fn run_command_line() -> ExitCode {
     start_logging(command_line.verbose);
     survive_file_size_limits();
     let outcome = match command_line.command {
+        Command::Bench(args) => bench::run(&args),
+        Command::Compare(args) => compare::run(&args),
         Command::Devices(args) => devices::run(&args),
         Command::New(args) => new::run(&args),
         Command::Edit(args) => edit::run(&args),

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use crate::gpu::{self, ShaderLibrary};
 
 /// A GLSL file with the `trace` function that `shaders/lib/walk.glsl` describes.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Kernel {
     /// One of `shaders/kernels/`, by name.
     BuiltIn(&'static str),
@@ -17,7 +17,7 @@ pub enum Kernel {
 
 impl Kernel {
     /// The built-in kernels, the baseline first.
-    pub const NAMES: [&str; 2] = ["dda", "distances"];
+    pub const NAMES: [&str; 3] = ["dda", "bricks", "distances"];
 
     pub fn built_in() -> impl Iterator<Item = Self> {
         Self::NAMES.into_iter().map(Self::BuiltIn)

@@ -2,10 +2,12 @@
 
 mod camera;
 mod kernel;
+mod prepass;
 mod probe;
 #[cfg(test)]
 mod tests;
 
 pub use camera::{Camera, Lens};
 pub use kernel::Kernel;
+pub use prepass::Prepass;
 pub use probe::{Probe, ProbeHit, ProbeRay};

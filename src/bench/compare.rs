@@ -1,0 +1,100 @@
+//! The tables that put several reports side by side.
+
+use anyhow::ensure;
+
+use super::report::{Report, Speed, Traversal, distinct};
+use super::sheet::{Cell, Section};
+use super::summary::{OVERALL, facts_of, result_cell, speed_cell};
+use super::tracer::Rays;
+
+/// Runs differ by about this much even where the frames of each agree.
+const LEAST_NOISE: f64 = 0.02;
+
+/// A report, and what to call it.
+pub type Named = (String, Report);
+
+/// Each later report against the first.
+pub fn compare(reports: &[Named]) -> anyhow::Result<Vec<Section>> {
+    ensure_same_scenes(reports)?;
+    let header = |first: &str| {
+        [first.to_owned()].into_iter().chain(reports.iter().map(|(name, _)| name.clone()))
+    };
+    let mut sections = Vec::new();
+    for (name, report) in reports {
+        let mut facts = Section::facts(name);
+        facts_of(report).into_iter().for_each(|(name, value)| facts.row(name, [value]));
+        sections.push(facts);
+    }
+
+    let results = || reports.iter().flat_map(|(_, report)| &report.results);
+    for rays in distinct(results().map(|result| result.rays)) {
+        let mut section = Section::new(format!("Millions of {rays} rays a second"), header(""));
+        let of_kind = results().filter(|result| result.rays == rays);
+        for kernel in distinct(of_kind.map(|result| &result.kernel)) {
+            add_kernel(&mut section, reports, kernel, rays);
+        }
+        section.notes.push("~ marks a difference from the first that is inside the noise.".into());
+        if distinct(results().map(|result| (result.width, result.height))).len() > 1 {
+            section.notes.push("The image sizes differ, and larger images favour a GPU.".into());
+        }
+        sections.push(section);
+    }
+    Ok(sections)
+}
+
+fn ensure_same_scenes(reports: &[Named]) -> anyhow::Result<()> {
+    for (index, (name, report)) in reports.iter().enumerate() {
+        for (other_name, other) in &reports[..index] {
+            let pairs =
+                report.results.iter().flat_map(|a| other.results.iter().map(move |b| (a, b)));
+            let mut shared = pairs.filter(|(a, b)| a.scene == b.scene).peekable();
+            ensure!(
+                shared.peek().is_some(),
+                "{other_name} and {name} have no scene in common: run the same benchmark for both"
+            );
+            for (a, b) in shared {
+                ensure!(
+                    a.scene_checksum == b.scene_checksum,
+                    "the scene {:?} has checksum {:?} in {other_name} and {:?} in {name}, so its \
+                     voxels or poses differ: run the same benchmark for both",
+                    a.scene,
+                    b.scene_checksum,
+                    a.scene_checksum
+                );
+            }
+        }
+    }
+    Ok(())
+}
+
+fn add_kernel(section: &mut Section, reports: &[Named], kernel: &str, rays: Rays) {
+    let is_own = |result: &&Traversal| result.kernel == kernel && result.rays == rays;
+    let results = reports.iter().flat_map(|(_, report)| report.results.iter().filter(is_own));
+    let scenes = distinct(results.map(|result| &result.scene));
+    let mut speeds = vec![Vec::new(); reports.len()];
+    for &scene in &scenes {
+        let cells = reports.iter().zip(&mut speeds).map(|((_, report), speeds)| {
+            let result = report.results.iter().filter(is_own).find(|r| r.scene == *scene);
+            speeds.push(result.and_then(Traversal::speed));
+            result.map_or("-".into(), result_cell)
+        });
+        section.row(format!("{kernel}, {scene}"), with_ratios(cells.collect()));
+    }
+    if scenes.len() > 1 {
+        let cells = speeds.into_iter().map(|speeds| speed_cell(Speed::overall(speeds)));
+        section.row(format!("{kernel}, {OVERALL}"), with_ratios(cells.collect()));
+    }
+}
+
+fn with_ratios(mut cells: Vec<Cell>) -> Vec<Cell> {
+    let first = cells[0].speed;
+    for cell in &mut cells[1..] {
+        if let Some((first, speed)) = first.zip(cell.speed) {
+            let ratio = speed.median / first.median;
+            let overlap = speed.low <= first.high && first.low <= speed.high;
+            let mark = if overlap || (ratio - 1.0).abs() < LEAST_NOISE { "~" } else { "" };
+            cell.text += &format!(" ({mark}{ratio:.2}×)");
+        }
+    }
+    cells
+}

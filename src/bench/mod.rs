@@ -1,0 +1,134 @@
+//! The benchmark: scenes, checks against the CPU reference, measurement and reports.
+
+mod compare;
+mod host;
+mod page;
+mod pictures;
+mod reference;
+mod report;
+mod scenes;
+mod sheet;
+mod stage;
+mod statistics;
+mod summary;
+mod tracer;
+mod traversal;
+
+use glam::UVec2;
+
+pub use self::compare::{Named, compare};
+use self::host::Host;
+pub use self::page::page;
+pub use self::pictures::ScenePictures;
+use self::report::{AreaResult, RunSettings, SCHEMA};
+pub use self::report::{Report, distinct};
+pub use self::scenes::{SUITE, Scene};
+use self::scenes::{SUITE_VERSION, TERRAIN_WIDTH, terrain};
+pub use self::sheet::Section;
+pub use self::summary::summarise;
+pub use self::tracer::{Contender, Rays};
+use self::traversal::Traverser;
+use crate::gpu::{DeviceKind, Gpu, ShaderLibrary};
+
+/// Each has just over ten times the area of the one before. A quick run leaves out the last.
+const AREA_WIDTHS: [i32; 3] = [320, TERRAIN_WIDTH, 3264];
+
+/// How to measure.
+pub struct Settings {
+    /// `None` for a size that suits the device.
+    pub size: Option<UVec2>,
+    /// `None` for as many as there is time for.
+    pub frames: Option<usize>,
+    pub quick: bool,
+    pub budget_bytes: Option<u64>,
+    pub library: ShaderLibrary,
+    pub custom_shaders: bool,
+    pub validate: bool,
+}
+
+impl Settings {
+    /// A small image would leave most of a GPU idle.
+    fn size_on(&self, gpu: &Gpu) -> UVec2 {
+        self.size.unwrap_or(match (gpu.info().kind, self.quick) {
+            (DeviceKind::Software, true) => UVec2::new(320, 180),
+            (DeviceKind::Software, false) => UVec2::new(640, 360),
+            _ => UVec2::new(1920, 1080),
+        })
+    }
+
+    /// Whether a measurement goes on after `frames` frames that took `spent_ms` in all.
+    fn wants_more(&self, frames: usize, spent_ms: f64) -> bool {
+        let (least, most, budget_ms) = if self.quick { (3, 10, 150.0) } else { (5, 30, 1500.0) };
+        let has_time = frames < least || (frames < most && spent_ms < budget_ms);
+        self.frames.map_or(has_time, |wanted| frames < wanted)
+    }
+}
+
+/// What to measure.
+pub struct Plan {
+    pub contenders: Vec<Contender>,
+    pub rays: Vec<Rays>,
+    pub subject: Subject,
+    /// Whether to show how the time a ray grows with the world's area.
+    pub area: bool,
+}
+
+pub enum Subject {
+    /// These scenes of the suite.
+    Suite(Vec<fn() -> Scene>),
+    World(Scene),
+}
+
+/// Carries out `plan` on one device.
+pub fn run(
+    gpu: &Gpu,
+    plan: &Plan,
+    settings: &Settings,
+) -> anyhow::Result<(Report, Vec<ScenePictures>)> {
+    tracing::info!("Measuring {}", gpu.info().name);
+    let mut report = Report {
+        schema: SCHEMA,
+        farvox: env!("CARGO_PKG_VERSION").to_owned(),
+        device: gpu.info().into(),
+        host: Host::this(),
+        settings: RunSettings {
+            suite: matches!(plan.subject, Subject::Suite(_)).then_some(SUITE_VERSION),
+            quick: settings.quick,
+            clock: if gpu.info().timestamps { "GPU timestamps" } else { "host clock" }.to_owned(),
+            validate: settings.validate,
+            custom_shaders: settings.custom_shaders,
+        },
+        results: Vec::new(),
+        scores: Vec::new(),
+        area: Vec::new(),
+    };
+    let mut pictures = Vec::new();
+    let mut traverser = Traverser::new(gpu, settings)?;
+    let mut measure = |scene: &Scene, number: usize, count: usize| {
+        tracing::info!("Scene {number} of {count}: {}", scene.name);
+        let (results, scene_pictures) = traverser.run(scene, &plan.contenders, &plan.rays)?;
+        report.results.extend(results);
+        pictures.push(scene_pictures);
+        anyhow::Ok(())
+    };
+    match &plan.subject {
+        Subject::World(scene) => measure(scene, 1, 1)?,
+        Subject::Suite(scenes) => {
+            (1..).zip(scenes).try_for_each(|(n, scene)| measure(&scene(), n, scenes.len()))?;
+        }
+    }
+    report.scores = report.rank();
+
+    if plan.area {
+        for &terrain_width in &AREA_WIDTHS[..AREA_WIDTHS.len() - usize::from(settings.quick)] {
+            tracing::info!("Area: {terrain_width}×{terrain_width}");
+            let (scene, standard) = (terrain(terrain_width), [Contender::standard()]);
+            match traverser.run(&scene, &standard, &[Rays::Primary]) {
+                Ok((results, _)) => (report.area)
+                    .extend(results.into_iter().map(|result| AreaResult { terrain_width, result })),
+                Err(error) => tracing::warn!("left out: {error}"),
+            }
+        }
+    }
+    Ok((report, pictures))
+}

@@ -1,0 +1,86 @@
+//! The scenes of the suite. They owe nothing to the presets, and use only arithmetic that is the same
+//! on every platform, so that results from any machine and release can be compared.
+
+mod canvas;
+mod caves;
+mod city;
+mod dust;
+mod landscape;
+mod lattice;
+
+use farvox_world::{Chunk, ChunkKey, VoxelBox, World};
+use glam::{DVec3, IVec3};
+
+use self::canvas::{Canvas, Paint};
+pub use self::landscape::terrain;
+use crate::render::Camera;
+use crate::stream::Region;
+
+/// Goes up with any change to a scene, a pose or the rays.
+pub const SUITE_VERSION: u32 = 1;
+
+/// The width of the suite's terrain, in voxels.
+pub const TERRAIN_WIDTH: i32 = 1024;
+
+/// Each scene's name, and what makes it.
+pub const SUITE: [(&str, fn() -> Scene); 5] = [
+    ("terrain", || terrain(TERRAIN_WIDTH)),
+    ("forest", landscape::forest),
+    ("caves", caves::scene),
+    ("city", city::scene),
+    ("dust", dust::scene),
+];
+
+type ChunkSource = Box<dyn Fn(ChunkKey) -> farvox_world::Result<Chunk> + Send + Sync>;
+
+/// Voxels, and the places to look at them from.
+pub struct Scene {
+    pub name: String,
+    pub poses: Vec<Pose>,
+    pub region: Region,
+    /// The sRGB colour of each material, for thumbnails.
+    pub colours: Vec<[u8; 3]>,
+    pub source: ChunkSource,
+}
+
+#[derive(Clone, Copy)]
+pub struct Pose {
+    pub name: &'static str,
+    pub camera: Camera,
+}
+
+impl Pose {
+    fn new(name: &'static str, position: [f64; 3], look_at: [f64; 3]) -> Self {
+        let camera = Camera::new(position.into(), DVec3::from(look_at), Camera::DEFAULT_FOV);
+        Self { name, camera: camera.expect("the suite's poses are valid") }
+    }
+}
+
+impl Scene {
+    /// `world` as `render --exact` sees it.
+    pub fn of_world(name: String, world: World, camera: Camera, reach: Option<f64>) -> Self {
+        Self {
+            name,
+            poses: vec![Pose { name: "view", camera }],
+            region: Region::around(&world, camera.position(), reach),
+            colours: world.materials().iter().map(|(_, material)| material.colour).collect(),
+            source: Box::new(move |key| world.chunk(key)),
+        }
+    }
+
+    /// A scene from the origin to `size`, which is in whole chunks.
+    fn painted(
+        name: &str,
+        size: IVec3,
+        poses: [Pose; 3],
+        paint: impl Fn(&mut Canvas) + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            name: name.to_owned(),
+            poses: poses.to_vec(),
+            region: Region::whole(VoxelBox::new(IVec3::ZERO, size)),
+            colours: Paint::COLOURS.to_vec(),
+            source: Box::new(move |key| Ok(Canvas::paint(key, &paint))),
+        }
+    }
+}

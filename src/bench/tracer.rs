@@ -1,0 +1,183 @@
+//! The passes that are measured: one kernel, tracing one kind of ray.
+
+use std::fmt;
+use std::time::Instant;
+
+use glam::{IVec2, IVec3, UVec2};
+use serde::{Deserialize, Serialize};
+
+use crate::gpu::{
+    self, Bindings, Buffer, Commands, Gpu, Image, Pipeline, ShaderLibrary, shader_struct,
+};
+use crate::render::{Kernel, Lens, Prepass, ProbeHit, ProbeRay};
+use crate::stream::VoxelGrid;
+
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+#[serde(rename_all = "lowercase")]
+pub enum Rays {
+    /// From the camera through each pixel.
+    #[default]
+    Primary,
+    /// From each surface that faces the sun, towards it.
+    Shadow,
+    /// From each surface, in a random direction.
+    Diffuse,
+}
+
+impl Rays {
+    pub const ALL: [Self; 3] = [Self::Primary, Self::Shadow, Self::Diffuse];
+}
+
+impl fmt::Display for Rays {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(["primary", "shadow", "diffuse"][*self as usize])
+    }
+}
+
+/// A way to trace rays.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Contender {
+    pub kernel: Kernel,
+    /// Whether primary rays start where the pre-pass says.
+    pub prepass: bool,
+}
+
+impl Contender {
+    /// What the renderer uses.
+    pub fn standard() -> Self {
+        Self { kernel: Kernel::default(), prepass: false }
+    }
+}
+
+impl fmt::Display for Contender {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.kernel, if self.prepass { "+prepass" } else { "" })
+    }
+}
+
+shader_struct! {
+    pub struct BenchView {
+        pub lens: Lens,
+        pub size: IVec2,
+        /// Where rays end.
+        pub reach: f32,
+        /// One pixel in this many is checked.
+        pub sample_stride: u32,
+    }
+}
+
+/// A pose, as the shaders see it.
+pub struct View {
+    pub anchor: IVec3,
+    pub constants: BenchView,
+    /// The hits of its primary rays.
+    pub surfaces: Image,
+}
+
+/// What a counting run finds out.
+pub struct Inspection {
+    /// For each pixel, the steps of its ray, if it has one.
+    pub steps: Vec<Option<u32>>,
+    /// For each sampled pixel.
+    pub rays: Vec<ProbeRay>,
+    pub hits: Vec<ProbeHit>,
+}
+
+pub struct Tracer {
+    timed: Pipeline,
+    inspecting: Pipeline,
+    prepass: Option<Prepass>,
+    gpu: Gpu,
+}
+
+impl Tracer {
+    /// A tracer for any grid with as many levels as `grid`.
+    pub fn new(
+        gpu: &Gpu,
+        mut library: ShaderLibrary,
+        grid: &VoxelGrid,
+        contender: &Contender,
+        rays: Rays,
+        size: UVec2,
+    ) -> gpu::Result<Self> {
+        library.declare::<Lens>().declare::<BenchView>();
+        grid.configure(library.declare::<ProbeRay>().declare::<ProbeHit>());
+        contender.kernel.configure(&mut library)?;
+        library.define("RAYS", rays as u32).define("PRIMARY_RAYS", Rays::Primary as u32);
+        library.define("SHADOW_RAYS", Rays::Shadow as u32);
+        let mut prepass = None;
+        if contender.prepass {
+            Prepass::configure(&mut library);
+            prepass = Some(Prepass::new(gpu, &library, size)?);
+        }
+        Ok(Self {
+            timed: Pipeline::new(gpu, library.switch("INSPECT", false), "bench.comp")?,
+            inspecting: Pipeline::new(gpu, library.switch("INSPECT", true), "bench.comp")?,
+            prepass,
+            gpu: gpu.clone(),
+        })
+    }
+
+    /// Traces one frame into `hits`, and returns the milliseconds that all its passes took.
+    pub fn time(
+        &self,
+        commands: &mut Commands,
+        grid: &VoxelGrid,
+        view: &View,
+        hits: &Image,
+    ) -> gpu::Result<f64> {
+        let mut bindings = Bindings::default();
+        commands.run(|commands| grid.bind(commands, bindings.set("hits", hits), view.anchor))?;
+        let start = Instant::now();
+        commands.run(|commands| self.record(commands, &mut bindings, &self.timed, view))?;
+        Ok(match commands.pass_times() {
+            [] => start.elapsed().as_secs_f64() * 1e3,
+            passes => passes.iter().map(|pass| pass.ms).sum(),
+        })
+    }
+
+    /// Traces one frame to count its steps and sample its rays. It writes over `scratch`.
+    pub fn inspect(
+        &self,
+        commands: &mut Commands,
+        grid: &VoxelGrid,
+        view: &View,
+        scratch: &Image,
+    ) -> gpu::Result<Inspection> {
+        let BenchView { size, sample_stride, .. } = view.constants;
+        let samples = (size.element_product() as usize).div_ceil(sample_stride as usize);
+        let rays = Buffer::of::<ProbeRay>(&self.gpu, samples)?;
+        let hits = Buffer::of::<ProbeHit>(&self.gpu, samples)?;
+        let mut bindings = Bindings::default();
+        bindings.set("hits", scratch).set("sampled_rays", &rays).set("sampled_hits", &hits);
+        let (steps, rays, hits) = commands.run(|commands| {
+            grid.bind(commands, &mut bindings, view.anchor)?;
+            self.record(commands, &mut bindings, &self.inspecting, view)?;
+            let steps = commands.read_image(scratch)?;
+            Ok::<_, gpu::GpuError>((steps, commands.read_buffer(&rays)?, commands.read_buffer(&hits)?))
+        })?;
+        let steps = steps.values::<[u32; 2]>().into_iter();
+        Ok(Inspection {
+            steps: steps.map(|[steps, has_ray]| (has_ray != 0).then_some(steps)).collect(),
+            rays: rays.values(),
+            hits: hits.values(),
+        })
+    }
+
+    fn record(
+        &self,
+        commands: &mut Commands,
+        bindings: &mut Bindings,
+        pipeline: &Pipeline,
+        view: &View,
+    ) -> gpu::Result<()> {
+        if let Some(prepass) = &self.prepass {
+            prepass.record(commands, bindings, &view.constants.lens)?;
+        }
+        commands.pass("trace");
+        bindings.set("surfaces", &view.surfaces);
+        commands.dispatch_with(pipeline, bindings, &view.constants, view.surfaces.size())
+    }
+}

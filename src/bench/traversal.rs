@@ -1,0 +1,198 @@
+//! Checks the kernels on a scene, and times those that are right.
+
+use std::time::{Duration, Instant};
+
+use glam::UVec2;
+use rustc_hash::FxHashMap;
+
+use super::Settings;
+use super::pictures::{self, ScenePictures};
+use super::report::{PoseResult, Status, Traversal};
+use super::scenes::Scene;
+use super::stage::{Check, Stage};
+use super::statistics::{Spread, percentile};
+use super::tracer::{Contender, Rays, Tracer};
+use crate::gpu::{self, Commands, Gpu, GpuError};
+use crate::stream::{MAX_STEPS, default_budget_bytes};
+
+/// The share of rays that may differ from the reference, which has twice the digits.
+const MAX_MISMATCH_RATE: f64 = 0.0002;
+/// Long enough for a GPU to raise its clocks after waiting for the check.
+const WARM_UP: Duration = Duration::from_millis(100);
+
+/// Runs scenes on one device, with each shader compiled once.
+pub struct Traverser<'a> {
+    gpu: &'a Gpu,
+    settings: &'a Settings,
+    size: UVec2,
+    commands: Commands,
+    tracers: FxHashMap<(Contender, Rays), Tracer>,
+}
+
+/// A contender's result for one kind of ray, while it is being measured.
+struct Entry {
+    key: (Contender, Rays),
+    result: Traversal,
+    checks: Vec<Check>,
+    /// For each frame, the time of each pose.
+    times: Vec<Vec<f64>>,
+}
+
+impl<'a> Traverser<'a> {
+    pub fn new(gpu: &'a Gpu, settings: &'a Settings) -> gpu::Result<Self> {
+        let (size, commands) = (settings.size_on(gpu), Commands::new(gpu)?);
+        Ok(Self { gpu, settings, size, commands, tracers: FxHashMap::default() })
+    }
+
+    pub fn run(
+        &mut self,
+        scene: &Scene,
+        contenders: &[Contender],
+        kinds: &[Rays],
+    ) -> anyhow::Result<(Vec<Traversal>, ScenePictures)> {
+        let budget_bytes = self.settings.budget_bytes.unwrap_or(default_budget_bytes(self.gpu));
+        let mut stage = Stage::new(self.gpu, scene, self.size, budget_bytes)?;
+        let standard = (Contender::standard(), Rays::Primary);
+        self.compile(&stage, &standard)?;
+        let surfaces = stage.find_surfaces(&mut self.commands, &self.tracers[&standard])?;
+        let mut pictures = ScenePictures::new(scene, self.size, &surfaces);
+
+        let mut results = Vec::new();
+        for &rays in kinds {
+            tracing::info!("{}: {rays} rays", scene.name);
+            let mut entries: Vec<Entry> = Vec::new();
+            for contender in contenders {
+                // Only primary rays have a pre-pass.
+                let prepass = contender.prepass && rays == Rays::Primary;
+                let key = (Contender { prepass, ..contender.clone() }, rays);
+                if entries.iter().all(|entry| entry.key != key) {
+                    entries.push(self.enter(scene, &mut stage, key)?);
+                }
+            }
+            self.race(&stage, &mut entries)?;
+            for entry in entries {
+                if let (Rays::Primary, Some(check)) = (rays, entry.checks.first()) {
+                    let heat_map = pictures::heat_map(self.size, &check.steps);
+                    pictures.heat_maps.push((entry.result.kernel.clone(), heat_map));
+                }
+                results.push(entry.finish(scene));
+            }
+        }
+        Ok((results, pictures))
+    }
+
+    fn compile(&mut self, stage: &Stage, key: &(Contender, Rays)) -> gpu::Result<()> {
+        if !self.tracers.contains_key(key) {
+            let (library, grid) = (self.settings.library.clone(), &stage.exact.grid);
+            let tracer = Tracer::new(self.gpu, library, grid, &key.0, key.1, self.size)?;
+            self.tracers.insert(key.clone(), tracer);
+        }
+        Ok(())
+    }
+
+    /// Checks a contender. A fault of its own is its result; one of the device ends the run.
+    fn enter(
+        &mut self,
+        scene: &Scene,
+        stage: &mut Stage,
+        key: (Contender, Rays),
+    ) -> gpu::Result<Entry> {
+        let mut result = Traversal {
+            scene: scene.name.clone(),
+            scene_checksum: stage.checksum.clone(),
+            kernel: key.0.to_string(),
+            rays: key.1,
+            width: self.size.x,
+            height: self.size.y,
+            solid_voxels: stage.exact.solid_voxels,
+            gpu_bytes: stage.exact.grid.bytes(),
+            ..Traversal::default()
+        };
+        let checked = self.compile(stage, &key).and_then(|()| {
+            let (commands, tracer) = (&mut self.commands, &self.tracers[&key]);
+            (0..scene.poses.len()).map(|pose| stage.check(commands, tracer, key.1, pose)).collect()
+        });
+        let checks: Vec<Check> = match checked {
+            Ok(checks) => checks,
+            Err(GpuError::Shader(reason)) => result.refuse(Status::Failed, reason),
+            Err(GpuError::Unsupported(reason)) => result.refuse(Status::Unsupported, reason),
+            Err(error) => return Err(error),
+        };
+        if !checks.is_empty() {
+            judge(&mut result, &checks);
+        }
+        Ok(Entry { key, result, checks, times: Vec::new() })
+    }
+
+    /// The contenders take turns, frame by frame, so that whatever else the machine does hits all.
+    fn race(&mut self, stage: &Stage, entries: &mut [Entry]) -> gpu::Result<()> {
+        let mut frame = |entry: &Entry| -> gpu::Result<Vec<f64>> {
+            let (tracer, grid) = (&self.tracers[&entry.key], &stage.exact.grid);
+            let times = stage.views.iter();
+            times.map(|view| tracer.time(&mut self.commands, grid, view, &stage.hits)).collect()
+        };
+        let mut running: Vec<&mut Entry> =
+            entries.iter_mut().filter(|entry| entry.result.status == Status::Ok).collect();
+        // The check has run every timed shader once already.
+        let start = Instant::now();
+        while let Some(entry) = running.last().filter(|_| start.elapsed() < WARM_UP) {
+            frame(entry)?;
+        }
+        while !running.is_empty() {
+            for entry in &mut running {
+                entry.times.push(frame(entry)?);
+            }
+            running.retain(|entry| {
+                self.settings.wants_more(entry.times.len(), entry.times.iter().flatten().sum())
+            });
+        }
+        Ok(())
+    }
+}
+
+fn judge(result: &mut Traversal, checks: &[Check]) {
+    let total = |count: fn(&Check) -> usize| checks.iter().map(count).sum::<usize>();
+    let (rays, capped) = (total(Check::rays), total(Check::capped_rays));
+    let (checked, wrong) = (total(|check| check.checked), total(|check| check.wrong));
+    let mismatch_rate = wrong as f64 / checked.max(1) as f64;
+    result.rays_per_frame = rays as f64 / checks.len() as f64;
+    result.rays_checked = checked;
+    result.mismatch_rate = Some(mismatch_rate);
+    if rays == 0 {
+        result.refuse(Status::Unsupported, "no surface in view sends out such rays".to_owned())
+    } else if capped > 0 {
+        let reason = format!("{capped} rays had not ended after {MAX_STEPS} steps");
+        result.refuse(Status::Mismatch, reason)
+    } else if mismatch_rate > MAX_MISMATCH_RATE {
+        let example = checks.iter().find_map(|check| check.example.as_deref()).unwrap_or_default();
+        let reason = format!("{wrong} of {checked} rays differ from the CPU reference: {example}");
+        result.refuse(Status::Mismatch, reason)
+    } else {
+        let steps: f64 = checks.iter().map(Check::total_steps).sum();
+        result.steps_per_ray = Some(steps / rays as f64);
+    }
+}
+
+impl Entry {
+    fn finish(self, scene: &Scene) -> Traversal {
+        let Self { mut result, checks, times, .. } = self;
+        if times.is_empty() {
+            return result;
+        }
+        result.frames = times.len();
+        result.frame_ms = times.iter().map(|poses| super::statistics::mean(poses)).collect();
+        let ms = Spread::of(&result.frame_ms);
+        result.mrays_per_s = Some(result.rays_per_frame / ms.median / 1e3);
+        result.ms = Some(ms);
+        for (index, (pose, check)) in scene.poses.iter().zip(checks).enumerate() {
+            let times: Vec<f64> = times.iter().map(|poses| poses[index]).collect();
+            result.poses.push(PoseResult {
+                name: pose.name.to_owned(),
+                rays: check.rays(),
+                median_ms: percentile(&times, 50.0),
+                steps_per_ray: check.total_steps() / check.rays().max(1) as f64,
+            });
+        }
+        result
+    }
+}

@@ -1,0 +1,226 @@
+//! `farvox bench`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, ensure};
+use clap::builder::PossibleValuesParser;
+use glam::UVec2;
+
+use super::args::WorldArgs;
+use super::compare::{check_writable, show, write_file};
+use super::count;
+use super::gpu_args::{CameraArgs, GpuArgs, parse_size};
+use crate::bench::{self, Contender, Plan, Rays, SUITE, Scene, Settings, Subject, distinct};
+use crate::gpu::{Gpu, GpuOptions, ShaderLibrary, list_devices};
+use crate::render::Kernel;
+
+const MAX_FRAMES: i64 = 100_000;
+
+/// Check and time the traversal kernels, on the standard suite or on a world
+#[derive(clap::Args)]
+#[command(after_help = "With no WORLD, --preset, --seed or --camera, it runs the standard suite.
+
+Examples:
+  farvox bench --quick
+  farvox bench --json mine.json --html mine.html
+  farvox bench --device all --html all.html
+  farvox bench --kernel all --kernel idea.glsl --rays primary
+  farvox bench castle.vox --kernel default --size 1920x1080")]
+pub struct Args {
+    /// The kernels to run; give it again for more
+    #[arg(long, value_name = "NAME|default|all|FILE.glsl", default_value = "all", value_parser = parse_kernels)]
+    kernel: Vec<Kernels>,
+
+    /// Start primary rays from the coarse pre-pass [default: as the renderer does for `default`,
+    /// both ways for that kernel under `all`, otherwise off]
+    #[arg(long, value_name = "WHEN")]
+    prepass: Option<PrepassChoice>,
+
+    /// The kind of ray
+    #[arg(long, value_name = "KIND", default_value = "all", value_parser = ["primary", "shadow", "diffuse", "all"])]
+    rays: Vec<String>,
+
+    /// Only this scene of the suite; give it again for more
+    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(SUITE.map(|(name, _)| name)),
+          conflicts_with_all = ["world", "preset", "seed", "camera", "look_at"])]
+    scene: Vec<String>,
+
+    /// The size of the image [default: 1920x1080, or 640x360 on a software driver]
+    #[arg(long, value_name = "WxH", value_parser = parse_size)]
+    size: Option<UVec2>,
+
+    /// The frames to time for each result [default: 30, fewer for a slow kernel]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MAX_FRAMES))]
+    frames: Option<u32>,
+
+    /// Fewer frames, and on a software driver a smaller image
+    #[arg(long)]
+    quick: bool,
+
+    /// Write the results as JSON. With several devices, each one's index is added to the name
+    #[arg(long, value_name = "OUT.json")]
+    json: Option<PathBuf>,
+
+    /// Write the results as one page, with charts and pictures
+    #[arg(long, value_name = "OUT.html")]
+    html: Option<PathBuf>,
+
+    /// Use the shaders in this copy of farvox's shaders/ folder
+    #[arg(long, value_name = "FOLDER")]
+    shaders: Option<PathBuf>,
+
+    #[command(flatten)]
+    world: WorldArgs,
+
+    #[command(flatten)]
+    camera: CameraArgs,
+
+    #[command(flatten)]
+    gpu: GpuArgs,
+}
+
+#[derive(Clone)]
+struct Kernels(Vec<Contender>);
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum PrepassChoice {
+    On,
+    Off,
+    Both,
+}
+
+fn parse_kernels(text: &str) -> Result<Kernels, farvox_world::Error> {
+    let plain = |kernel| Contender { kernel, prepass: false };
+    let with_prepass = Contender { kernel: Kernel::default(), prepass: true };
+    Ok(Kernels(match text {
+        "all" => Kernel::built_in().map(plain).chain([with_prepass]).collect(),
+        "default" => vec![Contender::standard()],
+        name => vec![plain(name.parse()?)],
+    }))
+}
+
+pub fn run(args: &Args) -> anyhow::Result<()> {
+    [&args.json, &args.html].into_iter().flatten().try_for_each(|path| check_writable(path))?;
+    let (settings, devices) = (args.settings()?, args.devices()?);
+    let plan = args.plan()?;
+    let (mut reports, mut pictures) = (Vec::new(), Vec::new());
+    for options in &devices {
+        let gpu = Gpu::headless(options)?;
+        let (report, its_pictures) = bench::run(&gpu, &plan, &settings)?;
+        if let Some(path) = &args.json {
+            let path = if devices.len() > 1 { &numbered(path, gpu.info().index) } else { path };
+            write_file(path, &(serde_json::to_string_pretty(&report)? + "\n"))?;
+        }
+        reports.push((format!("device {}", gpu.info().index), report));
+        pictures = its_pictures;
+    }
+
+    let (title, sections) = match &reports[..] {
+        [(_, report)] => (format!("farvox on {}", report.device.name), bench::summarise(report)),
+        _ => (format!("farvox on {} devices", reports.len()), bench::compare(&reports)?),
+    };
+    show(&title, &sections, &pictures, args.html.as_deref())?;
+    let results = reports.iter().flat_map(|(_, report)| &report.results);
+    let faults: Vec<_> = results.filter(|result| result.is_fault()).collect();
+    faults.first().map_or(Ok(()), |first| {
+        let reason = first.reason.as_deref().and_then(|reason| reason.lines().next());
+        let (faults, reason) = (count(faults.len() as u64, "result"), reason.unwrap_or_default());
+        anyhow::bail!("no speed for {faults}, the first of them from {}: {reason}", first.kernel)
+    })
+}
+
+/// `out.json` as `out-1.json`.
+fn numbered(path: &Path, number: usize) -> PathBuf {
+    let mut name = path.file_stem().unwrap_or_default().to_owned();
+    name.push(format!("-{number}"));
+    path.with_file_name(name).with_added_extension(path.extension().unwrap_or_default())
+}
+
+impl Args {
+    fn settings(&self) -> anyhow::Result<Settings> {
+        let mut library = ShaderLibrary::embedded();
+        if let Some(folder) = &self.shaders {
+            library.override_from(folder)?;
+        }
+        Ok(Settings {
+            size: self.size,
+            frames: self.frames.map(|frames| frames as usize),
+            quick: self.quick,
+            budget_bytes: self.gpu.budget_bytes(),
+            library,
+            custom_shaders: self.shaders.is_some(),
+            validate: self.gpu.validate,
+        })
+    }
+
+    fn devices(&self) -> anyhow::Result<Vec<GpuOptions>> {
+        let options = self.gpu.options();
+        if options.device.as_deref() != Some("all") {
+            return Ok(vec![options]);
+        }
+        let usable = list_devices()?.into_iter().filter(|device| device.usable);
+        let devices: Vec<_> = usable
+            .map(|info| GpuOptions { device: Some(info.index.to_string()), ..options.clone() })
+            .collect();
+        ensure!(!devices.is_empty(), "no Vulkan device is usable: `farvox devices` says why");
+        Ok(devices)
+    }
+
+    fn plan(&self) -> anyhow::Result<Plan> {
+        let is_chosen = |name: &str| self.rays.iter().any(|kind| kind == "all" || kind == name);
+        let rays: Vec<Rays> =
+            Rays::ALL.into_iter().filter(|rays| is_chosen(&rays.to_string())).collect();
+        let contenders = self.contenders()?;
+        let subject = self.subject()?;
+        let is_everything = matches!(subject, Subject::Suite(_))
+            && self.scene.is_empty()
+            && rays == Rays::ALL
+            && Kernel::built_in().all(|kernel| contenders.iter().any(|c| c.kernel == kernel));
+        Ok(Plan { contenders, rays, subject, area: is_everything })
+    }
+
+    fn contenders(&self) -> anyhow::Result<Vec<Contender>> {
+        let named = self.kernel.iter().flat_map(|kernels| &kernels.0);
+        let contenders = distinct(named.flat_map(|Contender { kernel, prepass }| {
+            let ways = match self.prepass {
+                None => vec![*prepass],
+                Some(PrepassChoice::On) => vec![true],
+                Some(PrepassChoice::Off) => vec![false],
+                Some(PrepassChoice::Both) => vec![false, true],
+            };
+            ways.into_iter().map(|prepass| Contender { kernel: kernel.clone(), prepass })
+        }));
+        ensure!(
+            distinct(contenders.iter().map(Contender::to_string)).len() == contenders.len(),
+            "two kernel files have the same name, which results go by: rename one"
+        );
+        // A file that cannot be read is better found before the first scene is built.
+        for contender in &contenders {
+            contender.kernel.configure(&mut ShaderLibrary::embedded())?;
+        }
+        Ok(contenders)
+    }
+
+    fn subject(&self) -> anyhow::Result<Subject> {
+        let WorldArgs { world: path, terrain, .. } = &self.world;
+        let CameraArgs { camera, look_at, view_distance, .. } = self.camera;
+        let has_world = path.is_some() || terrain.preset.is_some() || terrain.seed.is_some();
+        if !has_world && camera.or(look_at).is_none() {
+            let is_chosen = |name| self.scene.is_empty() || self.scene.iter().any(|s| s == name);
+            let chosen = SUITE.into_iter().filter(|&(name, _)| is_chosen(name));
+            return Ok(Subject::Suite(chosen.map(|(_, scene)| scene).collect()));
+        }
+        let name = match path {
+            Some(path) => path.file_name().unwrap_or(path.as_os_str()).display().to_string(),
+            None => format!(
+                "{}, seed {}",
+                terrain.preset.as_deref().unwrap_or("default"),
+                terrain.seed.unwrap_or_default()
+            ),
+        };
+        let world = self.world.open()?;
+        let camera = self.camera.camera(&world, self.size.unwrap_or(UVec2::new(16, 9)));
+        let camera = camera.with_context(|| format!("cannot view {name}"))?;
+        Ok(Subject::World(Scene::of_world(name, world, camera, view_distance)))
+    }
+}
