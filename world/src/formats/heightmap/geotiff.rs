@@ -2,13 +2,13 @@
 
 use std::io::{Read, Seek};
 
-use glam::{DVec2, IVec2};
+use glam::{DVec2, IVec2, UVec2};
 use tiff::decoder::ifd::Value;
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 use tiff::{ColorType, TiffError};
 
-use super::grid::{Grid, MAX_SAMPLES, checked_size};
+use super::grid::{Grid, MAX_SAMPLES, checked_size, positions};
 use super::picture::grey;
 use super::{Heightmap, Units, metres_per_degree};
 use crate::formats::bytes::{CUT_OFF, Decoded};
@@ -32,44 +32,19 @@ fn explain(error: TiffError) -> String {
         TiffError::LimitsExceeded => "it is damaged, or past the limit of 2 GiB decoded".to_owned(),
         TiffError::UnsupportedError(what) => format!(
             "farvox does not read this kind of TIFF ({what}): \
-             save one band with Deflate, LZW or no compression"
+             save it as grey, with Deflate, LZW or no compression"
         ),
         error => format!("it is not a sound TIFF file: {error}"),
     }
 }
 
 pub fn decode(file: impl Read + Seek) -> Decoded<Heightmap> {
-    let mut limits = Limits::default();
-    limits.decoding_buffer_size = (8 * MAX_SAMPLES) as usize;
-    limits.intermediate_buffer_size = limits.decoding_buffer_size;
-    // The same limit bounds the length of a tag, so the tags are read before it is raised.
     let mut tiff = Decoder::new(file).map_err(explain)?;
     let (width, height) = tiff.dimensions().map_err(explain)?;
     let size = checked_size(width.into(), height.into())?;
-    let is_rgb = matches!(tiff.colortype(), Ok(ColorType::RGB(_) | ColorType::RGBA(_)));
     let geography = Geography::read(&mut tiff, size);
-    let nodata = text(&mut tiff, Tag::GdalNodata).and_then(|text| text.trim().parse().ok());
     let metadata = text(&mut tiff, GDAL_METADATA).unwrap_or_default();
-    let image = tiff.with_limits(limits).read_image().map_err(explain)?;
-    let white = match image {
-        DecodingResult::U8(_) => Some(f32::from(u8::MAX)),
-        DecodingResult::U16(_) => Some(f32::from(u16::MAX)),
-        _ => None,
-    };
-    let mut samples = to_floats(image, nodata);
-    let count = size.element_product() as usize;
-    let bands = samples.len() / count;
-    if bands == 0 {
-        return Err("its samples have fewer than 8 bits: save it with 8 or more".to_owned());
-    } else if bands > 1 {
-        let first_band = samples.chunks_exact(bands).map(|pixel| match *pixel {
-            [red, green, blue, ..] if is_rgb => grey([red, green, blue], white.unwrap_or(1.0)),
-            _ => Ok(pixel[0]),
-        });
-        samples = first_band.collect::<Decoded<_>>()?;
-    }
-    samples.truncate(count);
-    let mut grid = Grid { size, samples };
+    let (mut grid, white) = read_first_band(tiff, size)?;
     if geography.is_south_first {
         grid = Grid::from_fn(size, |at| grid.get(IVec2::new(at.x, size.y - 1 - at.y)));
     }
@@ -85,6 +60,58 @@ pub fn decode(file: impl Read + Seek) -> Decoded<Heightmap> {
         },
     };
     Ok(Heightmap { grid, units, spacing: geography.spacing, latitude: geography.latitude })
+}
+
+/// The samples, and white if they are of a type that pictures use.
+fn read_first_band(
+    mut tiff: Decoder<impl Read + Seek>,
+    size: IVec2,
+) -> Decoded<(Grid<f32>, Option<f32>)> {
+    let colour = tiff.colortype().map_err(explain)?;
+    if colour.bit_depth() < 8 {
+        return Err("its samples have fewer than 8 bits: save it with 8 or more".to_owned());
+    }
+    let is_rgb = matches!(colour, ColorType::RGB(_) | ColorType::RGBA(_));
+    let nodata = text(&mut tiff, Tag::GdalNodata).and_then(|text| text.trim().parse().ok());
+    let lengths = tag(&mut tiff, Tag::TileByteCounts).or(tag(&mut tiff, Tag::StripByteCounts));
+    let lengths = lengths.and_then(|lengths| lengths.into_u64_vec().ok()).unwrap_or_default();
+    // This limit bounds the length of a tag too, so it is raised only once they have been read.
+    let mut limits = Limits::default();
+    limits.decoding_buffer_size = (8 * MAX_SAMPLES) as usize;
+    limits.intermediate_buffer_size = limits.decoding_buffer_size;
+    let mut tiff = tiff.with_limits(limits);
+
+    // A piece is a strip or a tile.
+    let piece_size =
+        UVec2::from(tiff.chunk_dimensions()).clamp(UVec2::ONE, size.as_uvec2()).as_ivec2();
+    let mut grid = Grid { size, samples: vec![0.0; size.element_product() as usize] };
+    let mut white = None;
+    for (index, piece) in positions((size + piece_size - 1) / piece_size).enumerate() {
+        let corner = piece * piece_size;
+        let extent = piece_size.min(size - corner);
+        let count = extent.element_product() as usize;
+        // A sparse file leaves out the pieces that have no data.
+        let samples = if lengths.get(index) == Some(&0) {
+            vec![f32::NAN; count]
+        } else {
+            let decoded = tiff.read_chunk(index as u32).map_err(explain)?;
+            white = match decoded {
+                DecodingResult::U8(_) => Some(f32::from(u8::MAX)),
+                DecodingResult::U16(_) => Some(f32::from(u16::MAX)),
+                _ => None,
+            };
+            to_floats(decoded, nodata)
+        };
+        let bands = (samples.len() / count).max(1);
+        for (position, pixel) in positions(extent).zip(samples.chunks_exact(bands)) {
+            let place = grid.index(corner + position);
+            grid.samples[place] = match *pixel {
+                [red, green, blue, ..] if is_rgb => grey([red, green, blue], white.unwrap_or(1.0))?,
+                _ => pixel[0],
+            };
+        }
+    }
+    Ok((grid, white))
 }
 
 /// The samples, with NaN for no data. `nodata` is compared in their own type: as text, the least

@@ -124,6 +124,17 @@ fn a_geotiff_may_be_signed_or_float_and_tiled_with_no_data() {
 }
 
 #[test]
+fn the_strips_that_a_sparse_geotiff_leaves_out_have_no_data() {
+    let strips = vec![
+        (273, Field::Shorts(&[8, 0, 12])),
+        (278, Field::Shorts(&[1])),
+        (279, Field::Shorts(&[4, 0, 4])),
+    ];
+    let file = signed_tiff([2, 3], &[-1, 2, 3, 4], strips);
+    assert_eq!(figures(&open("a.tif", file).1), (-1.0, 4.0, 2));
+}
+
+#[test]
 fn sizes_and_scales_past_the_limits_are_refused() {
     assert_refused("a.tif", signed_tiff([60_000; 2], &[0], vec![]), "60000x60000");
     assert_refused("a.tif", float_tiff([1, 1], &[f32::NAN], vec![]), "no heights");

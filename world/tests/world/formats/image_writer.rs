@@ -1,5 +1,7 @@
 //! Builds PNG and TIFF files.
 
+use std::collections::BTreeMap;
+
 use png::{BitDepth, ColorType};
 
 use super::anvil_writer::{ZLIB, compress};
@@ -30,9 +32,8 @@ pub enum Field<'a> {
     Text(&'a str),
 }
 
-/// A little-endian TIFF of one strip or tile. `data` starts at byte 8.
-fn tiff(data: &[u8], mut fields: Vec<(u16, Field<'_>)>) -> Vec<u8> {
-    fields.sort_by_key(|&(tag, _)| tag);
+/// A little-endian TIFF whose `data` starts at byte 8. A field replaces an earlier of its tag.
+fn tiff(data: &[u8], fields: BTreeMap<u16, Field<'_>>) -> Vec<u8> {
     let mut file = [b"II*\0\0\0\0\0", data].concat();
     let mut directory = (fields.len() as u16).to_le_bytes().to_vec();
     for (tag, field) in fields {
