@@ -10,6 +10,7 @@ mod render;
 mod stream;
 
 pub use farvox_world as world;
+pub use render::{Camera, Picture, PictureOptions, Quality, render_picture};
 
 #[doc(hidden)]
 pub use cli::run_command_line;

@@ -49,6 +49,15 @@ uint chunk_kind(uvec4 chunk) {
     return chunk.w & 7u;
 }
 
+// Whether the chunk only stands for a place that another level has, or that none has.
+bool is_portal(uvec4 chunk) {
+    return chunk_kind(chunk) >= CHUNK_FINER;
+}
+
+bool is_full(uvec4 brick) {
+    return (brick.x & brick.y) == ~0u;
+}
+
 // The half of a brick's mask that holds `cell`, and the cell's bit in it.
 uint mask_half(uvec4 brick, ivec3 cell) {
     return (cell.y & 2) != 0 ? brick.y : brick.x;

@@ -12,8 +12,10 @@ mod gpu_args;
 mod import;
 mod import_args;
 mod info;
+mod look_args;
 mod new;
 mod progress;
+mod render;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -37,6 +39,7 @@ struct CommandLine {
 enum Command {
     Bench(bench::Args),
     Compare(compare::Args),
+    Render(Box<render::Args>),
     Devices(devices::Args),
     New(new::Args),
     Edit(edit::Args),
@@ -55,6 +58,7 @@ pub fn run_command_line() -> ExitCode {
     let outcome = match command_line.command {
         Command::Bench(args) => bench::run(&args),
         Command::Compare(args) => compare::run(&args),
+        Command::Render(args) => render::run(&args),
         Command::Devices(args) => devices::run(&args),
         Command::New(args) => new::run(&args),
         Command::Edit(args) => edit::run(&args),

@@ -1,13 +1,32 @@
 //! The passes that turn what is resident into a picture.
 
 mod camera;
+mod constants;
+mod flight;
+mod frame;
 mod kernel;
 mod prepass;
+mod lights;
+mod materials;
+mod noise;
+mod passes;
+mod picture;
 mod probe;
+mod renderer;
+mod residence;
+mod settings;
+mod still;
+mod sun;
 #[cfg(test)]
 mod tests;
+mod textures;
 
 pub use camera::{Camera, Lens};
+pub use flight::Flight;
 pub use kernel::Kernel;
 pub use prepass::Prepass;
+pub use picture::{DepthMode, Picture};
 pub use probe::{Probe, ProbeHit, ProbeRay};
+pub use renderer::Renderer;
+pub use settings::{DebugView, Effect, Effects, Output, Quality, Settings, Shot, TerrainMode};
+pub use still::{PictureOptions, render_picture};

@@ -11,7 +11,7 @@ use crate::gpu::Gpu;
 
 pub const MIN_BUDGET_MIB: u64 = 16;
 const DEFAULT_BUDGET_BYTES: u64 = 512 << 20;
-const MIN_HEIGHT_SIDE: u32 = 128;
+const MIN_HEIGHT_SIDE: u32 = 256;
 /// Kept back for the padding that drivers add to images.
 const PADDING_PERCENT: u64 = 6;
 const BRICK_PERCENT: u64 = 62;

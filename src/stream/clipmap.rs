@@ -4,7 +4,7 @@
 //! every tile of its new place is ready, so the GPU never sees a gap.
 
 use farvox_world::internal::{
-    HeightTile, MAX_HEIGHT_LEVEL, TILE_SIZE, TileKey, linear_to_srgb, srgb_to_linear,
+    HeightTile, MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, TileKey, linear_to_srgb, srgb_to_linear,
 };
 use farvox_world::{MaterialId, MaterialTable, VoxelBox};
 use glam::{DVec3, IVec2, IVec3, UVec3, Vec3, Vec3Swizzles};
@@ -29,11 +29,16 @@ pub struct ClipmapShape {
 impl ClipmapShape {
     /// Enough levels from `first_level` up to reach `view_distance` in every direction.
     pub fn new(side: u32, first_level: u8, view_distance: f64) -> Self {
-        // The camera is up to half a tile off centre, and the last samples start no cell.
-        let reach = f64::from(side as i32 / 2 - TILE_SIZE / 2 - 2);
+        let reach = f64::from(Self { side, first_level, levels: 1 }.reach());
         let last_level = (first_level..MAX_HEIGHT_LEVEL)
             .find(|level| reach * f64::from(1 << level) >= view_distance);
         Self { side, first_level, levels: last_level.unwrap_or(MAX_HEIGHT_LEVEL) - first_level + 1 }
+    }
+
+    /// How many of its samples a level is drawn to on each side of the camera. The rest is slack: a
+    /// window is up to half a tile off centre, and follows the camera late.
+    pub fn reach(self) -> i32 {
+        self.side as i32 / 2 - TILE_SIZE * 5 / 4
     }
 
     pub fn tiles(self) -> i32 {
@@ -86,6 +91,8 @@ pub struct LevelUpdate {
     pub window: IVec2,
     /// The tiles that changed lie in this box's X and Z.
     pub changed: VoxelBox,
+    /// The greatest of the new heights.
+    pub top: f32,
     pub heights: ImagePatches,
     pub colours: ImagePatches,
 }
@@ -176,6 +183,7 @@ impl Clipmap {
             layer: layer.into(),
             window: level.wanted,
             changed: VoxelBox::EMPTY,
+            top: NO_GROUND,
             heights: ImagePatches::default(),
             colours: ImagePatches::default(),
         };
@@ -184,6 +192,7 @@ impl Clipmap {
             let corner =
                 ((position & (self.shape.tiles() - 1)) * TILE_SIZE).as_uvec2().extend(update.layer);
             update.heights.push(corner, size, &tile.heights);
+            update.top = tile.heights.iter().copied().fold(update.top, f32::max);
             update.colours.push(corner, size, &tile.colours);
             update.changed = update.changed.union(VoxelBox::cell(flat(position)));
         }

@@ -1,7 +1,7 @@
 //! The heights on the GPU: a clipmap, its colours, and a pyramid of maxima over each level.
 
 use farvox_world::internal::{MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE};
-use glam::{IVec2, IVec3, UVec3, Vec3Swizzles, Vec4};
+use glam::{IVec2, IVec3, UVec3, Vec3Swizzles};
 
 use super::clipmap::{ClipmapShape, LevelUpdate};
 use crate::gpu::{
@@ -13,9 +13,11 @@ const MAX_LAYERS: usize = MAX_HEIGHT_LEVEL as usize + 1;
 
 shader_struct! {
     struct Clipmap {
-        /// For each level, in its own samples: XY is local (0, 0), and ZW the window's first sample.
-        /// A level with no window yet has the camera far outside it.
-        levels: [Vec4; MAX_LAYERS],
+        /// From this level up, each has all that it should around the camera.
+        first_layer: i32,
+        /// No height is greater.
+        top: f32,
+        _pad: IVec2,
     }
 }
 
@@ -39,6 +41,8 @@ pub struct HeightField {
     pyramid: Pipeline,
     /// The first tile of each level's window.
     windows: [Option<IVec2>; MAX_LAYERS],
+    /// The greatest height so far.
+    top: f32,
 }
 
 impl HeightField {
@@ -60,6 +64,7 @@ impl HeightField {
             uniform: Buffer::of::<Clipmap>(gpu, 1)?,
             pyramid: Pipeline::new(gpu, &library, "height_pyramid.comp")?,
             windows: [None; MAX_LAYERS],
+            top: NO_GROUND,
         })
     }
 
@@ -90,6 +95,7 @@ impl HeightField {
         commands.patch_image(&self.heights, &update.heights)?;
         commands.patch_image(&self.colours, &update.colours)?;
         self.windows[update.layer as usize] = Some(update.window);
+        self.top = self.top.max(update.top);
 
         commands.pass("height pyramid");
         let mut bindings = Bindings::default();
@@ -119,22 +125,27 @@ impl HeightField {
         bindings: &mut Bindings,
         anchor: IVec3,
     ) -> gpu::Result<()> {
-        let levels = std::array::from_fn(|layer| {
-            let Some(window) = self.windows[layer] else { return Vec4::new(-1e9, -1e9, 0.0, 0.0) };
-            let spacing = f64::from(1 << (usize::from(self.shape.first_level) + layer));
-            let wrapped = (window & (self.shape.tiles() - 1)) * TILE_SIZE;
-            // A sample describes the voxel column that starts at it, so it stands half a voxel in.
-            let origin = (anchor.xz().as_dvec2() - 0.5) / spacing
-                - (window * TILE_SIZE - wrapped).as_dvec2();
-            Vec4::from((origin.as_vec2(), wrapped.as_vec2()))
-        });
+        let has_camera = |layer: u8| {
+            let level = i32::from(self.shape.first_level + layer);
+            // A few samples more, for differences and noise.
+            let (middle, reach) = (anchor.xz() >> level, self.shape.reach() + 4);
+            self.windows[usize::from(layer)].is_some_and(|window| {
+                let first = window * TILE_SIZE;
+                (middle - reach).cmpge(first).all()
+                    && (middle + reach).cmplt(first + self.shape.side as i32).all()
+            })
+        };
+        let first_layer =
+            (0..self.shape.levels).rfind(|&layer| !has_camera(layer)).map_or(0, |layer| layer + 1);
+        let clipmap = Clipmap { first_layer: first_layer.into(), top: self.top, _pad: IVec2::ZERO };
         bindings.set("clipmap", &self.uniform).set("height_samples", &self.heights);
         bindings.set("height_colours", &self.colours).set("height_maxima", &self.maxima);
-        commands.write_buffer(&self.uniform, &[Clipmap { levels }])
+        commands.write_buffer(&self.uniform, &[clipmap])
     }
 }
 
 fn configure(shape: ClipmapShape, library: &mut ShaderLibrary) {
+    library.define("HEIGHT_REACH", shape.reach() as f32);
     library.declare::<Clipmap>().define("HEIGHT_SIDE", shape.side).define("NO_GROUND", NO_GROUND);
     library.define("HEIGHT_FIRST_LEVEL", shape.first_level).define("HEIGHT_LEVELS", shape.levels);
 }

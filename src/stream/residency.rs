@@ -17,6 +17,8 @@ const FLUSH_BYTES: usize = 1 << 20;
 /// Tables are rebuilt for at most a sixth of one worker's time, and at most this often.
 const PUBLISH_REST_FACTOR: u32 = 5;
 const MIN_PUBLISH_INTERVAL: Duration = Duration::from_millis(30);
+/// After a move this long, the tables must follow at once to have the camera in them.
+const JUMP_DISTANCE: f64 = 256.0;
 /// How many of the nearest lamps the renderer gets to choose from.
 const LAMP_CANDIDATES: usize = 512;
 /// What is out of view counts as this much farther away.
@@ -127,11 +129,15 @@ impl Residency {
     }
 
     pub fn move_to(&mut self, focus: Focus) {
+        let has_jumped = focus.position.distance(self.focus.position) > JUMP_DISTANCE;
         self.focus = focus;
         self.octree.iter_mut().for_each(|octree| octree.move_to(focus.position));
         self.clipmap.iter_mut().for_each(|clipmap| clipmap.move_to(focus.position));
         self.has_unpublished = true;
         self.plan();
+        if has_jumped {
+            self.publish();
+        }
     }
 
     fn plan(&mut self) {

@@ -41,7 +41,7 @@ impl Source {
     }
 
     /// Logs something that the user should know, unless it has been said before.
-    pub(super) fn notify(&self, notice: String) {
+    pub fn notify(&self, notice: String) {
         let mut notices = self.notices.lock().unwrap_or_else(PoisonError::into_inner);
         if notices.len() < MAX_NOTICES && !notices.contains(&notice) {
             tracing::warn!("{notice}");

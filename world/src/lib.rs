@@ -39,7 +39,7 @@ pub use world::{Autosaver, Checkup, Saved, Summary, World};
 pub mod internal {
     pub use crate::chunk::CHUNK_VOLUME;
     pub use crate::coords::{CHUNK_SHIFT, MAX_LOD, WORLD_LIMITS};
-    pub use crate::formats::{VoxFile, is_saved_world};
+    pub use crate::formats::{VoxFile, is_saved_world, write_atomically};
     pub use crate::generate::{GENERATOR_VERSION, Generator};
     pub use crate::material::{linear_to_srgb, parse_colour, srgb_to_linear};
     pub use crate::terrain::{

@@ -12,7 +12,7 @@ mod vox;
 
 use std::path::Path;
 
-pub use export::ExportReport;
+pub use export::{ExportReport, write_atomically};
 pub use heightmap::HeightmapTerrain;
 pub use options::{ChunkCounts, HeightmapSummary, ImportOptions, ImportReport, Progress, Sea};
 pub use vox::VoxFile;

@@ -86,7 +86,8 @@ impl Progress {
         Self(Some(Arc::new(listener)))
     }
 
-    pub(super) fn report(&self, done: u64, total: u64) {
+    #[doc(hidden)]
+    pub fn report(&self, done: u64, total: u64) {
         if let Some(listener) = &self.0 {
             listener(done, total);
         }

@@ -1,0 +1,54 @@
+#version 450
+// Gathers ambient light at half resolution: the sky where a ray gets out, and otherwise what a cone
+// finds in the radiance pyramid.
+#include "lib/ambient.glsl"
+#include "lib/scene.glsl"
+#if INDIRECT
+#include "lib/cones.glsl"
+#endif
+
+layout(rgba32ui) writeonly uniform uimage2D target;
+
+// A ray that gets this far counts as out in the open, unless it is under the ground.
+const float GATHER_REACH = 256.0;
+
+bool is_underground(vec3 position) {
+#if HAS_HEIGHTS
+    int layer = layer_at(position, 1.0);
+    return clipmap.first_layer < HEIGHT_LEVELS && position.y + layer_spacing(layer) < nearest_height(position, layer);
+#else
+    return false;
+#endif
+}
+
+vec4 gather(vec3 origin, vec3 direction) {
+    Medium medium = NO_MEDIUM;
+    Hit hit = trace_near(origin, direction, HAS_HEIGHTS != 0 ? GATHER_REACH : frame.view_distance, THROUGH_CLEAR, medium);
+    vec3 through = medium.tint * water_transmittance(medium.water);
+    if (hit.kind == HIT_NONE && !is_underground(origin + hit.t * direction)) return vec4(through * surroundings(direction), 0.0);
+#if INDIRECT
+    vec3 radiance;
+    if (trace_cone(origin, direction, hit, radiance)) return vec4(through * radiance, 0.0);
+#endif
+    return vec4(0.0, 0.0, 0.0, 1.0);
+}
+
+void main() {
+    ivec2 texel = this_pixel();
+    if (is_outside(texel, half_size())) return;
+    ivec2 pixel = full_pixel(texel);
+    Hit hit = pixel_hit(pixel);
+
+    uvec4 result = uvec4(0u);
+    if (traced_share(hit) > 0.0) {
+        vec3 direction = pixel_direction(pixel);
+        vec3 origin = above_surface(frame.lens.origin + hit.t * direction, hit);
+        vec2 random = random_pair(texel, 2u);
+        vec4 sum = vec4(0.0);
+        for (int ray = 0; ray < AMBIENT_RAYS; ray++) {
+            sum += gather(origin, cosine_direction(hit.normal, fract(random + float(ray) * vec2(1.0 / AMBIENT_RAYS, 0.382))));
+        }
+        result = pack_ambient(sum / AMBIENT_RAYS, hit_plane(hit, direction));
+    }
+    imageStore(target, texel, result);
+}

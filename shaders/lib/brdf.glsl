@@ -1,0 +1,40 @@
+// How a surface reflects: Lambert's diffuse light, and a GGX highlight. `view` points to the eye.
+#include "lib/materials.glsl"
+#include "lib/surface.glsl"
+
+// Surfaces that are rougher than this get no traced reflection.
+const float MAX_MIRROR_ROUGHNESS = 0.45;
+
+vec3 diffuse_colour(Surface surface) {
+    return is_clear(surface.type) ? vec3(0.0) : surface.albedo * (1.0 - surface.metalness);
+}
+
+// Schlick's approximation, held back on rough surfaces, whose facets hide each other at a glance.
+vec3 fresnel(Surface surface, float cosine) {
+    float gloss = 1.0 - surface.roughness;
+    float dielectric = surface.type == TYPE_WATER ? 0.02 : 0.04 * min(3.0 * gloss, 1.0);
+    vec3 head_on = mix(vec3(dielectric), surface.albedo, surface.metalness);
+    float glance = 1.0 - saturate(cosine), glance_squared = glance * glance;
+    return mix(head_on, max(vec3(gloss * gloss), head_on), glance_squared * glance_squared * glance);
+}
+
+// The radiance towards `view` from a light of strength 1.
+vec3 reflected_light(Surface surface, vec3 view, vec3 to_light) {
+    float light_cosine = saturate(dot(surface.normal, to_light)), view_cosine = max(dot(surface.normal, view), 1e-3);
+    vec3 halfway = normalize(view + to_light + 1e-6);
+    // Lights are not points, so no highlight is sharper than this.
+    float alpha = max(surface.roughness * surface.roughness, 0.012), facet_cosine = saturate(dot(surface.normal, halfway));
+    float lobe = alpha / (facet_cosine * facet_cosine * (alpha * alpha - 1.0) + 1.0);
+    float masking = 0.5 / mix(2.0 * light_cosine * view_cosine, light_cosine + view_cosine, alpha);
+    return light_cosine * (diffuse_colour(surface) + fresnel(surface, dot(view, halfway)) * lobe * lobe * masking);
+}
+
+bool has_traced_reflection(Surface surface) {
+    return REFLECTIONS != 0 && surface.roughness <= MAX_MIRROR_ROUGHNESS;
+}
+
+// The mirror direction, kept above the geometry where waves or roughness would send it under.
+vec3 reflection_direction(vec3 direction, vec3 facet, vec3 geometry_normal) {
+    vec3 reflected = reflect(direction, facet);
+    return normalize(reflected + geometry_normal * max(0.01 - 1.5 * dot(reflected, geometry_normal), 0.0));
+}

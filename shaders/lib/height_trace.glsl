@@ -1,0 +1,96 @@
+// The exact ray cast against the height field: down a pyramid of maxima to one bilinear patch.
+#include "lib/heights.glsl"
+
+uniform sampler2DArray height_maxima;
+
+const int TOP_MIP = findMSB(HEIGHT_SIDE) - 2;
+// Enough to go down to every cell on a diagonal and up again.
+const int MAX_LAYER_STEPS = 6 * HEIGHT_SIDE;
+
+// How far after `start` a ray first is at or under a patch, or a huge value. In X and Z the ray is
+// counted in cells from the patch's first corner.
+float patch_distance(vec4 corners, vec3 start, vec3 direction) {
+    float along_x = corners.y - corners.x, along_z = corners.z - corners.x;
+    float twist = corners.w - corners.z - along_x;
+    // The ray's height over the patch is a t² + b t + c.
+    float a = -twist * direction.x * direction.z;
+    float b = direction.y - (along_x + twist * start.z) * direction.x - (along_z + twist * start.x) * direction.z;
+    float c = start.y - corners.x - along_x * start.x - (along_z + twist * start.x) * start.z;
+    if (c <= 0.0) return 0.0;
+    // This form of the first positive root stays accurate as `a` vanishes.
+    float discriminant = b * b - 4.0 * a * c;
+    float divisor = sqrt(max(discriminant, 0.0)) - b;
+    return discriminant >= 0.0 && divisor > 1e-12 ? 2.0 * c / divisor : 1e30;
+}
+
+// Follows a ray through one level from `t` to `t_end`. It is mirrored as in `lib/walk.glsl`.
+bool trace_layer(int layer, vec3 origin, vec3 direction, inout float t, float t_end, inout int steps) {
+    bvec2 is_mirrored = lessThan(direction.xz, vec2(0.0));
+    ivec2 flip = -ivec2(is_mirrored);
+    vec2 start = sample_position(origin, layer) * vec2(flip | 1);
+    vec2 speed = max(abs(direction.xz), 1e-12) / layer_spacing(layer), inverse = 1.0 / speed;
+    float height = altitude(origin), descent = 1.0 / min(direction.y, -1e-12);
+
+    ivec2 cell = ivec2(floor(start + t * speed));
+    int mip = TOP_MIP - 2;
+    for (int last_step = steps + MAX_LAYER_STEPS; t < t_end; steps++) {
+        if (steps == last_step) return true;
+        float top = texelFetch(height_maxima, pyramid_texel(cell >> mip ^ flip, mip, layer), 0).r;
+        ivec2 far = (cell >> mip) + 1 << mip;
+        vec2 crossings = (vec2(far) - start) * inverse;
+        float t_out = min(min(crossings.x, crossings.y), t_end);
+        // Where the ray comes down to the node's top, if it is not under it already.
+        float t_under = height + t * direction.y <= top ? t : max((top - height) * descent, t);
+
+        bool leaves = t_under > t_out;
+        if (!leaves && mip == 0) {
+            vec4 corners = corner_heights(cell ^ flip, layer);
+            corners = is_mirrored.x ? corners.yxwz : corners;
+            corners = is_mirrored.y ? corners.zwxy : corners;
+            vec2 within = start - vec2(cell) + t_under * speed;
+            vec3 from = vec3(within.x, height + t_under * direction.y, within.y);
+            t = t_under + patch_distance(corners, from, vec3(speed.x, direction.y, speed.y));
+            if (t <= t_out) return true;
+            leaves = true;
+        }
+
+        t = leaves ? t_out : t_under;
+        bool is_x_first = crossings.x <= crossings.y;
+        ivec2 inside = clamp(ivec2(floor(start + t * speed)), cell, far - 1);
+        cell = mix(inside, far, bvec2(leaves && is_x_first, leaves && !is_x_first));
+        // Go up only on leaving the parent too, which is known to be in the way.
+        bool leaves_parent = ((is_x_first ? far.x : far.y) >> mip & 1) == 0;
+        mip = leaves ? min(mip + int(leaves_parent), TOP_MIP) : mip - 1;
+    }
+    return false;
+}
+
+// The first ground or sea on a ray from the camera, between `t` and `t_max`.
+Hit trace_heights(vec3 origin, vec3 direction, float t, float t_max) {
+    Hit hit = no_hit(t_max);
+    float height = altitude(origin), climb = direction.y < 0.0 ? min(direction.y, -1e-12) : max(direction.y, 1e-12);
+    vec2 slab = (vec2(clipmap.top, frame.world_floor) - height) / climb;
+    float t_sea = (frame.sea_level - height) / climb;
+    // A ray that leaves the voxels just under the sea's level has not missed the sea.
+    bool meets_sea = frame.sea_material != 0u && direction.y < 0.0 && t_sea > 0.0 && max(t_sea, t) < t_max;
+    if (meets_sea) {
+        t_sea = max(t_sea, t);
+        vec3 position = origin + t_sea * direction;
+        meets_sea = clipmap.first_layer < HEIGHT_LEVELS && nearest_height(position, layer_at(position, 1.0)) > NO_GROUND / 2.0;
+    }
+    t = max(t, min(slab.x, slab.y));
+    t_max = min(meets_sea ? t_sea : t_max, max(slab.x, slab.y));
+
+    float to_border = HEIGHT_REACH / max(max(abs(direction.x), abs(direction.z)), 1e-6);
+    for (int layer = clipmap.first_layer; layer < HEIGHT_LEVELS && t < t_max; layer++) {
+        float t_end = min(to_border * layer_spacing(layer), t_max);
+        if (t < t_end && trace_layer(layer, origin, direction, t, t_end, hit.steps)) {
+            return Hit(HIT_HEIGHTS, t, hit.normal, 0u, HEIGHT_FIRST_LEVEL + layer, hit.steps);
+        }
+    }
+    if (meets_sea) {
+        int level = HEIGHT_FIRST_LEVEL + layer_at(origin + t_sea * direction, 1.0);
+        hit = Hit(HIT_HEIGHTS, t_sea, hit.normal, frame.sea_material, level, hit.steps);
+    }
+    return hit;
+}

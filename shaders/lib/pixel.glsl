@@ -1,0 +1,23 @@
+// All that the earlier passes know about one pixel.
+#include "lib/ambient.glsl"
+#include "lib/brdf.glsl"
+
+uniform sampler2D sunlight;
+
+struct Pixel {
+    Hit hit;
+    Surface surface;
+    vec3 direction;
+    vec3 position;
+    vec3 sun;      // the direct light that reaches it
+    vec3 ambient;
+};
+
+Pixel load_pixel(ivec2 pixel, Hit hit, Surface surface) {
+    vec3 direction = pixel_direction(pixel);
+    vec3 sun = daylight.direct;
+#if SHADOWS || CLOUDS
+    sun *= texelFetch(sunlight, pixel, 0).rgb;
+#endif
+    return Pixel(hit, surface, direction, frame.lens.origin + hit.t * direction, sun, ambient_light(pixel, hit, direction, surface.normal));
+}

@@ -1,0 +1,43 @@
+// Random numbers and directions, and the noise texture.
+#include "lib/frame.glsl"
+
+// Tiling fractal noise. R: its value. GB: its slope, around 0.5. A: another, unrelated value.
+uniform sampler2D noise_2d;
+
+uint hash(uvec3 key) {
+    uint bits = key.x * 0x9e3779b1u ^ key.y * 0x85ebca77u ^ key.z * 0xc2b2ae3du;
+    bits = (bits ^ bits >> 15) * 0x2c1b3c6du;
+    return bits ^ bits >> 13;
+}
+
+vec2 unit_pair(uint bits) {
+    return vec2(bits >> 16, bits & 0xffffu) / 65536.0;
+}
+
+// Two numbers in [0, 1) that spread evenly both across nearby pixels and across frames, so that a few
+// frames or a small blur average them out. Each use takes its own `stream`. The constants are
+// fractions of 2^32 from low-discrepancy lattices.
+vec2 random_pair(ivec2 pixel, uint stream) {
+    uvec2 at = uvec2(pixel + int(stream) * ivec2(37, 59));
+    uvec2 bits = uvec2(at.x * 0xc13fa9a9u + at.y * 0x91e10da5u, at.x * 0x6a09e667u + at.y * 0x2e2ac13fu);
+    uvec2 stride = (stream & 1u) == 0u ? uvec2(0xc13fa9a9u, 0x91e10da5u) : uvec2(0x9e3779b9u, 0x6a09e667u);
+    return vec2(bits + frame.index * stride >> 8) / 16777216.0;
+}
+
+vec3 sphere_direction(vec2 random) {
+    float y = 1.0 - 2.0 * random.x, angle = 2.0 * PI * random.y - PI;
+    return vec3(vec2(cos(angle), sin(angle)) * sqrt(max(1.0 - y * y, 0.0)), y).xzy;
+}
+
+// Directions around `normal` as densely as they light a matte surface.
+vec3 cosine_direction(vec3 normal, vec2 random) {
+    return normalize(normal + 0.999 * sphere_direction(random));
+}
+
+vec4 noise_at(vec2 tiles) {
+    return textureLod(noise_2d, tiles, 0.0);
+}
+
+vec2 noise_slope(vec4 noise) {
+    return 2.0 * noise.gb - 1.0;
+}

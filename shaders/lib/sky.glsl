@@ -1,0 +1,44 @@
+// The light of the sky, and the fog that it makes.
+#include "lib/air.glsl"
+
+uniform sampler2D sky;
+layout(std140) uniform DaylightBlock { Daylight daylight; };
+
+// The sky with no sun, moon, stars or clouds. Under the horizon it stays as it is there.
+vec3 sky_colour(vec3 direction) {
+    return textureLod(sky, sky_uv(direction), 0.0).rgb / RADIANCE_SCALE;
+}
+
+// What a ray that hits nothing sees: the sky, or land that is too far away to be traced.
+vec3 surroundings(vec3 direction) {
+    return mix(sky_colour(direction), daylight.below, smoothstep(0.0, 0.25, -direction.y));
+}
+
+// The mean of the surroundings over the half of them that `normal` faces.
+vec3 hemisphere_light(vec3 normal) {
+    return mix(daylight.below, mix(daylight.around, daylight.above, saturate(normal.y)), 0.5 + 0.5 * normal.y);
+}
+
+// The metres of sea-level gas on a straight path, for one that thins by e every `scale` metres.
+float path_through(float scale, float from_height, float to_height, float metres) {
+    vec2 heights = max(vec2(from_height, to_height), 0.0) / scale;
+    float rise = heights.y - heights.x;
+    return metres * (abs(rise) < 0.01 ? exp(-heights.x) : (exp(-heights.x) - exp(-heights.y)) / rise);
+}
+
+// The share of each wavelength that gets through `t` metres of air.
+vec3 fog_transmittance(vec3 origin, vec3 direction, float t) {
+    float from = altitude(origin), to = from + t * direction.y;
+    return exp(-0.8 * RAYLEIGH * path_through(RAYLEIGH_HEIGHT, from, to, t) - 1.6 * HAZE * path_through(HAZE_HEIGHT, from, to, t));
+}
+
+// `radiance` as it looks from `t` metres away.
+vec3 through_fog(vec3 radiance, vec3 origin, vec3 direction, float t) {
+#if FOG
+    vec3 transmittance = fog_transmittance(origin, direction, t);
+    // Thin air is lit as the higher sky is. Only a long way through it takes the horizon's colour.
+    float lift = 0.1 * transmittance.g * transmittance.g;
+    radiance = mix(sky_colour(vec3(direction.x, max(direction.y, lift), direction.z)), radiance, transmittance);
+#endif
+    return radiance;
+}

@@ -1,0 +1,81 @@
+// From a hit to its surface: textures, waves, and the ground of the height field.
+#include "lib/materials.glsl"
+#include "lib/random.glsl"
+#include "lib/surface.glsl"
+#if HAS_HEIGHTS
+#include "lib/heights.glsl"
+#endif
+
+// Broad lighter and darker patches. Voxels and heights share them, which hides the hand-over.
+vec3 patchiness(vec3 position) {
+    vec4 noise = noise_at(wrapped_xz(position, 1024) / 1024.0);
+    return 1.0 + (noise.r - 0.5) * vec3(0.42, 0.36, 0.3) + (noise.a - 0.5) * vec3(0.22, 0.04, -0.1);
+}
+
+// Three trains of waves. Each calms where it gets finer than a pixel, and roughens the surface there.
+void add_waves(inout Surface surface, vec3 position, float footprint) {
+    vec2 place = wrapped_xz(position, 1024);
+    vec3 shown = 1.0 / (1.0 + footprint * vec3(0.08, 0.5, 2.5));
+    vec2 slope = 0.09 * shown.x * noise_slope(noise_at(place / vec2(256.0, 512.0) + frame.time / vec2(256.0, 1024.0)))
+               + 0.12 * shown.y * noise_slope(noise_at(place.yx / 64.0 - frame.time / vec2(256.0, 128.0))).yx
+               + 0.09 * shown.z * noise_slope(noise_at(place / 16.0 + frame.time / vec2(64.0, -128.0)));
+    surface.normal = normalize(surface.normal - vec3(slope.x, 0.0, slope.y));
+    surface.roughness = max(surface.roughness, 0.26 - 0.1 * (shown.y + shown.z));
+}
+
+#if HAS_HEIGHTS
+// A ramp from shore to snow, for the look of a flight simulator.
+vec3 ramp_colour(float height) {
+    float share = 5.0 * saturate((height - frame.sea_level) / max(clipmap.top - frame.sea_level, 1.0));
+    vec3 colour = mix(vec3(0.5, 0.42, 0.24), vec3(0.06, 0.2, 0.04), saturate(share * 25.0));
+    colour = mix(colour, vec3(0.27, 0.3, 0.07), saturate(share));
+    colour = mix(colour, vec3(0.25, 0.14, 0.06), saturate(share - 1.0));
+    colour = mix(colour, vec3(0.24, 0.22, 0.21), saturate(share - 2.0));
+    return mix(colour, vec3(0.85), saturate(share - 3.0));
+}
+
+// `blend` from 0 to 1 dithers the border between two levels.
+Surface ground_surface(vec3 position, float blend) {
+    int layer = layer_at(position, 1.02 + 0.3 * blend);
+    vec2 at = sample_position(position, layer);
+    // Detail finer than the samples: ragged borders, crags on steep ground, and the crowns of trees.
+    vec4 detail = noise_at(at / 32.0);
+    vec4 colour = height_colour(at + 0.9 * noise_slope(detail), layer);
+    vec2 slope = height_slope(position, layer);
+    slope += noise_slope(detail) * (0.05 + 0.3 * min(length(slope), 1.0) + 0.25 * colour.a);
+#if HEIGHT_RAMP
+    vec3 albedo = ramp_colour(altitude(position));
+#else
+    vec3 albedo = colour.rgb * (1.0 + (detail.a - 0.5) * (0.2 + 0.6 * colour.a));
+#endif
+#if TEXTURES
+    albedo *= patchiness(position);
+#endif
+    return Surface(min(albedo, 1.0), slope_normal(slope), vec3(0.0), 0.95, 0.0, 1.0 - 0.25 * colour.a, TYPE_OPAQUE);
+}
+#endif
+
+// The surface at `position`, where a ray has had `hit` and a pixel is `footprint` metres wide.
+Surface surface_at(Hit hit, vec3 position, float footprint, float blend) {
+#if HAS_HEIGHTS
+    if (hit.kind == HIT_HEIGHTS && hit.material == 0u) return ground_surface(position, blend);
+#endif
+    Material material = material_at(hit.material);
+    Surface surface = Surface(material.colour, hit.normal, vec3(0.0), material.roughness, material.metalness, 1.0, material.type);
+#if TEXTURES
+    if (material.is_textured) {
+        vec4 texel = material_colour(material, material_uv(material, position, hit.normal), hit.normal, footprint);
+        // No two voxels are quite alike, for as long as they can be told apart.
+        ivec3 voxel = ivec3(floor(position - 0.01 * hit.normal)) + frame.anchor;
+        float variation = (unit_pair(hash(uvec3(voxel))).x - 0.5) * 0.14 * saturate(1.5 - footprint);
+        surface.albedo = min(texel.rgb * (patchiness(position) + variation), 1.0);
+    }
+#endif
+    surface.emission = surface.albedo * material.emission;
+#if WATER
+    if (material.type == TYPE_WATER && hit.normal.y > 0.9) add_waves(surface, position, footprint);
+#else
+    if (is_clear(material.type)) surface.type = TYPE_OPAQUE;
+#endif
+    return surface;
+}

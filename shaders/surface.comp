@@ -1,0 +1,54 @@
+#version 450
+// Gives each primary hit its surface.
+#include "lib/texturing.glsl"
+#include "lib/voxels.glsl"
+
+layout(rgba32ui) writeonly uniform uimage2D target;
+
+#if HAS_VOXELS
+// Darkens a face towards the voxels that stand beside it. Only the three at the nearest corner count,
+// and their shade ends at the middle of the face, so it is smooth from one face to the next.
+float corner_occlusion(Hit hit, vec3 position) {
+    int side = 1 << hit.level;
+    vec3 in_front = position + 0.5 * float(side) * hit.normal;
+    vec3 within = 2.0 * fract((in_front + vec3(frame.anchor & side - 1)) / float(side)) - 1.0;
+    vec3 along_u = abs(hit.normal.yzx), along_v = abs(hit.normal.zxy);
+    ivec3 voxel = ivec3(floor(in_front));
+    ivec3 step_u = side * ivec3(along_u * sign(within)), step_v = side * ivec3(along_v * sign(within));
+
+    float beside_u = float(is_solid_at(voxel + step_u, hit.level));
+    float beside_v = float(is_solid_at(voxel + step_v, hit.level));
+    float diagonal = max(float(is_solid_at(voxel + step_u + step_v, hit.level)), beside_u * beside_v);
+    vec2 nearness = vec2(dot(along_u, within * within), dot(along_v, within * within));
+    float shade = mix(beside_v * nearness.y, mix(beside_u, 0.5 * (beside_u + beside_v + diagonal), nearness.y), nearness.x);
+    return 1.0 - 0.42 * shade;
+}
+#endif
+
+void main() {
+    ivec2 pixel = this_pixel();
+    if (is_outside(pixel, frame.size)) return;
+    Hit hit = pixel_hit(pixel);
+    if (hit.kind == HIT_NONE) return;
+
+    vec3 direction = pixel_direction(pixel), position = frame.lens.origin + hit.t * direction;
+    float footprint = hit.t * frame.lens.pixel_angle * inversesqrt(max(abs(dot(direction, hit.normal)), 0.05));
+    Surface surface = surface_at(hit, position, footprint, random_pair(pixel, 5u).x);
+
+#if HAS_VOXELS && AMBIENT_OCCLUSION
+    // Shapes that end inside their cell have no neighbours to touch.
+    float off_grid = abs(fract(dot(position, hit.normal) + 0.5) - 0.5);
+    bool is_on_face = hit.kind == HIT_VOXEL && off_grid < 0.01 && dot(abs(hit.normal), vec3(1.0)) == 1.0;
+    if (is_on_face && !is_clear(surface.type)) surface.occlusion = corner_occlusion(hit, position);
+#endif
+#if HAS_VOXELS && HAS_HEIGHTS
+    // Far voxels turn to face as the height field does, which takes over from them.
+    float smoothness = frame.voxel_reach > 0.0 ? smoothstep(0.08, 0.7, hit.t / frame.voxel_reach) : 0.0;
+    if (hit.kind == HIT_VOXEL && smoothness > 0.0 && !is_clear(surface.type) && clipmap.first_layer < HEIGHT_LEVELS) {
+        vec3 smooth_normal = slope_normal(height_slope(position, layer_at(position, 1.02)));
+        surface.normal = normalize(mix(surface.normal, smooth_normal, 0.9 * smoothness) + vec3(0.0, 1e-3, 0.0));
+        surface.occlusion = mix(surface.occlusion, 1.0, smoothness);
+    }
+#endif
+    imageStore(target, pixel, pack_surface(surface));
+}

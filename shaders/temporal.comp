@@ -1,0 +1,63 @@
+#version 450
+// Temporal anti-aliasing: blends each frame into the last, found again by its distance. The history
+// may be larger than the frame, which is how a low render scale is made up for.
+#include "lib/frame.glsl"
+
+uniform sampler2D colour;
+uniform sampler2D history;
+layout(rgba16f) writeonly uniform image2D target;
+
+// The least that the newest frame counts for.
+const float MIN_FRESHNESS = 0.1;
+// History is dropped where its distance is this far off, as log2 of the ratio.
+const float DISTANCE_TOLERANCE = 0.12;
+
+// Blending in a compressed range keeps one bright sample from outweighing the rest.
+vec3 compress(vec3 radiance) {
+    return radiance / (1.0 + luminance(radiance));
+}
+
+vec3 expand(vec3 compressed) {
+    return compressed / max(1.0 - luminance(compressed), 1.0 / MAX_RADIANCE);
+}
+
+void main() {
+    ivec2 texel = this_pixel(), size = imageSize(target);
+    if (is_outside(texel, size)) return;
+
+    vec2 scale = vec2(frame.size) / vec2(size), point = (vec2(texel) + 0.5) * scale;
+    ivec2 nearest = ivec2(floor(point - frame.jitter));
+    vec3 sum = vec3(0.0);
+    vec4 low = vec4(1e9), high = vec4(-1e9);
+    float total = 0.0;
+    for (int tap = 0; tap < TEMPORAL_TAPS; tap++) {
+        // The middle, then its sides, then its corners: two bits a tap.
+        ivec2 pixel = nearest + (ivec2(0x22161, 0x28215) >> 2 * tap & 3) - 1;
+        vec4 near = texelFetch(colour, clamp(pixel, ivec2(0), frame.size - 1), 0);
+        near.rgb = compress(near.rgb);
+        vec2 offset = vec2(pixel) + 0.5 + frame.jitter - point;
+        float weight = 1.0 / (1.0 + 3.0 * dot(offset, offset));
+        weight *= weight * weight;
+        sum += weight * near.rgb;
+        total += weight;
+        low = min(low, near);
+        high = max(high, near);
+    }
+    vec3 blended = sum / total;
+
+    // The nearest thing around decides the motion, so that edges keep their history.
+    vec3 offset = frame.lens.origin - frame.previous_lens.origin + exp2(low.a) * lens_direction(frame.lens, point);
+    vec3 before = lens_project(frame.previous_lens, offset);
+    vec2 uv = before.xy / vec2(frame.size);
+    if (frame.history_age > 0u && before.z > 0.0 && uv == clamp(uv, 0.0, 1.0)) {
+        vec4 old = textureLod(history, uv, 0.0);
+        float motion = distance(before.xy, point);
+        float expected = log2(length(offset)), spread = high.a - low.a;
+        bool was_hidden = motion > 0.05 && abs(old.a - expected - 0.5 * spread) > 0.5 * spread + DISTANCE_TOLERANCE;
+        // A sample far from this texel says less about it. Motion blurs history, so less is kept.
+        float closeness = mix(1.0, min(1.5 * total, 1.0), 1.0 - scale.y);
+        float freshness = max(MIN_FRESHNESS * closeness + 0.12 * saturate(motion), 1.0 / float(frame.history_age + 1u));
+        blended = mix(clamp(compress(old.rgb), low.rgb, high.rgb), blended, was_hidden ? 1.0 : freshness);
+    }
+    imageStore(target, texel, vec4(expand(blended), low.a));
+}

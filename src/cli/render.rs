@@ -1,0 +1,214 @@
+//! `farvox render`.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::ensure;
+use clap::error::ErrorKind;
+use farvox_world::Progress;
+use glam::UVec2;
+
+use super::args::WorldArgs;
+use super::gpu_args::{CameraArgs, GpuArgs, number_within, parse_size};
+use super::look_args::LookArgs;
+use super::progress;
+use crate::gpu::Gpu;
+use crate::render::{DepthMode, Flight, Output, Quality, Renderer, Settings, Shot};
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum DepthKind {
+    /// Metres along each ray to the first surface; +inf for none
+    Distance,
+    /// A rasteriser's depth: 0 at --near, and 1 at --far or beyond
+    Ndc,
+}
+
+/// Render a picture, with no display
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  farvox render --preset alpine --time-of-day 6:30 -o dawn.png
+  farvox render castle.vox --exact --size 1920x1080 -o castle.png --depth castle.pfm
+  farvox render home.fvw --camera 20,90,-40 --look-at 0,70,0 --samples 256 -o reference.png
+  farvox render --preset islands --flight --frames 300 -o frames/flight.png")]
+pub struct Args {
+    #[command(flatten)]
+    world: WorldArgs,
+
+    /// The picture to write
+    #[arg(short, long, value_name = "OUT.png", help_heading = "Output")]
+    output: PathBuf,
+
+    /// Its width and height in pixels
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = parse_size, help_heading = "Output")]
+    size: UVec2,
+
+    /// Every voxel within the view distance at full resolution, with no coarse voxels, far terrain or jitter
+    #[arg(long, conflicts_with_all = ["flight", "terrain", "detail_distance"], help_heading = "Output")]
+    exact: bool,
+
+    /// Path-trace the light, with this many paths a pixel
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1 << 20), help_heading = "Output")]
+    samples: Option<u32>,
+
+    /// Write the depth of each pixel too, as a greyscale PFM file
+    #[arg(long, value_name = "OUT.pfm", help_heading = "Output")]
+    depth: Option<PathBuf>,
+
+    /// What the depth file holds
+    #[arg(long, value_enum, default_value_t = DepthKind::Distance, requires = "depth", help_heading = "Output")]
+    depth_mode: DepthKind,
+
+    /// The near plane of --depth-mode ndc
+    #[arg(long, value_name = "METRES", default_value_t = 0.1, requires = "depth_mode", allow_negative_numbers = true,
+          value_parser = number_within(1e-6, 1e9), help_heading = "Output")]
+    near: f64,
+
+    /// The far plane of --depth-mode ndc
+    #[arg(long, value_name = "METRES", default_value_t = Settings::DEFAULT_VIEW_DISTANCE, requires = "depth_mode",
+          allow_negative_numbers = true, value_parser = number_within(1e-6, 1e9), help_heading = "Output")]
+    far: f64,
+
+    /// Print the time that each pass of a frame took
+    #[arg(long, help_heading = "Output")]
+    timings: bool,
+
+    /// Fly over the terrain from the camera on, into numbered files: OUT-0001.png and so on
+    #[arg(long, help_heading = "Flight")]
+    flight: bool,
+
+    /// How many frames the flight has
+    #[arg(long, value_name = "N", default_value_t = 120, requires = "flight",
+          value_parser = clap::value_parser!(u32).range(1..=1_000_000), help_heading = "Flight")]
+    frames: u32,
+
+    /// Frames a second
+    #[arg(long, value_name = "N", default_value_t = 30.0, requires = "flight", value_parser = number_within(0.01, 1e3), help_heading = "Flight")]
+    fps: f64,
+
+    /// Metres a second
+    #[arg(long, value_name = "N", default_value_t = Flight::DEFAULT_SPEED, requires = "flight",
+          value_parser = number_within(0.0, 1e5), help_heading = "Flight")]
+    speed: f64,
+
+    #[command(flatten)]
+    camera: CameraArgs,
+
+    #[command(flatten)]
+    look: LookArgs,
+
+    #[command(flatten)]
+    gpu: GpuArgs,
+}
+
+pub fn run(args: &Args) -> anyhow::Result<()> {
+    args.check()?;
+    let world = Arc::new(args.world.open()?);
+    let camera = args.camera.camera(&world, args.size)?;
+    let gpu = Gpu::headless(&args.gpu.options())?;
+    let shot = args.look.shot(camera, args.size);
+    shot.check(&gpu)?;
+
+    let settings =
+        args.look.settings(Output::Still, Quality::for_stills(&gpu), &args.camera, &args.gpu);
+    let settings = Settings { exact: args.exact, path_traced: args.samples.is_some(), ..settings };
+    let loading = progress::on_standard_error("Loading");
+    let mut renderer =
+        Renderer::new(&gpu, Arc::clone(&world), settings, &camera, &|done, total| {
+            loading.report(done, total)
+        })?;
+    renderer.load_all(&camera, &|done, total| loading.report(done, total))?;
+
+    let rendering = progress::on_standard_error("Rendering");
+    if !args.flight {
+        args.draw(&mut renderer, &shot, Path::to_owned, &rendering)?;
+        tracing::info!("wrote {}", args.output.display());
+        return Ok(());
+    }
+    let mut flight = Flight::new(world, camera);
+    for frame in 1..=args.frames {
+        let seconds = f64::from(frame - 1) / args.fps;
+        let shot = Shot {
+            camera: flight.camera_at(seconds * args.speed)?,
+            time: shot.time + seconds,
+            ..shot
+        };
+        renderer.load_all(&shot.camera, &|_, _| {})?;
+        args.draw(&mut renderer, &shot, |path| args.numbered(path, frame), &Progress::default())?;
+        rendering.report(frame.into(), args.frames.into());
+    }
+    let [first, last] = [1, args.frames].map(|frame| args.numbered(&args.output, frame));
+    tracing::info!("wrote {} to {}", first.display(), last.display());
+    Ok(())
+}
+
+impl Args {
+    /// Finds the mistakes that would otherwise show only after a long render.
+    fn check(&self) -> anyhow::Result<()> {
+        if self.near >= self.far {
+            clap::Error::raw(ErrorKind::ValueValidation, "--near must be less than --far\n").exit();
+        }
+        for path in [Some(&self.output), self.depth.as_ref()].into_iter().flatten() {
+            let folder = path
+                .parent()
+                .filter(|folder| !folder.as_os_str().is_empty())
+                .unwrap_or(Path::new("."));
+            let name = path.display();
+            ensure!(
+                folder.is_dir(),
+                "cannot write {name}: there is no folder {}",
+                folder.display()
+            );
+            ensure!(!path.is_dir(), "cannot write {name}: it is a folder, so add a file name");
+            let input = self.world.world.as_ref().and_then(|input| input.canonicalize().ok());
+            ensure!(
+                input.is_none() || input != path.canonicalize().ok(),
+                "{name} is the world that is drawn: write to another file"
+            );
+        }
+        ensure!(
+            self.depth.as_ref() != Some(&self.output),
+            "the picture and the depth need different files"
+        );
+        let extension =
+            self.output.extension().filter(|extension| !extension.eq_ignore_ascii_case("png"));
+        ensure!(
+            extension.is_none(),
+            "cannot write {}: pictures are PNG files, so end the name in .png",
+            self.output.display()
+        );
+        Ok(())
+    }
+
+    /// Renders one shot into the files that `name` makes of the paths that were given.
+    fn draw(
+        &self,
+        renderer: &mut Renderer,
+        shot: &Shot,
+        name: impl Fn(&Path) -> PathBuf,
+        progress: &Progress,
+    ) -> anyhow::Result<()> {
+        let still =
+            renderer.still(shot, self.samples, &|done, total| progress.report(done, total))?;
+        still.picture.save_png(name(&self.output))?;
+        if let Some(path) = &self.depth {
+            let ndc = DepthMode::Ndc { near: self.near, far: self.far };
+            still.picture.save_depth(
+                &name(path),
+                if self.depth_mode == DepthKind::Ndc { ndc } else { DepthMode::Distance },
+            )?;
+        }
+        for time in still.pass_times.iter().filter(|_| self.timings) {
+            writeln!(io::stdout(), "{:<18} {:>9.2} ms", time.label, time.ms)?;
+        }
+        Ok(())
+    }
+
+    fn numbered(&self, path: &Path, frame: u32) -> PathBuf {
+        let digits = (self.frames.ilog10() as usize + 1).max(4);
+        let mut name = path.file_stem().unwrap_or_default().to_owned();
+        name.push(format!("-{frame:0digits$}."));
+        name.push(path.extension().unwrap_or("png".as_ref()));
+        path.with_file_name(name)
+    }
+}

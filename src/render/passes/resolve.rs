@@ -1,0 +1,48 @@
+//! Blends frames, which smooths edges and averages the noise out of the light.
+
+use super::IsOn;
+use super::atmosphere::COLOUR;
+use crate::gpu::{Format, Result};
+use crate::render::frame::{FrameRecorder, Pass, PassCompiler, Target};
+use crate::render::{Effect, Output};
+
+const RESOLVED: Target = Target("resolved", Format::Rgba16Float);
+const COLOUR_SUM: Target = Target("colour_sum", Format::Rgba32Uint);
+
+pub enum Resolve {
+    Mean(Pass),
+    Temporal(Pass),
+    Off,
+}
+
+impl Resolve {
+    pub fn new(compiler: &PassCompiler<'_>, is_on: IsOn<'_>, output: Output) -> Result<Self> {
+        Ok(match output {
+            Output::Still => Self::Mean(compiler.pass("resolve", "accumulate.comp")?),
+            _ if is_on(Effect::AntiAliasing) => {
+                Self::Temporal(compiler.pass("anti-aliasing", "temporal.comp")?)
+            }
+            _ => Self::Off,
+        })
+    }
+
+    pub fn blend_frames(&self, frame: &mut FrameRecorder<'_>) -> Result<()> {
+        let resolved = match self {
+            Self::Mean(pass) => {
+                frame.image(COLOUR_SUM, frame.size())?;
+                frame.draw(pass, RESOLVED, frame.size())?
+            }
+            Self::Temporal(pass) => {
+                frame.keep_previous(RESOLVED, "history", frame.shot.size)?;
+                frame.draw(pass, RESOLVED, frame.shot.size)?
+            }
+            Self::Off => frame.image(COLOUR, frame.size())?,
+        };
+        frame
+            .bindings
+            .set(RESOLVED.0, &resolved)
+            .set("bloom_source", &resolved)
+            .set("bloom_sharper", &resolved);
+        Ok(())
+    }
+}

@@ -1,0 +1,114 @@
+//! A finished picture on the host, and its files.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use farvox_world::Error;
+use farvox_world::internal::write_atomically;
+use glam::{IVec3, UVec2};
+
+use super::{Camera, Shot};
+
+/// What a depth file holds for each pixel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum DepthMode {
+    /// Metres along the ray; infinite for none.
+    Distance,
+    /// A rasteriser's depth in Vulkan's convention: 0 on the near plane, and 1 on the far plane or beyond.
+    Ndc { near: f64, far: f64 },
+}
+
+/// Colours and distances, row by row from the top left.
+#[derive(Clone)]
+pub struct Picture {
+    size: UVec2,
+    camera: Camera,
+    colours: Vec<[u8; 3]>,
+    distances: Vec<f32>,
+}
+
+impl Picture {
+    /// `distances` are at the size of the shot's rays; each pixel takes the nearest.
+    pub(super) fn new(shot: &Shot, colours: Vec<[u8; 4]>, distances: Vec<f32>) -> Self {
+        let (size, rays) = (shot.size, shot.render_size());
+        let ray_at = |pixel: UVec2| (2 * pixel + 1) * rays / (2 * size);
+        Self {
+            size,
+            camera: shot.camera,
+            colours: colours.into_iter().map(|[red, green, blue, _]| [red, green, blue]).collect(),
+            distances: pixels(size)
+                .map(ray_at)
+                .map(|ray| distances[(ray.x + rays.x * ray.y) as usize])
+                .collect(),
+        }
+    }
+
+    /// The width and the height in pixels.
+    pub fn size(&self) -> UVec2 {
+        self.size
+    }
+
+    /// Each pixel in sRGB.
+    pub fn colours(&self) -> &[[u8; 3]] {
+        &self.colours
+    }
+
+    /// The metres along each pixel's ray to the first surface; infinite for the sky.
+    pub fn distances(&self) -> &[f32] {
+        &self.distances
+    }
+
+    /// Writes a PNG file. One that is already there is replaced only once the new one is complete.
+    ///
+    /// # Errors
+    /// Where the file cannot be written.
+    pub fn save_png(&self, path: impl AsRef<Path>) -> farvox_world::Result<()> {
+        save(path.as_ref(), |file| {
+            let mut encoder = png::Encoder::new(file, self.size.x, self.size.y);
+            encoder.set_color(png::ColorType::Rgb);
+            encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+            let mut writer = encoder.write_header()?;
+            writer.write_image_data(self.colours.as_flattened())?;
+            Ok(writer.finish()?)
+        })
+    }
+
+    /// Writes a greyscale PFM file: little-endian floats, the bottom row first.
+    pub(crate) fn save_depth(&self, path: &Path, mode: DepthMode) -> farvox_world::Result<()> {
+        let depths = self.depths(mode);
+        save(path, |file| {
+            write!(file, "Pf\n{} {}\n-1.0\n", self.size.x, self.size.y)?;
+            let mut bottom_up = depths.chunks(self.size.x as usize).rev().flatten();
+            bottom_up.try_for_each(|depth| file.write_all(&depth.to_le_bytes()))
+        })
+    }
+
+    fn depths(&self, mode: DepthMode) -> Vec<f32> {
+        let DepthMode::Ndc { near, far } = mode else { return self.distances.clone() };
+        let lens = self.camera.lens(self.size, IVec3::ZERO);
+        let ndc = |(pixel, &distance): (UVec2, &f32)| {
+            let ahead = f64::from(distance)
+                * lens.direction(pixel.as_vec2() + 0.5).as_dvec3().dot(self.camera.forward());
+            (far * (1.0 - near / ahead) / (far - near)).clamp(0.0, 1.0) as f32
+        };
+        pixels(self.size).zip(&self.distances).map(ndc).collect()
+    }
+}
+
+fn pixels(size: UVec2) -> impl Iterator<Item = UVec2> {
+    (0..size.y).flat_map(move |y| (0..size.x).map(move |x| UVec2::new(x, y)))
+}
+
+fn save(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> farvox_world::Result<()> {
+    // Renaming over /dev/stdout or a pipe would replace it, and not write to it.
+    if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+        let written = std::fs::File::create(path)
+            .map(io::BufWriter::new)
+            .and_then(|mut file| write(&mut file).and_then(|()| file.flush()));
+        return written.map_err(Error::io("write", path));
+    }
+    write_atomically(path, |file| write(file).map_err(Error::io("write", path)))
+}

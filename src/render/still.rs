@@ -1,0 +1,103 @@
+//! Pictures with no window: many frames of one shot, averaged.
+
+use std::sync::Arc;
+
+use anyhow::Context;
+use farvox_world::World;
+use glam::UVec2;
+
+use super::passes::hit_distance;
+use super::{Camera, DebugView, Output, Picture, Quality, Renderer, Settings, Shot};
+use crate::gpu::{Commands, Gpu, GpuOptions, PassTime};
+use crate::stream::Progress;
+
+/// How [`render_picture`] draws. Start from `default()`, and set what you need.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PictureOptions {
+    /// The width and the height in pixels: 1280 × 720 by default.
+    pub size: UVec2,
+    /// `None` suits the device.
+    pub quality: Option<Quality>,
+    /// In hours: the sun rises at 6 and sets at 18.
+    pub time_of_day: f64,
+    /// An index or part of a name, as `farvox devices` lists them. `None` takes the best.
+    pub device: Option<String>,
+}
+
+impl Default for PictureOptions {
+    fn default() -> Self {
+        Self {
+            size: UVec2::new(1280, 720),
+            quality: None,
+            time_of_day: Shot::DEFAULT_TIME_OF_DAY,
+            device: None,
+        }
+    }
+}
+
+/// Draws `world` once all that the view needs is loaded. The same input gives the same picture.
+///
+/// # Errors
+/// Where there is no usable Vulkan device, or the size is beyond its limits.
+pub fn render_picture(
+    world: &Arc<World>,
+    camera: &Camera,
+    options: &PictureOptions,
+) -> anyhow::Result<Picture> {
+    anyhow::ensure!(options.time_of_day.is_finite(), "the time of day must be a number of hours");
+    let gpu = Gpu::headless(&GpuOptions { device: options.device.clone(), validate: false })?;
+    let settings =
+        Settings::new(Output::Still, options.quality.unwrap_or_else(|| Quality::for_stills(&gpu)));
+    let shot = Shot { time_of_day: options.time_of_day, ..Shot::new(*camera, options.size) };
+    shot.check(&gpu)?;
+    let mut renderer = Renderer::new(&gpu, Arc::clone(world), settings, camera, &|_, _| {})?;
+    renderer.load_all(camera, &|_, _| {})?;
+    Ok(renderer.still(&shot, None, &|_, _| {})?.picture)
+}
+
+pub struct Still {
+    pub picture: Picture,
+    /// Of its last frame.
+    pub pass_times: Vec<PassTime>,
+}
+
+impl Renderer {
+    /// The mean of `frames` frames, or of enough for the quality. Each is a submission of its own, which
+    /// keeps every one far below the time after which a system resets its GPU.
+    pub(crate) fn still(
+        &mut self,
+        shot: &Shot,
+        frames: Option<u32>,
+        progress: Progress<'_>,
+    ) -> anyhow::Result<Still> {
+        let settings = self.settings();
+        let frames = if settings.view == DebugView::Lit {
+            frames.unwrap_or(settings.quality.pick([8, 12, 32]))
+        } else {
+            1
+        };
+        let mut commands = Commands::new(self.gpu())?;
+        let (mut hits, mut colours) = (None, None);
+        self.forget_history();
+        for frame in 1..=frames {
+            commands.run(|commands| {
+                if let Some(picture) = self.record_frame(commands, shot, frame == frames)? {
+                    commands.pass("read back");
+                    colours = Some(commands.read_image(&picture)?);
+                }
+                // Only the first frame's rays pass through the middles of the pixels.
+                if frame == 1 {
+                    hits = self.hits().map(|hits| commands.read_image(hits)).transpose()?;
+                }
+                anyhow::Ok(())
+            })?;
+            progress(frame.into(), frames.into());
+        }
+
+        let (colours, hits) = colours.zip(hits).context("a picture needs at least one frame")?;
+        let distances = hits.values().into_iter().map(hit_distance).collect();
+        let picture = Picture::new(shot, colours.values(), distances);
+        Ok(Still { picture, pass_times: commands.pass_times().to_vec() })
+    }
+}

@@ -1,0 +1,72 @@
+//! Reads a folder of PNG files as textures, each named after its file.
+
+use std::fs::{self, File};
+use std::io::BufReader;
+use std::path::Path;
+
+use anyhow::{Context, ensure};
+use farvox_world::Error;
+use farvox_world::internal::srgb_to_linear;
+
+use super::{Texel, Texture};
+
+const MAX_SIDE: usize = 256;
+const MAX_FRAMES: usize = 255;
+/// With the built-in ones, within the 2,048 layers that desktop GPUs take.
+const MAX_LAYERS: usize = 2000;
+
+pub(super) fn read(folder: &Path) -> anyhow::Result<Vec<(String, Texture)>> {
+    let (mut textures, mut layers) = (Vec::new(), 0);
+    for entry in fs::read_dir(folder).map_err(Error::io("read the folder", folder))? {
+        let path = entry.map_err(Error::io("read the folder", folder))?.path();
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
+        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png"))
+            && !name.starts_with('.')
+        {
+            let texture = read_png(&path)
+                .with_context(|| format!("cannot use the texture {}", path.display()))?;
+            layers += texture.frames.len();
+            ensure!(
+                layers <= MAX_LAYERS,
+                "{} holds more than {MAX_LAYERS} textures and frames",
+                folder.display()
+            );
+            textures.push((name, texture));
+        }
+    }
+    ensure!(
+        !textures.is_empty(),
+        "{} holds no PNG files: name them after textures, such as stone.png",
+        folder.display()
+    );
+    Ok(textures)
+}
+
+/// A square, or a column of squares that are the frames of an animation.
+fn read_png(path: &Path) -> anyhow::Result<Texture> {
+    let mut decoder = png::Decoder::new(BufReader::new(File::open(path)?));
+    decoder.set_transformations(png::Transformations::normalize_to_color8());
+    let mut reader = decoder.read_info()?;
+    let (side, height) = (reader.info().width as usize, reader.info().height as usize);
+    ensure!(
+        side <= MAX_SIDE && height.is_multiple_of(side) && height / side <= MAX_FRAMES,
+        "it is {side}×{height}, but must be a square of up to {MAX_SIDE}, or a column of up to {MAX_FRAMES} of them"
+    );
+    let channels = reader.output_color_type().0.samples();
+    let mut bytes = vec![0; side * height * channels];
+    reader.next_frame(&mut bytes)?;
+
+    let texel = |pixel: &[u8]| {
+        let (colour, alpha) = match *pixel {
+            [red, green, blue, alpha] => ([red, green, blue], alpha),
+            [red, green, blue] => ([red, green, blue], u8::MAX),
+            [grey, alpha] => ([grey; 3], alpha),
+            _ => ([pixel[0]; 3], u8::MAX),
+        };
+        if alpha < 128 { Texel::Hole } else { Texel::Own(colour.map(srgb_to_linear).into()) }
+    };
+    let frames = bytes
+        .chunks(side * side * channels)
+        .map(|frame| frame.chunks(channels).map(texel).collect());
+    Ok(Texture { side, frames: frames.collect() })
+}
