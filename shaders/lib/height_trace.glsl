@@ -3,7 +3,8 @@
 
 uniform sampler2DArray height_maxima;
 
-const int TOP_MIP = findMSB(HEIGHT_SIDE) - 2;
+// A node of this mip is a quarter of the level wide.
+#define TOP_MIP (findMSB(HEIGHT_SIDE) - 2)
 // Enough to go down to every cell on a diagonal and up again.
 const int MAX_LAYER_STEPS = 6 * HEIGHT_SIDE;
 
