@@ -156,7 +156,11 @@ impl Tracer {
             grid.bind(commands, &mut bindings, view.anchor)?;
             self.record(commands, &mut bindings, &self.inspecting, view)?;
             let steps = commands.read_image(scratch)?;
-            Ok::<_, gpu::GpuError>((steps, commands.read_buffer(&rays)?, commands.read_buffer(&hits)?))
+            Ok::<_, gpu::GpuError>((
+                steps,
+                commands.read_buffer(&rays)?,
+                commands.read_buffer(&hits)?,
+            ))
         })?;
         let steps = steps.values::<[u32; 2]>().into_iter();
         Ok(Inspection {

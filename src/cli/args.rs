@@ -33,7 +33,7 @@ const DEFAULT_PRESET: &str = "default";
 #[derive(Clone, Debug, Default, clap::Args)]
 pub struct MaterialArgs {
     /// A file of materials to add to the world's, or to redefine them
-    #[arg(long, value_name = "FILE.toml")]
+    #[arg(long, value_name = "FILE.toml", global = true)]
     pub materials: Option<PathBuf>,
 }
 

@@ -28,7 +28,8 @@ fn surface_chunks(world: &World) -> Vec<(IVec3, Chunk)> {
         let layers = layers.clone().min().unwrap()..=layers.max().unwrap();
         layers.map(move |y| IVec3::new(position.x, y, position.y))
     });
-    columns.map(|position| (position, world.chunk(ChunkKey::new(position)).unwrap())).collect()
+    let chunks = columns.map(|position| (position, world.chunk(ChunkKey::new(position)).unwrap()));
+    chunks.filter(|(_, chunk)| chunk.uniform().is_none()).collect()
 }
 
 /// An empty world in a file, with the materials of `like`. All that is put in it differs from its
@@ -56,7 +57,9 @@ fn print_sizes(path: &Path, chunks: usize) {
     let packed: f64 =
         file.query_row("SELECT avg(length(data)) FROM chunks", [], |row| row.get(0)).unwrap();
     let whole = fs::metadata(path).unwrap().len() / chunks as u64;
-    println!("{chunks} surface chunks: {packed:.0} bytes each packed, {whole} of the whole file");
+    println!(
+        "{chunks} surface chunks: {packed:.0} bytes each packed, {whole} with the coarse levels, heights and free space"
+    );
 }
 
 fn save_and_load(criterion: &mut Criterion) {
@@ -69,7 +72,7 @@ fn save_and_load(criterion: &mut Criterion) {
 
     let mut group = criterion.benchmark_group("chunks");
     group.throughput(Throughput::Elements(chunks.len() as u64)).sample_size(10);
-    group.bench_function("save", |bencher| {
+    group.bench_function("pack, derive and save", |bencher| {
         let save = |(world, _, folder): (World, PathBuf, TempDir)| {
             store(&world, &chunks);
             folder
@@ -85,6 +88,17 @@ fn save_and_load(criterion: &mut Criterion) {
         });
     });
     let world = World::open(&path).unwrap();
+    // An edit packs its chunks as it is made. Undoing this one leaves them all packed and unsaved.
+    world.fill(world.bounds().unwrap(), MaterialId::AIR).unwrap();
+    group.bench_function("save what edits have packed", |bencher| {
+        let unsave = || {
+            world.redo().and_then(|_| world.save()).and_then(|_| world.undo()).unwrap();
+        };
+        let save = |()| assert_eq!(world.save().unwrap().chunks, chunks.len());
+        bencher.iter_batched(unsave, save, BatchSize::PerIteration);
+    });
+    world.undo().and_then(|_| world.save()).unwrap();
+
     let air = world.bounds().unwrap().chunks(0).step_by(3);
     let absent: Vec<_> = air.filter(|key| world.chunk(*key).unwrap() == Chunk::AIR).collect();
     group.throughput(Throughput::Elements(absent.len() as u64));

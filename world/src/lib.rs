@@ -15,6 +15,7 @@ mod generate;
 mod material;
 mod parallel;
 mod raycast;
+mod rows;
 mod store;
 mod sync;
 mod terrain;

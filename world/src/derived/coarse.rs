@@ -3,82 +3,88 @@
 //! The generator makes each level afresh instead of averaging the one below, so downsampling a whole
 //! edited chunk would leave a seam around it.
 
+use std::ops::Range;
+
 use glam::IVec3;
 
 use super::{Changed, Deriver, Solids};
 use crate::chunk::{CHUNK_VOLUME, Chunk};
-use crate::coords::{CHUNK_SIZE, ChunkKey};
+use crate::coords::ChunkKey;
 use crate::error::Result;
 use crate::material::MaterialId;
+use crate::rows::{ROW, Row, Rows};
 
 const AIR: MaterialId = MaterialId::AIR;
 
 /// Coarse voxels along each side of the part of a chunk that one child covers.
-const OCTANT_SIZE: i32 = CHUNK_SIZE / 2;
+const OCTANT: usize = ROW / 2;
 
 /// Coarse terrain can stand higher than the fine, and would lie over a pit or a road like a lid. So
 /// up to this many coarse voxels above a change are cleared if there is only air in them.
-const LID_REACH: i32 = 2;
+const LID_REACH: usize = 2;
 
 /// Whether two versions of a chunk differ near enough to its top to lift a lid in the chunk above.
 pub fn affects_chunk_above(before: &Chunk, after: &Chunk) -> bool {
-    let top_layers =
-        CHUNK_VOLUME - (2 * LID_REACH * CHUNK_SIZE * CHUNK_SIZE) as usize..CHUNK_VOLUME;
-    top_layers.map(Chunk::position).any(|voxel| before.get(voxel) != after.get(voxel))
+    let (before, after) = (Rows::of(before), Rows::of(after));
+    (ROW - 2 * LID_REACH..ROW).any(|y| (0..ROW).any(|z| before.at(y, z) != after.at(y, z)))
 }
 
 /// The eight voxels in a coarse one: the lower four, then the upper four.
 type Cell = [MaterialId; 8];
 
-fn cell(chunk: &Chunk, coarse: IVec3) -> Cell {
-    const ROW: usize = CHUNK_SIZE as usize;
-    const LAYER: usize = ROW * ROW;
-    const OFFSETS: [usize; 8] =
-        [0, 1, ROW, ROW + 1, LAYER, LAYER + 1, LAYER + ROW, LAYER + ROW + 1];
-    match chunk.voxels() {
-        Some(voxels) => {
-            let first = Chunk::index(coarse * 2);
-            OFFSETS.map(|offset| voxels[first + offset])
-        }
-        None => [chunk.get(IVec3::ZERO); 8],
+/// The four rows of voxels in a row of coarse ones, in the order of a [`Cell`].
+type CellRow<'a> = [&'a Row; 4];
+
+fn cell_row<'a>(rows: &'a Rows<'_>, y: usize, z: usize) -> CellRow<'a> {
+    let (y, z) = (2 * y, 2 * z);
+    [rows.at(y, z), rows.at(y, z + 1), rows.at(y + 1, z), rows.at(y + 1, z + 1)]
+}
+
+fn cell(rows: CellRow<'_>, x: usize, solids: &Solids) -> Cell {
+    let mut cell = [AIR; 8];
+    for (index, voxel) in cell.iter_mut().enumerate() {
+        *voxel = solids.of(MaterialId(rows[index / 2][2 * x + index % 2]));
     }
+    cell
 }
 
-/// A chunk as it is, and as the terrain has it.
-struct Versions {
-    now: Chunk,
-    natural: Chunk,
-}
-
-impl Versions {
-    /// A coarse voxel's cell as it is and as the terrain has it, if they differ from afar.
-    fn change(&self, coarse: IVec3, solids: &Solids) -> Option<(Cell, Cell)> {
-        let (now, natural) = (cell(&self.now, coarse), cell(&self.natural, coarse));
-        if now == natural {
-            return None;
+/// Splits a row into runs of cells that are alike in both versions. Most rows are one run.
+fn runs(now: CellRow<'_>, natural: CellRow<'_>) -> impl Iterator<Item = Range<usize>> + use<> {
+    // Not zero where a voxel differs from its like in the next cell.
+    let mut steps = [0_u16; ROW];
+    for rows in [now, natural] {
+        for row in rows {
+            (0..ROW - 2).for_each(|x| steps[x] |= row[x] ^ row[x + 2]);
         }
-        let (now, natural) = (now.map(|id| solids.of(id)), natural.map(|id| solids.of(id)));
-        (now != natural).then_some((now, natural))
     }
+    let (steps, mut start) = (bytemuck::cast::<_, [u32; OCTANT]>(steps), 0);
+    std::iter::from_fn(move || {
+        let last = (start..OCTANT).find(|&x| steps[x] != 0 || x == OCTANT - 1)?;
+        Some(std::mem::replace(&mut start, last + 1)..last + 1)
+    })
 }
 
-/// The coarse voxel for a changed cell, where the terrain's own is `coarse`.
+/// The coarse voxel for a changed cell, or `None` to keep the terrain's own.
 ///
 /// Anything built makes it solid, so that a thin wall lasts through every level. It takes the
 /// material that shows most from above. Digging clears it once half of what was there is gone.
-fn downsample(now: Cell, natural: Cell, coarse: MaterialId) -> MaterialId {
+fn downsample(now: Cell, natural: Cell) -> Option<MaterialId> {
     if now == [now[0]; 8] {
-        return now[0];
+        return Some(now[0]);
     }
     let is_built = |index: usize| now[index] != AIR && now[index] != natural[index];
     if !(0..8).any(is_built) {
         let solid = |cell: Cell| cell.iter().filter(|&&material| material != AIR).count();
-        return if 2 * solid(now) <= solid(natural) { AIR } else { coarse };
+        return (2 * solid(now) <= solid(natural)).then_some(AIR);
     }
-    let tops = [0, 1, 2, 3].map(|lower| if now[lower + 4] == AIR { lower } else { lower + 4 });
-    let votes = |index: usize| tops.iter().filter(|&&top| now[top] == now[index]).count();
-    let shown = tops.into_iter().filter(|&top| now[top] != AIR);
-    shown.max_by_key(|&top| (is_built(top), votes(top), top)).map_or(AIR, |top| now[top])
+    let top = |column: usize| if now[column + 4] == AIR { column } else { column + 4 };
+    let tops = [top(0), top(1), top(2), top(3)];
+    let mut best = None;
+    for top in tops.into_iter().filter(|&top| now[top] != AIR) {
+        let votes = tops.iter().filter(|&&other| now[other] == now[top]).count();
+        best = best.max(Some((is_built(top), votes, top)));
+    }
+    best.map(|(_, _, top)| now[top])
 }
 
 impl Deriver<'_> {
@@ -108,40 +114,67 @@ impl Deriver<'_> {
         natural_parent: &Chunk,
         parent: &mut [MaterialId; CHUNK_VOLUME],
     ) -> Result<()> {
-        let corner = (child.position & 1) * OCTANT_SIZE;
-        let natural = self.layers.ground.natural(child);
-        let versions = Versions { now: self.layers.chunk(child)?, natural };
+        let ground = self.layers.ground;
+        // For each column, how many more voxels upwards may be a lid.
+        let mut lids = [[0; OCTANT]; OCTANT];
+
         // Only a stored chunk has changes, and only terrain has lids.
         let under = ChunkKey { position: child.position - IVec3::Y, ..child };
-        let under = match natural_parent.uniform() {
-            Some(AIR) => None,
-            _ => (self.layers.stored(under)?)
-                .map(|now| Versions { now, natural: self.layers.ground.natural(under) }),
-        };
+        if natural_parent.uniform() != Some(AIR)
+            && let Some(now) = self.layers.stored(under)?
+        {
+            let top_layers = OCTANT - LID_REACH..OCTANT;
+            self.sweep(&now, &ground.natural(under), top_layers, &mut lids, |_, _, _, _| {});
+        }
 
-        for (x, z) in (0..OCTANT_SIZE).flat_map(|z| (0..OCTANT_SIZE).map(move |x| (x, z))) {
-            let mut last_change = under.as_ref().and_then(|under| {
-                let is_changed = |y| under.change(IVec3::new(x, OCTANT_SIZE + y, z), &self.solids);
-                (-LID_REACH..0).rfind(|&y| is_changed(y).is_some())
-            });
-            for y in 0..OCTANT_SIZE {
-                let local = IVec3::new(x, y, z);
-                let coarse = natural_parent.get(corner + local);
-                let is_lid = |changed: i32| {
-                    y - changed <= LID_REACH
-                        && cell(&versions.now, local).iter().all(|&id| self.solids.of(id) == AIR)
-                };
-                parent[Chunk::index(corner + local)] = match versions.change(local, &self.solids) {
-                    Some((now, natural)) => {
-                        last_change = Some(y);
-                        downsample(now, natural, coarse)
+        let corner = (child.position & 1).as_usizevec3() * OCTANT;
+        let row_start = |y: usize, z: usize| ((corner.y + y) * ROW + corner.z + z) * ROW + corner.x;
+        let coarse = Rows::of(natural_parent);
+        for (y, z) in (0..OCTANT * OCTANT).map(|row| (row / OCTANT, row % OCTANT)) {
+            let own = &coarse.at(corner.y + y, corner.z + z)[corner.x..][..OCTANT];
+            parent[row_start(y, z)..][..OCTANT].copy_from_slice(bytemuck::cast_slice(own));
+        }
+        let set = |run: Range<usize>, y, z, material| parent[row_start(y, z)..][run].fill(material);
+        self.sweep(&self.layers.chunk(child)?, &ground.natural(child), 0..OCTANT, &mut lids, set);
+        Ok(())
+    }
+
+    /// Goes up through `layers` of a chunk's cells, and calls `set` for each run of coarse voxels,
+    /// by X, Y and Z, that is not the terrain's own.
+    fn sweep(
+        &self,
+        now: &Chunk,
+        natural: &Chunk,
+        layers: Range<usize>,
+        lids: &mut [[u8; OCTANT]; OCTANT],
+        mut set: impl FnMut(Range<usize>, usize, usize, MaterialId),
+    ) {
+        let (now, natural) = (Rows::of(now), Rows::of(natural));
+        for y in layers {
+            for (z, lids) in lids.iter_mut().enumerate() {
+                let (now, natural) = (cell_row(&now, y, z), cell_row(&natural, y, z));
+                if *lids == [0; OCTANT] && now == natural {
+                    continue;
+                }
+                for run in runs(now, natural) {
+                    let now = cell(now, run.start, &self.solids);
+                    let natural = cell(natural, run.start, &self.solids);
+                    if now != natural {
+                        lids[run.clone()].fill(LID_REACH as u8);
+                        if let Some(material) = downsample(now, natural) {
+                            set(run, y, z, material);
+                        }
+                        continue;
                     }
-                    None if coarse != AIR && last_change.is_some_and(is_lid) => AIR,
-                    None => coarse,
-                };
+                    for x in run {
+                        if lids[x] > 0 && now == [AIR; 8] {
+                            set(x..x + 1, y, z, AIR);
+                        }
+                        lids[x] = lids[x].saturating_sub(1);
+                    }
+                }
             }
         }
-        Ok(())
     }
 }
 
@@ -150,7 +183,7 @@ mod tests {
     use super::*;
 
     fn coarse(now: [u16; 8], natural: [u16; 8], coarse: u16) -> u16 {
-        downsample(now.map(MaterialId), natural.map(MaterialId), MaterialId(coarse)).0
+        downsample(now.map(MaterialId), natural.map(MaterialId)).map_or(coarse, |id| id.0)
     }
 
     #[test]

@@ -6,13 +6,14 @@ use super::Deriver;
 use crate::coords::{CHUNK_SHIFT, CHUNK_SIZE, ChunkKey};
 use crate::error::Result;
 use crate::material::MaterialId;
+use crate::rows::{ROW, Rows};
 use crate::store::{Record, Records, compress, decompress};
 use crate::terrain::{HeightSample, HeightTile, NO_GROUND, TILE_SIZE, TileKey};
 
 const SAMPLES: usize = (TILE_SIZE * TILE_SIZE) as usize;
 
-/// A flag, the ground, the relief and the material.
-const SAMPLE_BYTES: usize = 1 + 4 + 4 + 2;
+/// A sample is stored as three numbers of four bytes.
+const PLANES: usize = 3 * 4;
 
 /// How many chunks of terrain under the lowest edit are searched for the floor of a pit.
 const FLOOR_SEARCH: i32 = 8;
@@ -20,42 +21,65 @@ const FLOOR_SEARCH: i32 = 8;
 /// A column whose surface an edit has moved or repainted.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Override {
-    ground: f32,
-    /// How far `ground` is above the terrain's, where the edit is.
-    relief: f32,
+    /// The Y of the surface.
+    ground: i32,
+    /// The Y of the terrain's surface where the edit is, rounded.
+    natural: i32,
     material: MaterialId,
+}
+
+impl Override {
+    fn relief(&self) -> i32 {
+        self.ground.saturating_sub(self.natural)
+    }
 }
 
 type Overrides = Vec<Option<Override>>;
 
+/// Each number goes as its difference from the sample before, a byte to a plane, which leaves zstd
+/// mostly zeros. The material is one up, so that 0 can stand for no override.
 fn pack(overrides: &Overrides) -> Vec<u8> {
-    let mut bytes = Vec::with_capacity(SAMPLES * SAMPLE_BYTES);
-    for sample in overrides {
-        bytes.push(sample.is_some().into());
-        if let Some(Override { ground, relief, material }) = sample {
-            bytes.extend(ground.to_le_bytes());
-            bytes.extend(relief.to_le_bytes());
-            bytes.extend(material.0.to_le_bytes());
+    let mut numbers = [[0_i32; SAMPLES]; 3];
+    let (mut ground, mut natural) = (0, 0);
+    for (index, sample) in overrides.iter().enumerate() {
+        if let Some(sample) = sample {
+            numbers[0][index] = i32::from(sample.material.0) + 1;
+            (ground, natural) = (sample.ground, sample.natural);
+        }
+        (numbers[1][index], numbers[2][index]) = (ground, natural);
+    }
+    let mut bytes = Vec::with_capacity(PLANES * SAMPLES);
+    for mut numbers in numbers {
+        let mut previous = 0;
+        for number in &mut numbers {
+            let step = number.wrapping_sub(previous);
+            (previous, *number) = (*number, step << 1 ^ step >> 31);
+        }
+        for shift in [0, 8, 16, 24] {
+            bytes.extend(numbers.iter().map(|number| (number >> shift) as u8));
         }
     }
     compress(&bytes)
 }
 
 fn unpack(data: &[u8]) -> Option<Overrides> {
-    fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
-        bytes.split_off(..N)?.try_into().ok()
+    let bytes = decompress(data, PLANES * SAMPLES)?;
+    let planes: &[[u8; SAMPLES]; PLANES] = bytes.as_chunks().0.try_into().ok()?;
+    let mut numbers = [[0_i32; SAMPLES]; 3];
+    for (numbers, [a, b, c, d]) in numbers.iter_mut().zip(planes.as_chunks().0) {
+        let mut sum = 0_i32;
+        for (index, number) in numbers.iter_mut().enumerate() {
+            let bits = u32::from_le_bytes([a[index], b[index], c[index], d[index]]);
+            sum = sum.wrapping_add((bits >> 1) as i32 ^ -((bits & 1) as i32));
+            *number = sum;
+        }
     }
-    let bytes = decompress(data, SAMPLES * SAMPLE_BYTES)?;
-    let rest = &mut bytes.as_slice();
-    let samples = (0..SAMPLES).map(|_| match take(rest)? {
-        [0] => Some(None),
-        _ => Some(Some(Override {
-            ground: f32::from_le_bytes(take(rest)?),
-            relief: f32::from_le_bytes(take(rest)?),
-            material: MaterialId(u16::from_le_bytes(take(rest)?)),
-        })),
+    let [materials, grounds, naturals] = &numbers;
+    let samples = (0..SAMPLES).map(|index| {
+        let material = MaterialId(materials[index].wrapping_sub(1).try_into().ok()?);
+        Some(Override { ground: grounds[index], natural: naturals[index], material })
     });
-    samples.collect()
+    Some(samples.collect())
 }
 
 fn read(records: &dyn Records, key: TileKey) -> Result<Option<Overrides>> {
@@ -68,14 +92,15 @@ fn read(records: &dyn Records, key: TileKey) -> Result<Option<Overrides>> {
 /// Turns the terrain's tile into the world's.
 pub fn apply_overrides(records: &dyn Records, key: TileKey, tile: &mut HeightTile) -> Result<()> {
     for (sample, edited) in tile.iter_mut().zip(read(records, key)?.unwrap_or_default()) {
-        if let Some(Override { ground, relief, material }) = edited {
+        if let Some(edited) = edited {
+            let ground = edited.ground as f32;
             // The edit may stand down the slope from this sample: a wall must not make a dent.
             let ground = match key.level {
                 0 => ground,
-                _ if relief >= 0.0 => ground.max(sample.ground),
+                _ if edited.relief() >= 0 => ground.max(sample.ground),
                 _ => ground.min(sample.ground),
             };
-            *sample = HeightSample::bare(ground, material);
+            *sample = HeightSample::bare(ground, edited.material);
         }
     }
     Ok(())
@@ -85,13 +110,13 @@ pub fn apply_overrides(records: &dyn Records, key: TileKey, tile: &mut HeightTil
 ///
 /// What is narrower than a sample stays while it is tall or deep enough to be seen at the distance
 /// of such samples. So a tower shows from afar, and one block does not repaint a hillside.
-fn coarsen(finer: [Option<Override>; 4], spacing: f32) -> Option<Override> {
-    let edited = finer.into_iter().flatten();
-    let by_relief = |a: &Override, b: &Override| a.relief.total_cmp(&b.relief);
-    let tower = edited.clone().max_by(by_relief).filter(|top| top.relief >= spacing / 4.0);
-    let broad = edited.clone().next().filter(|_| edited.clone().count() > 2);
-    let pit = edited.min_by(by_relief).filter(|floor| -floor.relief >= spacing / 2.0);
-    tower.or(broad).or(pit)
+fn coarsen(finer: [Option<Override>; 4], spacing: i32) -> Option<Override> {
+    let edited = || finer.into_iter().flatten();
+    let is_tower = |top: &Override| i64::from(top.relief()) * 4 >= spacing.into();
+    let is_pit = |floor: &Override| i64::from(floor.relief()) * -2 >= spacing.into();
+    (edited().max_by_key(Override::relief).filter(is_tower))
+        .or_else(|| edited().next().filter(|_| edited().count() > 2))
+        .or_else(|| edited().min_by_key(Override::relief).filter(is_pit))
 }
 
 impl Deriver<'_> {
@@ -117,8 +142,10 @@ impl Deriver<'_> {
             let finer = TileKey { level: key.level - 1, position: key.position * 2 + quarter };
             let Some(finer) = read(self.batch, finer)? else { continue };
             for sample in (0..HALF * HALF).map(|n| IVec2::new(n % HALF, n / HALF)) {
-                let four = QUARTERS.map(|offset| finer[index(sample * 2 + offset)]);
-                merged[index(quarter * HALF + sample)] = coarsen(four, (1 << key.level) as f32);
+                let first = index(sample * 2);
+                let four =
+                    [finer[first], finer[first + 1], finer[first + ROW], finer[first + ROW + 1]];
+                merged[index(quarter * HALF + sample)] = coarsen(four, 1 << key.level);
             }
         }
         Ok(merged)
@@ -145,22 +172,31 @@ impl Deriver<'_> {
 
             let chunk = ChunkKey::new(IVec3::new(key.position.x, chunk_y, key.position.y));
             let (now, natural) = (self.layers.chunk(chunk)?, self.layers.ground.natural(chunk));
+            let (now, natural) = (Rows::of(&now), Rows::of(&natural));
+            // The highest layer with anything in it, for each row of columns: most of it is sky.
+            let tops: [usize; ROW] = std::array::from_fn(|z| {
+                let is_sky =
+                    |y: &usize| *now.at(*y, z) == [0; ROW] && *natural.at(*y, z) == [0; ROW];
+                ROW - (0..ROW).rev().take_while(is_sky).count()
+            });
             open.retain(|&index| {
-                let (column, level) = (key.column(index), terrain[index].ground);
-                let at =
-                    |ground, material| Some(Override { ground, relief: ground - level, material });
-                for y in (chunk_y * CHUNK_SIZE..(chunk_y + 1) * CHUNK_SIZE).rev() {
-                    let voxel = IVec3::new(column.x, y, column.y);
-                    let material = self.solids.of(now.get(voxel));
-                    let is_changed = material != self.solids.of(natural.get(voxel));
+                let (x, z, level) = (index % ROW, index / ROW, terrain[index].ground);
+                let at = |ground, material| {
+                    Some(Override { ground, natural: level.round() as i32, material })
+                };
+                for layer in (0..tops[z]).rev() {
+                    let material = self.solids.of(MaterialId(now.at(layer, z)[x]));
+                    let original = self.solids.of(MaterialId(natural.at(layer, z)[x]));
+                    let (y, is_changed) =
+                        (chunk_y * CHUNK_SIZE + layer as i32, material != original);
                     if material == MaterialId::AIR {
                         if is_changed {
                             // Dug, and bottomless until a floor is found.
-                            overrides[index] = at(NO_GROUND, material);
+                            overrides[index] = at(NO_GROUND as i32, material);
                         }
                     } else if is_changed || y as f32 + 0.5 <= level {
                         if is_changed || overrides[index].is_some() {
-                            overrides[index] = at((y + 1) as f32, material);
+                            overrides[index] = at(y + 1, material);
                         }
                         return false;
                     }

@@ -7,15 +7,15 @@ mod coarse;
 mod heights;
 mod layers;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use glam::{IVec3, Vec3Swizzles};
+use glam::{IVec2, IVec3, Vec3Swizzles};
 
 pub use coarse::affects_chunk_above;
 pub use heights::apply_overrides;
 pub use layers::{Ground, Layers};
 
-use crate::coords::MAX_LOD;
+use crate::coords::{ChunkKey, MAX_LOD};
 use crate::error::Result;
 use crate::material::{MaterialId, MaterialTable, Shape};
 use crate::parallel;
@@ -40,38 +40,64 @@ pub fn update(
     let layers = Layers::new(batch, ground, materials);
     let deriver = Deriver { batch, layers, solids: Solids::new(materials) };
 
-    let mut tiles: Vec<_> = changed.iter().map(|chunk| chunk.position.xz()).collect();
+    // Heights and coarse voxels go a level at a time, and a column of parents at a time, so that
+    // the chunks which both need are unpacked once.
+    let mut tiles: Vec<IVec2> = changed.iter().map(|chunk| chunk.position.xz()).collect();
     for level in 0..=MAX_HEIGHT_LEVEL {
-        tiles.sort_unstable_by_key(|tile| tile.to_array());
-        tiles.dedup();
-        let parents = parallel::try_map(&tiles, |&position| {
-            Ok(deriver.update_tile(level, position)?.then_some(position >> 1))
-        })?;
-        tiles = parents.into_iter().flatten().collect();
-    }
-
-    for lod in 1..=MAX_LOD {
-        // For each parent, a bit for each stale child, in the order of `ChunkKey::children`.
-        let mut stale = BTreeMap::<[i32; 3], u8>::new();
-        for Changed { position, affects_above } in changed {
+        let mut columns = BTreeMap::<[i32; 2], Stale>::new();
+        for tile in tiles {
+            columns.entry((tile >> 1_i32).into()).or_default().tiles.insert(tile.into());
+        }
+        for Changed { position, affects_above } in changed.into_iter().filter(|_| level < MAX_LOD) {
+            let column = columns.entry((position.xz() >> 1_i32).into()).or_default();
             for child in [position].into_iter().chain(affects_above.then_some(position + IVec3::Y))
             {
                 let octant = (child & 1).dot(IVec3::new(1, 4, 2));
-                *stale.entry((child >> 1_i32).xzy().to_array()).or_default() |= 1 << octant;
+                *column.parents.entry(child.y >> 1).or_default() |= 1 << octant;
             }
         }
-        let parents = parallel::try_map(&Vec::from_iter(stale), |&([x, z, y], octants)| {
-            deriver.update_coarse(crate::ChunkKey { lod, position: IVec3::new(x, y, z) }, octants)
+        let outcomes = parallel::try_map(&Vec::from_iter(columns), |(column, stale)| {
+            deriver.update_column(level, IVec2::from(*column), stale)
         })?;
-        changed = parents.into_iter().flatten().collect();
+        tiles = outcomes.iter().filter_map(|(tile, _)| *tile).collect();
+        changed = outcomes.into_iter().flat_map(|(_, chunks)| chunks).collect();
     }
     Ok(())
+}
+
+/// What is out of date in two by two columns of one level.
+#[derive(Default)]
+struct Stale {
+    /// That level's height tiles.
+    tiles: BTreeSet<[i32; 2]>,
+    /// By their Y, the next level's chunks, with a bit for each child as `ChunkKey::children` has them.
+    parents: BTreeMap<i32, u8>,
 }
 
 struct Deriver<'a> {
     batch: &'a dyn Batch,
     layers: Layers<'a>,
     solids: Solids,
+}
+
+impl Deriver<'_> {
+    /// Returns what has changed for the next level: the tile that is now stale, and its chunks.
+    fn update_column(
+        &self,
+        level: u8,
+        column: IVec2,
+        stale: &Stale,
+    ) -> Result<(Option<IVec2>, Vec<Changed>)> {
+        let (mut tile_changed, mut chunks) = (false, Vec::new());
+        for &tile in &stale.tiles {
+            tile_changed |= self.update_tile(level, tile.into())?;
+        }
+        for (&y, &octants) in &stale.parents {
+            let key = ChunkKey { lod: level + 1, position: IVec3::new(column.x, y, column.y) };
+            chunks.extend(self.update_coarse(key, octants)?);
+        }
+        Ok((tile_changed.then_some(column), chunks))
+    }
 }
 
 /// Each material as it counts from afar: a flower or a torch is air, not a cube eight metres wide.
@@ -86,6 +112,7 @@ impl Solids {
         Self(from_afar.collect())
     }
 
+    #[inline]
     fn of(&self, material: MaterialId) -> MaterialId {
         self.0.get(usize::from(material.0)).copied().unwrap_or(material)
     }

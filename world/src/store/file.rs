@@ -184,11 +184,13 @@ impl WorldFile {
         if length == 0 {
             return Err(refuse("it is empty, not a farvox world: `farvox new` makes one"));
         }
-        // SQLite notices missing pages, but would fill half a page with zeros.
+        // SQLite notices missing pages, but would fill half a page with zeros. Reading a field comes
+        // first, because that is when it refuses what is no database at all.
+        let application = header("application_id")?;
         if !length.is_multiple_of(header("page_size")? as u64) && !self.has_log() {
             return Err(refuse(CUT_OFF));
         }
-        if header("application_id")? != APPLICATION_ID {
+        if application != APPLICATION_ID {
             return Err(refuse(FOREIGN));
         }
         let version = header("user_version")?;

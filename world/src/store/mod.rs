@@ -15,7 +15,7 @@ use glam::{IVec2, IVec3};
 
 pub use database::{Database, Transaction};
 pub use file::{WorldFile, WriterLock, folder_of};
-pub use pack::{compress, decompress, pack_chunk, palette_of, unpack_chunk};
+pub use pack::{compress, decompress, pack_chunk, unpack_chunk};
 pub use properties::{PROPERTY_TABLES, Properties, TERRAIN};
 pub use record::{Batch, Record, RecordKey, Records};
 pub use scan::Table;

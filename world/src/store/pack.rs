@@ -6,6 +6,7 @@ use zstd::bulk::{Compressor, Decompressor};
 
 use crate::chunk::{CHUNK_VOLUME, Chunk};
 use crate::material::MaterialId;
+use crate::rows::{ROW, Row, Rows, highest_material};
 
 const ZSTD_LEVEL: i32 = 3;
 
@@ -43,14 +44,14 @@ fn index_bits(palette_length: usize) -> usize {
 }
 
 /// The materials of a chunk, rising, so that equal chunks always pack to equal bytes.
-pub fn palette_of(chunk: &Chunk) -> Vec<MaterialId> {
-    let Some(voxels) = chunk.voxels() else { return chunk.uniform().into_iter().collect() };
-    let highest = voxels.iter().fold(0, |highest, material| material.0.max(highest));
+fn palette_of(chunk: &Chunk) -> Vec<u16> {
+    let MaterialId(highest) = highest_material(chunk);
+    let Rows::Dense(rows) = Rows::of(chunk) else { return vec![highest] };
     let mut used = vec![false; usize::from(highest) + 1];
-    for material in voxels {
-        used[usize::from(material.0)] = true;
+    for alike in rows.chunk_by(|a, b| a == b) {
+        alike[0].iter().for_each(|&id| used[usize::from(id)] = true);
     }
-    (0..=highest).filter(|&id| used[usize::from(id)]).map(MaterialId).collect()
+    (0..=highest).filter(|&id| used[usize::from(id)]).collect()
 }
 
 pub fn pack_chunk(chunk: &Chunk) -> Vec<u8> {
@@ -58,35 +59,40 @@ pub fn pack_chunk(chunk: &Chunk) -> Vec<u8> {
     let bits = index_bits(palette.len());
     let mut bytes = Vec::with_capacity(2 + 2 * palette.len() + CHUNK_VOLUME * bits / 8);
     bytes.extend((palette.len() as u16).to_le_bytes());
-    bytes.extend(palette.iter().flat_map(|material| material.0.to_le_bytes()));
+    bytes.extend(palette.iter().flat_map(|id| id.to_le_bytes()));
 
-    if let (Some(voxels), [_, .., highest]) = (chunk.voxels(), palette.as_slice()) {
-        let mut indices = vec![0; usize::from(highest.0) + 1];
-        for (index, material) in palette.iter().enumerate() {
-            indices[usize::from(material.0)] = index as u16;
+    if let (Rows::Dense(rows), &[_, .., highest]) = (Rows::of(chunk), palette.as_slice()) {
+        let mut indices = vec![0; usize::from(highest) + 1];
+        for (index, &id) in palette.iter().enumerate() {
+            indices[usize::from(id)] = index as u16;
         }
-        let index_of = |material: &MaterialId| indices[usize::from(material.0)];
+        let index_of = |&id: &u16| indices[usize::from(id)];
         match bits {
-            1 => pack_indices::<8>(voxels, index_of, &mut bytes),
-            2 => pack_indices::<4>(voxels, index_of, &mut bytes),
-            4 => pack_indices::<2>(voxels, index_of, &mut bytes),
-            8 => pack_indices::<1>(voxels, index_of, &mut bytes),
-            _ => bytes.extend(voxels.iter().map(index_of).flat_map(u16::to_le_bytes)),
+            1 => pack_indices::<{ ROW / 8 }>(rows, index_of, &mut bytes),
+            2 => pack_indices::<{ ROW / 4 }>(rows, index_of, &mut bytes),
+            4 => pack_indices::<{ ROW / 2 }>(rows, index_of, &mut bytes),
+            8 => pack_indices::<ROW>(rows, index_of, &mut bytes),
+            _ => bytes.extend(rows.as_flattened().iter().map(index_of).flat_map(u16::to_le_bytes)),
         }
     }
     compress(&bytes)
 }
 
 /// The first voxel of each byte goes in its lowest bits.
-fn pack_indices<const PER_BYTE: usize>(
-    voxels: &[MaterialId],
-    index_of: impl Fn(&MaterialId) -> u16,
+fn pack_indices<const ROW_BYTES: usize>(
+    rows: &[Row],
+    index_of: impl Fn(&u16) -> u16,
     bytes: &mut Vec<u8>,
 ) {
-    bytes.extend(voxels.as_chunks::<PER_BYTE>().0.iter().map(|group| {
-        group.iter().rev().fold(0, |byte, material| byte << (8 / PER_BYTE) | index_of(material))
-            as u8
-    }));
+    let per_byte = ROW / ROW_BYTES;
+    for alike in rows.chunk_by(|a, b| a == b) {
+        let mut packed = [0; ROW_BYTES];
+        for (byte, group) in packed.iter_mut().zip(alike[0].chunks_exact(per_byte)) {
+            *byte =
+                group.iter().rev().fold(0, |byte, id| byte << (8 / per_byte) | index_of(id)) as u8;
+        }
+        alike.iter().for_each(|_| bytes.extend_from_slice(&packed));
+    }
 }
 
 /// `None` where `data` is not a chunk of a world with `material_count` materials.

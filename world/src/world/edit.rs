@@ -12,7 +12,8 @@ use crate::derived::{self, Changed, Layers, affects_chunk_above};
 use crate::error::{Error, Result};
 use crate::material::{MaterialId, MaterialTable};
 use crate::parallel;
-use crate::store::{Batch, Changes, Record, RecordKey, Records, Store, column_after, palette_of};
+use crate::rows::{ROW, Rows, highest_material};
+use crate::store::{Batch, Changes, Record, RecordKey, Records, Store, column_after};
 use crate::sync::lock;
 
 /// The most chunks that one edit may touch: enough for a cube 1,600 voxels wide.
@@ -159,10 +160,9 @@ fn past_the_limits(place: impl std::fmt::Display) -> Error {
 }
 
 pub(super) fn check_materials(chunk: &Chunk, materials: &MaterialTable) -> Result<()> {
-    match palette_of(chunk).pop().filter(|&highest| materials.get(highest).is_none()) {
-        Some(MaterialId(id)) => Err(Error::Invalid(format!("this world has no material {id}"))),
-        None => Ok(()),
-    }
+    let highest = highest_material(chunk);
+    let lacking = || Error::Invalid(format!("this world has no material {}", highest.0));
+    materials.get(highest).map(drop).ok_or_else(lacking)
 }
 
 fn paint_chunk(chunk: &mut Chunk, part: VoxelBox, brush: impl Fn(IVec3) -> Option<MaterialId>) {
@@ -176,25 +176,23 @@ fn paint_chunk(chunk: &mut Chunk, part: VoxelBox, brush: impl Fn(IVec3) -> Optio
 
 /// The tight box of the voxels in which two versions of a full-detail chunk differ.
 pub(super) fn difference(key: ChunkKey, before: &Chunk, after: &Chunk) -> VoxelBox {
-    const ROW: usize = crate::CHUNK_SIZE as usize;
     if before.voxels().is_none() && after.voxels().is_none() {
         return if before == after { VoxelBox::EMPTY } else { key.bounds() };
     }
-    let row_of = |chunk: &Chunk, row: usize| match chunk.voxels() {
-        Some(voxels) => voxels.as_chunks::<ROW>().0[row],
-        None => [chunk.get(IVec3::ZERO); ROW],
-    };
-    let changed_rows = (0..ROW * ROW).filter_map(|row| {
-        let (before, after) = (row_of(before, row), row_of(after, row));
-        let bits = |row| bytemuck::cast::<[MaterialId; ROW], [u16; ROW]>(row);
-        if bits(before) == bits(after) {
-            return None;
+    let (before, after) = (Rows::of(before), Rows::of(after));
+    // Along each axis, bits that are not zero wherever some voxel differs.
+    let mut along = [[0_u16; ROW]; 3];
+    for (y, z) in (0..ROW * ROW).map(|row| (row / ROW, row % ROW)) {
+        let (before, after) = (before.at(y, z), after.at(y, z));
+        if before != after {
+            (0..ROW).for_each(|x| along[0][x] |= before[x] ^ after[x]);
+            (along[1][y], along[2][z]) = (1, 1);
         }
-        let differs = |x: &usize| before[*x] != after[*x];
-        let voxel = |x| key.bounds().min + Chunk::position(row * ROW + x);
-        Some(VoxelBox::new(voxel((0..ROW).find(differs)?), voxel((0..ROW).rfind(differs)?) + 1))
-    });
-    changed_rows.fold(VoxelBox::EMPTY, VoxelBox::union)
+    }
+    let first = along.map(|bits| bits.iter().position(|&bits| bits != 0).map_or(0, |n| n as i32));
+    let end =
+        along.map(|bits| bits.iter().rposition(|&bits| bits != 0).map_or(0, |n| n as i32 + 1));
+    VoxelBox::new(key.bounds().min + IVec3::from(first), key.bounds().min + IVec3::from(end))
 }
 
 /// The records that an edit has replaced so far, over the store.
