@@ -12,11 +12,11 @@ const FINEST_SCALE: f32 = 4.0;
 
 /// How far a ridge's crest is rounded, in units of noise. The slope must not jump there, or the
 /// gullies that follow it would.
-const CREST_ROUNDING: f32 = 0.04;
+const CREST_ROUNDING: f32 = 0.07;
 
 /// The mean of the rounded magnitude of noise. Less this, a ridged octave adds nothing on average,
 /// so leaving it out does not move distant ground.
-const MEAN_MAGNITUDE: f32 = 0.328;
+const MEAN_MAGNITUDE: f32 = 0.34;
 
 #[derive(Clone, Copy)]
 enum Style {
@@ -72,7 +72,7 @@ impl Fractal {
         let mut sum = Elevation::default();
         let mut accumulated = Vec2::ZERO;
         // What the style makes of the slope of an octave.
-        let mut stretch = if matches!(self.style, Style::Folded) { 1.85 } else { 1.0 };
+        let mut stretch = if matches!(self.style, Style::Folded) { 1.8 } else { 1.0 };
         for (octave, amplitude) in &self.octaves[..count] {
             let (value, gradient) = octave.with_gradient(point);
             let (value, gradient) = match self.style {

@@ -13,13 +13,16 @@ use crate::generate::maths::lerp;
 use crate::generate::octave::{Cell, Octave};
 
 /// On gentler slopes than this, gullies die away.
-const FULL_SLOPE: f32 = 0.3;
+const FULL_SLOPE: f32 = 0.7;
 
 /// The share of a flank, next to its ridge or crease, over which finer gullies die away.
-const SHOULDER: f32 = 0.55;
+const SHOULDER: f32 = 0.7;
+
+/// How much of a ridge's height finer octaves hold there. All of it would raise thin fins.
+const CARRY: f32 = 0.6;
 
 /// The mean square of a wave's flank, and the mean share that it leaves to finer octaves.
-const MEAN_FLANK: (f32, f32) = (0.72, 0.8);
+const MEAN_FLANK: (f32, f32) = (0.7, 0.75);
 
 /// The change of height from the first `count` octaves, on ground with this `gradient`. Level
 /// ground, such as a summit, is raised by `crest` times as much as a ridge.
@@ -40,9 +43,9 @@ pub fn cut(fractal: &Fractal, count: usize, point: DVec2, gradient: Vec2, crest:
             change.unseen += steepness * steepness * MEAN_FLANK.0;
             (0.0, MEAN_FLANK.1)
         };
-        value = lerp(value, wave, freedom);
+        value = lerp(value * CARRY, wave, freedom);
         change.height += value * amplitude;
-        freedom = lerp(freedom, ease_out(freedom), 0.7) * flank_freedom;
+        freedom = ease_out(freedom) * flank_freedom;
     }
     change
 }

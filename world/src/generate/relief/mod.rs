@@ -114,9 +114,9 @@ impl Operation {
                 Self::Gullies { fractal: fractal(amplitude), crest: layer.crest.0 }
             }
             LayerKind::Warp => Self::Warp([fractal(amplitude), fractal(amplitude)]),
-            // Noise changes by about 1 a cell, so this reaches 1 at the valley's rim.
+            // Noise changes by about 2 a cell, so this reaches 1 at the valley's rim.
             LayerKind::Rivers => Self::Rivers {
-                course: fractal(1.5 * layer.scale.0 / layer.width.0),
+                course: fractal(layer.scale.0 / layer.width.0),
                 floor: layer.floor.0,
             },
             LayerKind::Curve => Self::Curve(Curve::new(&layer.points.0)),
