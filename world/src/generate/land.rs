@@ -3,10 +3,10 @@
 use glam::DVec2;
 
 use super::maths::{lerp, normal_share};
-use super::octave::Octave;
+use super::octave::{LANES, Octave};
 use super::preset::recipe::{Climate, Habitat, Recipe};
 use super::random::Random;
-use super::relief::Relief;
+use super::relief::{Elevation, Relief};
 
 /// The land is sampled every 2² metres at best, and interpolated in between.
 pub const FINEST_LEVEL: u8 = 2;
@@ -118,7 +118,23 @@ impl Land {
 
     /// The place at `point`, with the detail that samples 2^`level` metres apart can show.
     pub fn site(&self, point: DVec2, level: u8) -> Site {
-        let ground = self.relief.sample(point, level);
+        self.site_on(self.relief.sample(point, level), point, level)
+    }
+
+    /// The same for many points, and several times as fast.
+    pub fn sites(&self, points: &[DVec2], level: u8) -> Vec<Site> {
+        let mut sites = Vec::with_capacity(points.len());
+        for batch in points.chunks(LANES) {
+            let lanes = std::array::from_fn(|lane| batch[lane.min(batch.len() - 1)]);
+            let grounds = self.relief.sample_lanes(lanes, level).into_iter();
+            sites.extend(
+                grounds.zip(batch).map(|(ground, &point)| self.site_on(ground, point, level)),
+            );
+        }
+        sites
+    }
+
+    fn site_on(&self, ground: Elevation, point: DVec2, level: u8) -> Site {
         let altitude = ground.height - self.sea_level.unwrap_or(0) as f32;
         let (forest, patch) = (self.forest.sample(point, level), self.patch.sample(point, level));
         let Climate { temperature, lapse, fray, .. } = self.climate;

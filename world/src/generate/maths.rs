@@ -58,7 +58,8 @@ pub fn normal_deviations(share: f32) -> f32 {
 pub fn direction(turns: f32) -> DVec2 {
     let wave = |turns: f32| {
         let wrapped = turns - round(turns) as f32;
-        f64::from(wrapped * (1.0 - 2.0 * wrapped.abs()))
+        let parabola = wrapped * (8.0 - 16.0 * wrapped.abs());
+        f64::from(parabola * (0.775 + 0.225 * parabola.abs()))
     };
     DVec2::new(wave(turns + 0.25), wave(turns)).normalize()
 }
@@ -79,7 +80,7 @@ mod tests {
         for step in -40..40 {
             let turns = step as f32 / 17.0;
             let exact = DVec2::from_angle(f64::from(turns) * std::f64::consts::TAU);
-            assert!(direction(turns).distance(exact) < 0.04, "{turns}");
+            assert!(direction(turns).distance(exact) < 0.002, "{turns}");
             assert_eq!(floor(turns), turns.floor() as i32);
         }
         for (deviations, share) in [(0.0, 0.5), (0.5, 0.691), (-1.0, 0.159), (2.0, 0.977)] {

@@ -25,6 +25,8 @@ mod relief;
 mod scatter;
 mod surface;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod viewpoint;
 mod village;
 mod volume;

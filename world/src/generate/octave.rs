@@ -10,29 +10,35 @@ use super::random::Random;
 pub const DEVIATION: f32 = 0.4;
 
 /// The mean square of its gradient, for a scale of 1.
-pub const SQUARED_SLOPE: f32 = 1.85;
+pub const SQUARED_SLOPE: f32 = 2.7;
 
-/// Large odd numbers that spread each axis over all 64 bits.
-const AXIS_FACTORS: [u64; 3] =
-    [0xa076_1d64_78bd_642f, 0xe703_7ed1_a0b4_28db, 0x8ebc_6af0_9c88_c6e3];
+/// Large odd numbers that spread each axis over all 32 bits.
+const AXIS_FACTORS: [u32; 3] = [0x78bd_642f, 0xa0b4_28db, 0x9c88_c6e3];
 
 /// Hashes whole coordinates. The `noise` crate's own table would repeat every 256 cells.
 #[derive(Clone, Copy, Debug)]
-struct LatticeHasher(u64);
+struct LatticeHasher(u32);
 
 impl LatticeHasher {
+    /// The first half of the hash, which is linear: a neighbour's is one of [`AXIS_FACTORS`] on.
     #[inline(always)]
-    fn bits(self, cell: impl IntoIterator<Item = i64>) -> u32 {
-        let terms = cell.into_iter().zip(AXIS_FACTORS);
-        let sum = terms.fold(self.0, |sum, (at, by)| sum.wrapping_add(by.wrapping_mul(at as u64)));
-        ((sum ^ sum >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93) >> 32) as u32
+    fn key(self, cell: [u32; 3]) -> u32 {
+        let term = |axis: usize| cell[axis].wrapping_mul(AXIS_FACTORS[axis]);
+        self.0.wrapping_add(term(0)).wrapping_add(term(1)).wrapping_add(term(2))
+    }
+
+    #[inline(always)]
+    fn scramble(key: u32) -> u32 {
+        let product = u64::from(key ^ key >> 15) * 0xd6e8_feb9;
+        product as u32 ^ (product >> 32) as u32
     }
 }
 
 impl NoiseHasher for LatticeHasher {
     #[inline(always)]
     fn hash(&self, cell: &[isize]) -> usize {
-        (self.bits(cell.iter().map(|&at| at as i64)) >> 24) as usize
+        let at = |axis| cell.get(axis).map_or(0, |&at: &isize| at as u32);
+        (Self::scramble(self.key([at(0), at(1), at(2)])) >> 20) as usize & 0xff
     }
 }
 
@@ -47,35 +53,91 @@ pub struct Octave {
     hasher: LatticeHasher,
 }
 
-/// The lattice cell around a point.
-pub struct Cell {
-    /// Random bits for the corners (0, 0), (1, 0), (0, 1) and (1, 1).
-    pub corners: [u32; 4],
-    /// Where the point is in it, from 0 to 1.
-    pub within: Vec2,
+/// Heights are worked out for this many points at once, one in each lane of a [`Vec4`].
+pub const LANES: usize = 4;
+
+/// A vector on the ground plan for each lane.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Vectors {
+    pub x: Vec4,
+    pub z: Vec4,
 }
 
-impl Cell {
-    /// For each corner, the dot product of its vector (`x`, `y`) with the way to the point.
+impl Vectors {
     #[inline(always)]
-    pub fn ramps(&self, x: Vec4, y: Vec4) -> Vec4 {
-        x * (self.within.x - Vec4::new(0.0, 1.0, 0.0, 1.0))
-            + y * (self.within.y - Vec4::new(0.0, 0.0, 1.0, 1.0))
+    pub fn new(lanes: [Vec2; LANES]) -> Self {
+        let [a, b, c, d] = lanes;
+        Self { x: Vec4::new(a.x, b.x, c.x, d.x), z: Vec4::new(a.y, b.y, c.y, d.y) }
     }
 
-    /// Blends values at the corners, with the weights of [`Cell::ease`].
     #[inline(always)]
-    pub fn blend(corners: Vec4, ease: Vec2) -> f32 {
-        let [a, b, c, d] = corners.to_array();
+    pub fn plus(self, other: Self) -> Self {
+        Self { x: self.x + other.x, z: self.z + other.z }
+    }
+
+    #[inline(always)]
+    pub fn times(self, factor: Vec4) -> Self {
+        Self { x: self.x * factor, z: self.z * factor }
+    }
+
+    #[inline(always)]
+    pub fn length_squared(self) -> Vec4 {
+        self.x * self.x + self.z * self.z
+    }
+
+    /// Multiplied by a complex number.
+    #[inline(always)]
+    fn rotated(self, by: Vec2) -> Self {
+        Self { x: self.x * by.x - self.z * by.y, z: self.x * by.y + self.z * by.x }
+    }
+}
+
+#[inline(always)]
+pub fn sqrt(lanes: Vec4) -> Vec4 {
+    Vec4::new(lanes.x.sqrt(), lanes.y.sqrt(), lanes.z.sqrt(), lanes.w.sqrt())
+}
+
+/// A value for the corners (0, 0), (1, 0), (0, 1) and (1, 1) of each lane's lattice cell.
+pub type Corners = [Vec4; 4];
+
+/// The lattice cell around each lane's point.
+pub struct Cells {
+    /// By corner, then by lane.
+    bits: [[u32; LANES]; 4],
+    /// Where the point is in its cell, from 0 to 1.
+    pub within: Vectors,
+}
+
+impl Cells {
+    /// Random numbers from -1 to 1, in two independent sets: 0 and 1.
+    #[inline(always)]
+    pub fn random(&self, set: u32) -> Corners {
+        // As the mantissa of a number from 2 to 4, which needs no conversion.
+        let lane = |bits: u32| (bits << (16 * set)) >> 9 | 2.0_f32.to_bits();
+        let corner = |[a, b, c, d]: [u32; LANES]| {
+            Vec4::from_array(bytemuck::cast([lane(a), lane(b), lane(c), lane(d)])) - 3.0
+        };
+        [corner(self.bits[0]), corner(self.bits[1]), corner(self.bits[2]), corner(self.bits[3])]
+    }
+
+    /// For each corner, the dot product of its vector (`x`, `z`) with the way to the point.
+    #[inline(always)]
+    pub fn ramps(&self, x: Corners, z: Corners) -> Corners {
+        let near = self.within;
+        let far = Vectors { x: near.x - 1.0, z: near.z - 1.0 };
+        [
+            x[0] * near.x + z[0] * near.z,
+            x[1] * far.x + z[1] * near.z,
+            x[2] * near.x + z[2] * far.z,
+            x[3] * far.x + z[3] * far.z,
+        ]
+    }
+
+    /// Blends the corners. `ease` is how much the far ones count along each axis.
+    #[inline(always)]
+    pub fn blend([a, b, c, d]: Corners, ease: Vectors) -> Vec4 {
         let (near, far) = (a + (b - a) * ease.x, c + (d - c) * ease.x);
-        near + (far - near) * ease.y
-    }
-
-    /// How much the far corners count along each axis: Perlin's quintic.
-    #[inline(always)]
-    pub fn ease(&self) -> Vec2 {
-        let t = self.within;
-        t * t * t * (t * (t * 6.0 - 15.0) + 10.0)
+        near + (far - near) * ease.z
     }
 }
 
@@ -85,7 +147,7 @@ impl Octave {
             scale,
             to_lattice: random.direction() / f64::from(scale),
             shift: random.in_square(),
-            hasher: LatticeHasher(random.bits()),
+            hasher: LatticeHasher(random.bits() as u32),
         }
     }
 
@@ -109,47 +171,54 @@ impl Octave {
     }
 
     #[inline(always)]
-    pub fn cell(&self, point: DVec2) -> Cell {
+    pub fn cells(&self, points: &[DVec2; LANES]) -> Cells {
         /// Adding this rounds to a whole number, and leaves that number in the low bits.
         const ROUNDER: f64 = (3_u64 << 51) as f64;
-        let point = self.lattice_point(point);
-        let rounded = point + ROUNDER;
-        let [x, y] = [rounded.x.to_bits() as i64, rounded.y.to_bits() as i64];
-        let corner = |dx, dy| self.hasher.bits([x.wrapping_add(dx), y.wrapping_add(dy)]);
-        Cell {
-            corners: [corner(0, 0), corner(1, 0), corner(0, 1), corner(1, 1)],
-            within: (point - (rounded - ROUNDER)).as_vec2() + 0.5,
+        let (mut keys, mut within) = ([0; LANES], [Vec2::ZERO; LANES]);
+        for lane in 0..LANES {
+            let point = self.lattice_point(points[lane]);
+            let rounded = point + ROUNDER;
+            within[lane] = (point - (rounded - ROUNDER)).as_vec2() + 0.5;
+            keys[lane] =
+                self.hasher.key([rounded.x.to_bits() as u32, rounded.y.to_bits() as u32, 0]);
         }
+        let corner = |step: u32| {
+            let lane = |lane: usize| LatticeHasher::scramble(keys[lane].wrapping_add(step));
+            [lane(0), lane(1), lane(2), lane(3)]
+        };
+        let [along_x, along_z, _] = AXIS_FACTORS;
+        let bits =
+            [corner(0), corner(along_x), corner(along_z), corner(along_x.wrapping_add(along_z))];
+        Cells { bits, within: Vectors::new(within) }
     }
 
-    /// A direction in the world, as the lattice sees it.
+    /// Directions in the world, as the lattice sees them.
     #[inline(always)]
-    pub fn turned(&self, direction: Vec2) -> Vec2 {
-        (self.to_lattice.as_vec2() * self.scale).rotate(direction)
+    pub fn turned(&self, directions: Vectors) -> Vectors {
+        directions.rotated(self.to_lattice.as_vec2() * self.scale)
     }
 
     /// Gradient noise, mostly from -1 to 1, and its exact change a metre, which erosion needs and
     /// the `noise` crate's Perlin does not give.
     #[inline(always)]
-    pub fn with_gradient(&self, point: DVec2) -> (f32, Vec2) {
-        const PER_STEP: f32 = 2.28 / (1_u32 << 31) as f32;
-        let cell = self.cell(point);
-        let [a, b, c, d] = cell.corners;
-        let signed = |shift: u32| {
-            let lane = |bits: u32| (bits << shift) as i32 as f32;
-            Vec4::new(lane(a), lane(b), lane(c), lane(d)) * PER_STEP
-        };
-        let (x, y) = (signed(0), signed(16));
-        let (ramps, ease) = (cell.ramps(x, y), cell.ease());
+    pub fn with_gradient(&self, points: &[DVec2; LANES]) -> (Vec4, Vectors) {
+        /// Brings the value to [`DEVIATION`].
+        const GAIN: f32 = 2.28;
+        let cells = self.cells(points);
+        let (x, z) = (cells.random(0), cells.random(1));
+        let ramps @ [a, b, c, d] = cells.ramps(x, z);
 
-        let hump = cell.within * (1.0 - cell.within);
-        let twist = ramps.x - ramps.y - ramps.z + ramps.w;
-        let by_ease =
-            Vec2::new(ramps.y - ramps.x + twist * ease.y, ramps.z - ramps.x + twist * ease.x);
-        let gradient =
-            Vec2::new(Cell::blend(x, ease), Cell::blend(y, ease)) + by_ease * hump * hump * 30.0;
-        let to_world = self.to_lattice.as_vec2() * Vec2::new(1.0, -1.0);
-        (Cell::blend(ramps, ease), to_world.rotate(gradient))
+        // Perlin's quintic, and its derivative.
+        let quintic = |t: Vec4| t * t * t * (t * (t * 6.0 - 15.0) + 10.0);
+        let quintic_slope = |t: Vec4| (t - t * t) * (t - t * t) * 30.0;
+        let ease = Vectors { x: quintic(cells.within.x), z: quintic(cells.within.z) };
+        let twist = a - b - c + d;
+        let gradient = Vectors {
+            x: Cells::blend(x, ease) + (b - a + twist * ease.z) * quintic_slope(cells.within.x),
+            z: Cells::blend(z, ease) + (c - a + twist * ease.x) * quintic_slope(cells.within.z),
+        };
+        let to_world = self.to_lattice.as_vec2() * Vec2::new(GAIN, -GAIN);
+        (Cells::blend(ramps, ease) * GAIN, gradient.rotated(to_world))
     }
 }
 
@@ -164,11 +233,11 @@ mod tests {
         let (mut variance, mut squared_slope) = (0.0, 0.0);
         for _ in 0..10_000 {
             let point = 1e9 + random.in_square() * 1e4;
-            let (value, gradient) = octave.with_gradient(point);
             let step = random.direction() * 1e-3;
-            let rise = octave.with_gradient(point + step).0 - value;
-            assert!((rise - gradient.dot(step.as_vec2())).abs() < 2e-5);
-            variance += value * value / 1e4;
+            let (values, gradients) = octave.with_gradient(&[point, point + step, point, point]);
+            let gradient = Vec2::new(gradients.x[0], gradients.z[0]);
+            assert!((values[1] - values[0] - gradient.dot(step.as_vec2())).abs() < 2e-5);
+            variance += values[0] * values[0] / 1e4;
             squared_slope += gradient.length_squared() / 1e4;
         }
         assert!((variance.sqrt() / DEVIATION - 1.0).abs() < 0.03, "{variance}");

@@ -28,20 +28,23 @@ impl Survey {
     pub fn new(landscape: &Landscape, area: Area, level: u8) -> Self {
         let spacing = 1 << level;
         let lattice = Area { max: area.max + (spacing - 1), ..area }.cells(spacing);
-        let villages = match level {
+        let villages: Vec<_> = match level {
             ..=COARSEST_VILLAGE_LEVEL => landscape.villages_in(area.grown(spacing)).collect(),
             _ => Vec::new(),
         };
-        let site = |node: IVec2| {
-            let point = node.as_dvec2() * f64::from(spacing);
-            let wild = landscape.land.site(point, level);
-            villages.iter().fold(wild, |site, village| village.level(site, point))
-        };
+        let mut points = Vec::new();
+        lattice.iter().for_each(|node| points.push(node.as_dvec2() * f64::from(spacing)));
+        let mut sites = landscape.land.sites(&points, level);
+        for village in &villages {
+            for (site, &point) in sites.iter_mut().zip(&points) {
+                *site = village.level(*site, point);
+            }
+        }
         let paving = villages.iter().flat_map(|village| &village.paving);
         Self {
             lattice,
             per_metre: 1.0 / f64::from(spacing),
-            sites: lattice.iter().map(site).collect(),
+            sites,
             paving: paving
                 .filter(|paving| paving.bounds.overlaps(area.grown(CLEARANCE)))
                 .copied()

@@ -1,17 +1,19 @@
 //! The search for a first view: many places are tried, and what each would show is scored.
 
-use glam::{DVec2, DVec3, IVec2, IVec3};
+use glam::{DVec2, DVec3, IVec2, Vec3Swizzles};
 
 use super::Landscape;
 use super::area::{Area, lifted};
 use super::maths::{direction, smoothstep};
+use super::octave::LANES;
 use super::preset::recipe::{Subject, View};
 use super::random::Random;
-use crate::coords::{ChunkKey, Viewpoint};
+use crate::coords::{Viewpoint, VoxelBox};
 use crate::material::MaterialId;
 use crate::terrain::Terrain;
 
-/// Directions that are looked in from each place, and how many of them one view takes in.
+/// Directions that are looked in from each place, which fill whole lanes, and how many of
+/// them one view takes in.
 const BEARINGS: usize = 20;
 const VIEW_BEARINGS: usize = 5;
 
@@ -20,6 +22,9 @@ const SEARCH_REACH: f64 = 24_000.0;
 
 /// Towards the default sun, on the ground plan.
 const SUNWARD: DVec2 = DVec2::new(-0.707, 0.707);
+
+/// What a village in the foreground adds to the score of a vista.
+const VILLAGE_BONUS: f32 = 0.55;
 
 #[derive(Clone, Copy)]
 struct Candidate {
@@ -35,7 +40,9 @@ fn best(candidates: impl Iterator<Item = Candidate>) -> Option<Candidate> {
 pub fn find(landscape: &Landscape, terrain: &dyn Terrain, view: View) -> Viewpoint {
     let subject = match view.subject {
         Subject::Vista => None,
-        Subject::Village => village(landscape, view.height.0),
+        Subject::Village => {
+            best(village_views(landscape, DVec2::ZERO, 100, view.height.0)).map(|best| best.view)
+        }
         Subject::Cavern => cavern(landscape, terrain),
     };
     let mut view = subject.unwrap_or_else(|| vista(landscape, view.height.0));
@@ -49,8 +56,8 @@ pub fn find(landscape: &Landscape, terrain: &dyn Terrain, view: View) -> Viewpoi
 /// Whether a point's voxel and its 26 neighbours are air.
 fn is_clear(terrain: &dyn Terrain, point: DVec3) -> bool {
     let voxel = point.floor().as_ivec3();
-    let around = crate::coords::VoxelBox::new(voxel - 1, voxel + IVec3::splat(2));
-    around.chunks(0).all(|key: ChunkKey| {
+    let around = VoxelBox::new(voxel - 1, voxel + 2);
+    around.chunks(0).all(|key| {
         let chunk = terrain.chunk(key);
         around.intersection(key.bounds()).iter().all(|voxel| chunk.get(voxel) == MaterialId::AIR)
     })
@@ -65,38 +72,55 @@ struct Sight {
     water: f32,
     near: f32,
     distant: f32,
+    /// The part of `near` in which single trees can be made out.
+    foreground: f32,
     /// How many ridges stand out against something farther.
     ridges: f32,
+    /// Whether the last point was behind a ridge.
+    is_hidden: bool,
 }
 
 impl Sight {
     /// The foot of the picture.
     const LOWEST: f32 = -0.45;
 
-    fn along(landscape: &Landscape, eye: DVec3, heading: DVec2) -> Self {
-        let mut sight = Self { skyline: Self::LOWEST, ..Self::default() };
-        let (mut distance, mut was_hidden) = (70.0_f32, false);
+    /// Along every bearing.
+    fn around(landscape: &Landscape, eye: DVec3) -> [Self; BEARINGS] {
+        let headings: [DVec2; BEARINGS] = std::array::from_fn(bearing);
+        let mut sights = [Self { skyline: Self::LOWEST, ..Self::default() }; BEARINGS];
+        let mut distance = 60.0_f32;
         while distance < 16_000.0 {
-            let point = DVec2::new(eye.x, eye.z) + heading * f64::from(distance);
-            let level = (distance as u32 / 16).ilog2().max(5) as u8;
-            let ground = landscape.land.relief.sample(point, level).height;
-            let angle = (ground.max(landscape.land.shore()) - eye.y as f32) / distance;
-            let shown = angle - sight.skyline;
-            if shown > 0.0 {
-                if ground < landscape.land.shore() {
-                    sight.water += shown;
-                } else if distance < 900.0 {
-                    sight.near += shown;
-                } else {
-                    sight.distant += shown * smoothstep(300.0, 2500.0, distance);
-                }
-                sight.ridges += f32::from(was_hidden);
-                sight.skyline = angle;
+            let level = (distance as u32 / 16).ilog2().max(4) as u8;
+            let points = headings.map(|heading| eye.xz() + heading * f64::from(distance));
+            let batches = points.as_chunks::<LANES>().0.iter();
+            let grounds =
+                batches.flat_map(|&batch| landscape.land.relief.sample_lanes(batch, level));
+            for (sight, ground) in sights.iter_mut().zip(grounds) {
+                let is_water = ground.height < landscape.land.shore();
+                let surface = ground.height.max(landscape.land.shore());
+                sight.meet((surface - eye.y as f32) / distance, distance, is_water);
             }
-            was_hidden = shown <= 0.0;
             distance *= 1.3;
         }
-        sight
+        sights
+    }
+
+    /// Takes in the next point of the surface, which is at this `angle` and `distance`.
+    fn meet(&mut self, angle: f32, distance: f32, is_water: bool) {
+        let shown = angle - self.skyline;
+        if shown > 0.0 {
+            if is_water {
+                self.water += shown;
+            } else if distance < 900.0 {
+                self.near += shown;
+                self.foreground += shown * f32::from(distance < 250.0);
+            } else {
+                self.distant += shown * smoothstep(300.0, 2500.0, distance);
+            }
+            self.ridges += f32::from(self.is_hidden);
+            self.skyline = angle;
+        }
+        self.is_hidden = shown <= 0.0;
     }
 
     /// Some of everything beats much of one thing.
@@ -106,11 +130,11 @@ impl Sight {
         let enough = |amount: f32, plenty: f32| amount / (amount + plenty);
         let blocked = mean(|sight| (sight.near + sight.water + Self::LOWEST).max(0.0));
         3.0 * enough(mean(|sight| sight.distant), 0.15)
-            + 1.2 * enough(mean(|sight| sight.water), 0.04)
-            + 0.9 * enough(mean(|sight| sight.near), 0.1)
+            + 1.2 * enough(mean(|sight| sight.water), 0.05)
+            + 0.9 * enough(mean(|sight| sight.foreground), 0.06)
             + 0.6 * enough(mean(|sight| sight.ridges), 1.0)
             - 6.0 * blocked
-            - 4.0 * mean(|sight| (sight.skyline - 0.33).max(0.0))
+            - 6.0 * mean(|sight| (sight.skyline - 0.33).max(0.0))
     }
 }
 
@@ -118,62 +142,82 @@ fn bearing(index: usize) -> DVec2 {
     direction(index as f32 / BEARINGS as f32)
 }
 
+/// The sights of a view that looks along the bearing at `index`.
+fn in_view(all_round: &[Sight; BEARINGS], index: usize) -> [Sight; VIEW_BEARINGS] {
+    std::array::from_fn(|step| all_round[(BEARINGS + index + step - VIEW_BEARINGS / 2) % BEARINGS])
+}
+
 /// Light from the side and a little behind shows the shape of the land best.
 fn lighting(heading: DVec2) -> f32 {
     -0.45 * (heading.dot(SUNWARD) as f32 + 0.2).abs()
 }
 
-fn eye_above(landscape: &Landscape, place: DVec2, height: f32) -> DVec3 {
-    lifted(place, landscape.site(place).height.max(landscape.land.shore()) + height)
+/// The best view from above a place. `bonus` adds to the score of a heading.
+fn outlook(
+    landscape: &Landscape,
+    place: DVec2,
+    height: f32,
+    bonus: impl Fn(DVec2) -> f32,
+) -> Candidate {
+    let place = place.round() + 0.5;
+    let position = lifted(place, landscape.site(place).height.max(landscape.land.shore()) + height);
+    let all_round = Sight::around(landscape, position);
+    let views = (0..BEARINGS).map(|index| {
+        let (heading, sights) = (bearing(index), in_view(&all_round, index));
+        let skyline = sights.iter().fold(0.0, |top: f32, sight| top.max(sight.skyline));
+        let look_at = position + lifted(heading, (0.6 * skyline - 0.18).min(0.08)) * 100.0;
+        let score = Sight::score(&sights) + lighting(heading) + bonus(heading);
+        Candidate { score, view: Viewpoint { position, look_at } }
+    });
+    best(views).expect("there is more than one bearing")
 }
 
+/// Searches widely, then ever nearer to the best so far, then by the villages around that.
 fn vista(landscape: &Landscape, height: f32) -> Viewpoint {
-    let outlook = |place: DVec2| {
-        let position = eye_above(landscape, place.round() + 0.5, height);
-        let mut sights: Vec<_> =
-            (0..BEARINGS).map(|index| Sight::along(landscape, position, bearing(index))).collect();
-        sights.extend_from_within(..VIEW_BEARINGS - 1);
-        let views = sights.windows(VIEW_BEARINGS).enumerate().map(|(first, sights)| {
-            let heading = bearing(first + VIEW_BEARINGS / 2);
-            let skyline = sights.iter().fold(0.0, |top: f32, sight| top.max(sight.skyline));
-            let look_at = position + lifted(heading, (0.7 * skyline - 0.16).min(0.1)) * 100.0;
-            let score = Sight::score(sights) + lighting(heading);
-            Candidate { score, view: Viewpoint { position, look_at } }
-        });
-        best(views).expect("there is more than one bearing")
-    };
-
-    let mut random = Random::new(0);
+    let plain_outlook = |place| outlook(landscape, place, height, |_| 0.0);
     let is_land =
         |&place: &DVec2| landscape.land.relief.sample(place, 6).height > landscape.land.shore();
-    let mut leader = outlook(DVec2::ZERO);
-    for (reach, places) in [(SEARCH_REACH, 130), (1200.0, 24), (300.0, 12)] {
-        let middle = DVec2::new(leader.view.position.x, leader.view.position.z);
+    let (mut leader, mut random) = (plain_outlook(DVec2::ZERO), Random::new(0));
+    for (reach, places) in [(SEARCH_REACH, 130), (1200.0, 24), (300.0, 16)] {
+        let middle = leader.view.position.xz();
         let tried = (0..places * 20).map(|_| middle + random.in_square() * reach);
-        let outlooks = tried.filter(is_land).take(places).map(outlook);
-        leader = best([leader].into_iter().chain(outlooks)).unwrap_or(leader);
+        let outlooks = tried.filter(is_land).take(places).map(plain_outlook);
+        leader = best(outlooks.chain([leader])).unwrap_or(leader);
     }
-    leader.view
+    let villages = village_views(landscape, leader.view.position.xz(), 30, height);
+    let over_villages = villages.filter_map(|Candidate { view, .. }| {
+        let towards = (view.look_at - view.position).xz().normalize();
+        let place = view.position.xz() - towards * 150.0;
+        let bonus = |heading: DVec2| VILLAGE_BONUS * f32::from(heading.dot(towards) > 0.93);
+        is_land(&place).then(|| outlook(landscape, place, height, bonus))
+    });
+    best(over_villages.chain([leader])).unwrap_or(leader).view
 }
 
-/// From the edge of a village, across its roofs, towards the finest backdrop.
-fn village(landscape: &Landscape, height: f32) -> Option<Viewpoint> {
-    let villages = landscape.villages.as_ref()?;
-    let nearby = villages.touching(landscape, Area::around(IVec2::ZERO, villages.spacing * 5));
-    let views = nearby.take(40).flat_map(|village| {
-        (0..BEARINGS).step_by(2).map(move |index| {
-            let (centre, heading) = (village.centre.as_dvec2(), bearing(index));
-            let place = centre - heading * f64::from(village.radius * 1.05);
-            let position = eye_above(landscape, place, height);
-            let sights = [BEARINGS - 1, 0, 1]
-                .map(|turn| Sight::along(landscape, position, bearing(index + turn)));
-            let size = village.buildings.len() as f32 / 150.0;
-            let look_at = lifted(centre, village.ground as f32 + 0.4 * height);
-            let score = Sight::score(&sights) + lighting(heading) + size;
-            Candidate { score, view: Viewpoint { position, look_at } }
-        })
-    });
-    best(views).map(|candidate| candidate.view)
+/// For up to `count` villages near a place: from its edge, across its roofs, to the finest backdrop.
+fn village_views(
+    landscape: &Landscape,
+    near: DVec2,
+    count: usize,
+    height: f32,
+) -> impl Iterator<Item = Candidate> {
+    let spacing = landscape.villages.as_ref().map_or(0, |villages| villages.spacing);
+    let nearby = landscape
+        .villages_in(Area::around(near.as_ivec2(), spacing * count.isqrt() as i32 * 2 / 3));
+    nearby.take(count).filter_map(move |village| {
+        let (centre, ground) = (village.centre.as_dvec2(), village.ground as f32);
+        let all_round = Sight::around(landscape, lifted(centre, ground + height));
+        let size = village.buildings.len() as f32 / 150.0;
+        best((0..BEARINGS).map(|index| {
+            let place = centre - bearing(index) * f64::from(village.radius * 0.95);
+            let view = Viewpoint {
+                position: lifted(place, ground + height),
+                look_at: lifted(centre, ground + 0.5 * height),
+            };
+            let score = Sight::score(&in_view(&all_round, index)) + lighting(bearing(index)) + size;
+            Candidate { score, view }
+        }))
+    })
 }
 
 /// Across the largest cavern nearby that has room to stand and look, or else into a mouth.

@@ -5,6 +5,8 @@ mod damage;
 mod distance;
 mod editing;
 mod formats;
+mod generation;
 mod model;
+mod presets;
 mod saving;
 mod worlds;

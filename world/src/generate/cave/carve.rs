@@ -9,10 +9,10 @@ use crate::generate::volume::Volume;
 use crate::material::MaterialId;
 
 /// Where the noise is above this, the wall is an alcove and grows glowing moss.
-const ALCOVE: f32 = 0.42;
+const ALCOVE: f32 = 0.36;
 
 /// The thinnest line whose voxels still share faces.
-const TIP_RADIUS: f64 = 0.72;
+const TIP_RADIUS: f64 = 0.87;
 
 impl Caves {
     /// Carves whatever is not `sea`.

@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3, IVec2, Vec3Swizzles};
 
-use super::{Cave, Caves, Hollow, Pool, Spike};
+use super::{Cave, Caves, Hollow};
 use crate::coords::{Viewpoint, VoxelBox};
 use crate::generate::Landscape;
 use crate::generate::area::{Area, lifted};
@@ -11,7 +11,7 @@ use crate::generate::maths::{direction, round};
 use crate::generate::random::Random;
 
 /// Metres between the hollows of a tunnel.
-const STRIDE: f32 = 2.5;
+pub const STRIDE: f32 = 2.5;
 
 /// The steepest floor: under one voxel a stride, so that it can be walked both ways.
 const MOST_GRADE: f32 = 0.32;
@@ -21,6 +21,10 @@ const LEAST_ROOF: f32 = 5.0;
 
 /// Daylight shows this many strides of a tunnel after it has gone under the ground.
 const DAYLIT_STRIDES: u32 = 6;
+
+/// The most side tunnels that are tried, and the most metres in each.
+const SIDE_TUNNELS: usize = 24;
+const SIDE_LENGTH: f32 = 160.0;
 
 /// The places that are tried for a mouth, and the slopes that suit one.
 const CANDIDATES: usize = 10;
@@ -39,20 +43,23 @@ struct Face {
     buried: u32,
     /// Metres until it may open into a cavern.
     to_cavern: f32,
+    /// Metres for which its floor stays level, to meet those of a fork or a cavern.
+    level_for: f32,
 }
 
-struct Digger<'a> {
-    rules: &'a Caves,
-    landscape: &'a Landscape,
-    random: Random,
+pub struct Digger<'a> {
+    pub rules: &'a Caves,
+    pub landscape: &'a Landscape,
+    pub random: Random,
     /// Where tunnels may go.
     limits: Area,
     /// The metres of tunnel still to dig.
     budget: f32,
-    forks: Vec<Face>,
+    /// Where side tunnels may start: the level stretches.
+    junctions: Vec<Face>,
     /// The main dome of each cavern.
-    caverns: Vec<Hollow>,
-    cave: Cave,
+    pub caverns: Vec<Hollow>,
+    pub cave: Cave,
 }
 
 /// The cave of one grid cell, if it has a hillside for a mouth.
@@ -67,11 +74,11 @@ pub fn dig(rules: &Caves, landscape: &Landscape, cell: IVec2) -> Option<Cave> {
     };
     let (hollows, spikes, pools, parts, caverns) = <_>::default();
     let cave = Cave { hollows, spikes, pools, parts, bounds: VoxelBox::EMPTY, entrance, caverns };
-    let (budget, forks) = (rules.recipe.length.0, vec![mouth]);
-    let mut digger =
-        Digger { rules, landscape, random, limits, budget, forks, caverns: vec![], cave };
-    while let Some(face) = digger.forks.pop() {
-        digger.tunnel(face);
+    let (budget, junctions, caverns) = (rules.recipe.length.0, Vec::new(), Vec::new());
+    let mut digger = Digger { rules, landscape, random, limits, budget, junctions, caverns, cave };
+    digger.tunnel(mouth, 0.6 * budget);
+    for _ in 0..SIDE_TUNNELS {
+        digger.side_tunnel();
     }
     // A pit that never got under the ground is no cave.
     digger.cave.hollows.iter().any(|hollow| !hollow.is_open).then(|| digger.furnish())
@@ -105,42 +112,50 @@ fn find_mouth(
         radius: rules.recipe.tunnel_radius.0 * 1.4,
         buried: 0,
         to_cavern: random.between(25.0, 50.0),
+        level_for: 0.0,
     })
 }
 
 impl Digger<'_> {
     /// The lowest and highest that the surface may be at a place.
-    fn surface(&self, position: DVec2) -> (f32, f32) {
+    pub fn surface(&self, position: DVec2) -> (f32, f32) {
         let site = self.landscape.site(position);
         let sway = self.landscape.sway(&site);
         (site.height - sway - 2.0 * site.slope, site.height)
     }
 
-    fn tunnel(&mut self, mut face: Face) {
+    /// Digs for `length` metres, or until the tunnel meets the surface, a limit, or another.
+    fn tunnel(&mut self, mut face: Face, length: f32) {
         let recipe = &self.rules.recipe;
         let wanted_depth = recipe.depth.0 * self.random.between(0.55, 0.8);
-        while self.budget > 0.0 && self.limits.holds(face.position.as_ivec2()) {
+        let (spare, approach) =
+            ((self.budget - length).max(0.0), 0.3 * recipe.cavern_radius.0 + 8.0);
+        while self.budget > spare && self.limits.holds(face.position.as_ivec2()) {
             let (lowest, ground) = self.surface(face.position);
-            let height = 1.5 * face.radius + 1.0;
+            let (is_open, height) = (face.buried < DAYLIT_STRIDES, 1.5 * face.radius + 1.0);
             let (roof, depth) = (lowest - face.floor - height, ground - face.floor);
-            let is_open = face.buried < DAYLIT_STRIDES;
-            let is_flooded = is_open && ground < self.landscape.land.shore() + 3.0;
-            if is_flooded || depth > recipe.depth.0 || !is_open && roof < LEAST_ROOF - 2.0 {
+            let floor = lifted(face.position, face.floor);
+            let hollow = Hollow { floor, radius: face.radius, height, is_open };
+            let breaks_out = match is_open {
+                true => ground < self.landscape.land.shore() + 3.0,
+                false => roof < LEAST_ROOF - 2.0,
+            };
+            if breaks_out || depth > recipe.depth.0 || !self.keeps_floors_whole(&hollow) {
                 return;
             }
-            if !is_open || roof > 1.0 {
-                face.buried += u32::from(!is_open || roof > LEAST_ROOF || face.buried < 4);
-            }
-            let floor = lifted(face.position, face.floor);
-            self.cave.hollows.push(Hollow { floor, radius: face.radius, height, is_open });
-            self.budget -= STRIDE;
+            self.cave.hollows.push(hollow);
+            // The last daylit strides count only under a full roof.
+            let needed_roof = if face.buried < DAYLIT_STRIDES - 2 { 1.0 } else { LEAST_ROOF };
+            face.buried += u32::from(roof > needed_roof);
 
-            face.to_cavern -= STRIDE;
-            if !is_open && face.to_cavern < 0.0 && self.cavern(&face) {
-                face.to_cavern = self.random.between(70.0, 130.0);
-            }
-            if !is_open && self.random.chance(0.035) {
-                self.fork(&face);
+            if !is_open {
+                face.to_cavern -= STRIDE;
+                if face.to_cavern < 0.0 {
+                    self.junctions.push(face);
+                    self.cavern(&mut face);
+                } else if face.to_cavern < approach {
+                    face.level_for = face.level_for.max(STRIDE);
+                }
             }
             // Too deep, it makes for lower ground; too shallow, for higher.
             let uphill = match depth > 0.8 * recipe.depth.0 {
@@ -149,17 +164,45 @@ impl Digger<'_> {
             };
             self.steer(&mut face, uphill);
             let grade = if is_open { -MOST_GRADE } else { 0.04 * (depth - wanted_depth) };
-            face.floor += STRIDE * self.grade(&face, grade);
-            face.position += face.heading * f64::from(STRIDE);
-            let girth = recipe.tunnel_radius.0 * self.random.between(0.4, 1.6);
-            face.radius = (face.radius + 0.15 * (girth - face.radius)).max(2.5);
+            self.advance(&mut face, grade);
         }
     }
 
-    fn fork(&mut self, face: &Face) {
-        let turns = self.random.pick(&[-1.0, 1.0]) * self.random.between(0.15, 0.3);
-        let heading = direction(turns).rotate(face.heading);
-        self.forks.push(Face { heading, to_cavern: face.to_cavern.max(50.0), ..*face });
+    fn advance(&mut self, face: &mut Face, grade: f32) {
+        if face.level_for <= 0.0 {
+            face.floor += STRIDE * grade.clamp(-MOST_GRADE, MOST_GRADE);
+        }
+        face.level_for -= STRIDE;
+        face.position += face.heading * f64::from(STRIDE);
+        let girth = self.rules.recipe.tunnel_radius.0 * self.random.between(0.4, 1.6);
+        face.radius = (face.radius + 0.15 * (girth - face.radius)).max(2.5);
+        self.budget -= STRIDE;
+    }
+
+    fn side_tunnel(&mut self) {
+        if !self.junctions.is_empty() {
+            let face = self.junctions.swap_remove(self.random.below(self.junctions.len()));
+            let turns = self.random.pick(&[-1.0, 1.0]) * self.random.between(0.15, 0.28);
+            let heading = direction(turns).rotate(face.heading);
+            let level_for = self.rules.recipe.cavern_radius.0 + 6.0;
+            let to_cavern = level_for + self.random.between(30.0, 70.0);
+            self.tunnel(Face { heading, to_cavern, level_for, ..face }, SIDE_LENGTH);
+        }
+    }
+
+    /// Whether a new hollow meets the others only where the step between their floors is one that
+    /// a tunnel could have.
+    fn keeps_floors_whole(&self, new: &Hollow) -> bool {
+        self.cave.hollows.iter().all(|old| {
+            let offset = (new.floor - old.floor).as_vec3();
+            let (distance, reach) = (offset.xz().length(), new.radius + old.radius);
+            let is_apart = distance > 1.2 * reach
+                || offset.y > old.height + 3.0
+                || -offset.y > new.height + 3.0;
+            // A wide floor is level all the way to its wall.
+            let run = (distance - (new.radius - old.radius).abs()).max(0.0);
+            is_apart || offset.y.abs() < 1.2 + MOST_GRADE * run
+        })
     }
 
     /// Turns a little: at whim, up or down the hill, and away from the limits.
@@ -177,15 +220,6 @@ impl Digger<'_> {
         face.heading = direction(turns).rotate(face.heading);
     }
 
-    /// The `wanted` grade, but level across a cavern, whose floor it shares.
-    fn grade(&self, face: &Face, wanted: f32) -> f32 {
-        let is_within = |cavern: &Hollow| {
-            (cavern.floor.y as f32 - face.floor).abs() < 1.0
-                && cavern.floor.xz().distance(face.position) < f64::from(cavern.radius * 1.3)
-        };
-        if self.caverns.iter().any(is_within) { 0.0 } else { wanted.clamp(-MOST_GRADE, MOST_GRADE) }
-    }
-
     /// A dome that stays under the ground and within the limits, if one of a useful height does.
     fn dome(&self, floor: DVec3, radius: f32) -> Option<Hollow> {
         let rim = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y];
@@ -193,18 +227,25 @@ impl Digger<'_> {
         let room = grounds.into_iter().fold(f32::MAX, f32::min) - floor.y as f32 - LEAST_ROOF - 2.0;
         let fits = self.limits.grown(12 - round(radius)).holds(floor.xz().as_ivec2());
         let height = room.min(radius * 1.05);
-        (fits && height > 0.6 * radius).then_some(Hollow { floor, radius, height, is_open: false })
+        let dome = Hollow { floor, radius, height, is_open: false };
+        (fits && height > 0.6 * radius && self.keeps_floors_whole(&dome)).then_some(dome)
     }
 
     /// Opens a cavern ahead, if there is room.
-    fn cavern(&mut self, face: &Face) -> bool {
+    fn cavern(&mut self, face: &mut Face) {
         let radius = self.rules.recipe.cavern_radius.0 * self.random.between(0.65, 1.0);
         let middle = face.position + face.heading * f64::from(0.75 * radius);
         let floor = lifted(middle, round(face.floor) as f32);
         let is_apart =
             |it: &Hollow| it.floor.distance(floor) > f64::from(1.4 * (it.radius + radius));
         let dome = self.caverns.iter().all(is_apart).then(|| self.dome(floor, radius)).flatten();
-        let Some(dome) = dome else { return false };
+        let Some(dome) = dome else {
+            (face.level_for, face.to_cavern) =
+                (10.0, self.random.between(40.0, 60.0) + 0.3 * radius);
+            return;
+        };
+        face.level_for = 2.2 * radius;
+        face.to_cavern = face.level_for + self.random.between(45.0, 90.0);
         self.cave.hollows.push(dome);
         self.caverns.push(dome);
         for _ in 0..3 {
@@ -212,14 +253,14 @@ impl Digger<'_> {
             let lobe_radius = radius * self.random.between(0.45, 0.65);
             self.cave.hollows.extend(self.dome(floor + offset, lobe_radius));
         }
-        let position = lifted(face.position, floor.y as f32 + 3.5);
+        let position =
+            lifted(face.position + face.heading * 2.0, floor.y as f32 + 0.3 * dome.height);
         let look_at = floor + DVec3::Y * f64::from(0.25 * dome.height);
         self.cave.caverns.push((radius * radius * dome.height, Viewpoint { position, look_at }));
         if self.random.chance(self.rules.recipe.skylights.0) {
             self.skylight(&dome);
         }
-        self.fork(face);
-        true
+        self.junctions.push(Face { position: middle, ..*face });
     }
 
     /// A shaft from a cavern's ceiling up to dry, wild ground.
@@ -236,81 +277,6 @@ impl Digger<'_> {
             let floor = lifted(place + self.random.in_square(), y);
             self.cave.hollows.push(Hollow { floor, radius, height: 12.0, is_open: true });
             (y, radius) = (y + 4.0, (radius + 0.2).min(9.0));
-        }
-    }
-
-    /// Adds pools, crystals and dripstones, now that it is known where rock is left to hold them.
-    fn furnish(mut self) -> Cave {
-        for cavern in std::mem::take(&mut self.caverns) {
-            self.furnish_cavern(&cavern);
-        }
-        // Small crystals by the walls light the way.
-        let tunnels = self.cave.hollows.iter().filter(|it| !it.is_open && it.radius < 8.0);
-        for hollow in tunnels.step_by(7).copied().collect::<Vec<_>>() {
-            let outwards = lifted(self.random.direction(), 0.0);
-            self.crystals(hollow.floor + outwards * f64::from(0.85 * hollow.radius), 2.2, 2);
-        }
-        let mut cave = self.cave;
-        let hidden =
-            (cave.spikes.iter().map(Spike::bounds)).chain(cave.pools.iter().map(Pool::bounds));
-        let hollows = cave.hollows.iter().map(|hollow| (hollow.bounds(), hollow.is_open));
-        cave.parts = hollows.chain(hidden.map(|part| (part, false))).collect();
-        cave.bounds = cave.parts.iter().fold(VoxelBox::EMPTY, |all, &(part, _)| all.union(part));
-        cave
-    }
-
-    fn furnish_cavern(&mut self, cavern: &Hollow) {
-        let Hollow { floor, radius, height, .. } = *cavern;
-        let spot = |random: &mut Random, inner: f32, outer: f32| {
-            let outwards = random.between(inner, outer);
-            (floor + lifted(random.direction() * f64::from(radius * outwards), 0.0), outwards)
-        };
-        if !self.rules.pools.is_empty() && self.random.chance(0.7) {
-            let (centre, _) = spot(&mut self.random, 0.0, 0.25);
-            let material = self.random.pick(&self.rules.pools);
-            self.cave.pools.push(Pool { centre, radius: 0.42 * radius, material });
-        }
-        for _ in 0..round(0.3 * radius) {
-            let size = height * self.random.between(0.2, 0.42);
-            let (root, _) = spot(&mut self.random, 0.5, 0.9);
-            self.crystals(root, size, 5);
-        }
-        let material = self.landscape.surfaces.rock;
-        for _ in 0..round(0.035 * radius * radius) {
-            let (foot, outwards) = spot(&mut self.random, 0.25, 0.9);
-            let ceiling = Hollow::WAIST * height
-                + (1.0 - outwards * outwards).sqrt() * radius / cavern.squash();
-            let length = ceiling * self.random.between(0.15, 0.5);
-            let radius = f64::from(1.0 + 0.2 * length);
-            let above = |rise: f32| foot + DVec3::Y * f64::from(rise);
-            let root = above(ceiling + 1.7 * cavern.roughness());
-            self.spike(Spike { root, tip: above(ceiling - length), radius, material });
-            if outwards > 0.55 {
-                self.spike(Spike { root: above(-1.0), tip: above(length), radius, material });
-            }
-        }
-    }
-
-    /// A cluster that fans out from a point on the floor.
-    fn crystals(&mut self, foot: DVec3, size: f32, count: u32) {
-        if self.rules.crystals.is_empty() {
-            return;
-        }
-        let material = self.random.pick(&self.rules.crystals);
-        for index in 0..count {
-            let (lean, share) =
-                if index == 0 { (0.2, 1.0) } else { (0.8, self.random.between(0.4, 0.75)) };
-            let stretch = lifted(self.random.direction() * lean, 1.0) * f64::from(size * share);
-            let (root, radius) = (foot - DVec3::Y, f64::from(0.75 + 0.07 * size));
-            self.spike(Spike { root, tip: root + stretch, radius, material });
-        }
-    }
-
-    /// Keeps a spike only if its root is in rock that stays.
-    fn spike(&mut self, spike: Spike) {
-        let is_held = !self.cave.hollows.iter().any(|hollow| hollow.may_hold(spike.root));
-        if is_held && spike.root.y + spike.radius + 2.0 < self.surface(spike.root.xz()).0.into() {
-            self.cave.spikes.push(spike);
         }
     }
 }

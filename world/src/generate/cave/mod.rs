@@ -5,6 +5,7 @@
 
 mod carve;
 mod dig;
+mod furnish;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -136,7 +137,7 @@ impl Cave {
         self.parts.iter().filter(move |(_, is_open)| lod == 0 || *is_open).map(|&(part, _)| part)
     }
 
-    /// Where it may break the surface.
+    /// Where nothing may grow, as it may break the surface there.
     pub fn openings(&self) -> impl Iterator<Item = Area> {
         self.parts_at(1).map(Area::under)
     }

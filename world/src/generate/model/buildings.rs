@@ -16,7 +16,7 @@ const HOUSE_VARIANTS: u64 = 48;
 /// Three voxels of room and one of floor.
 const STOREY: i32 = 4;
 
-/// A coarse column needs over a quarter of a building: a lamp post is too thin.
+/// The share of a coarse column that a building must cover. A lamp post is too thin.
 const LEAST_COVER: f32 = 0.45;
 
 /// What a world's villages are built of.

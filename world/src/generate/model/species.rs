@@ -66,7 +66,7 @@ impl Species {
                 ScatterShape::Boulder => growth.mound(0.8, 0.0),
             }
             // Stepping by 7 keeps this apart from the height.
-            growth.sketch.connected().finish(lerp(0.2, 0.6, share(number * 7)))
+            growth.sketch.connected().finish(lerp(0.08, 0.6, share(number * 7)))
         };
         (0..VARIANTS).map(variant).collect()
     }

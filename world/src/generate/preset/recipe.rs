@@ -227,7 +227,7 @@ pub struct View {
 
 impl Default for View {
     fn default() -> Self {
-        Self { subject: Subject::Vista, height: Length(45.0) }
+        Self { subject: Subject::Vista, height: Length(40.0) }
     }
 }
 

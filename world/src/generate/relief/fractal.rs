@@ -1,9 +1,9 @@
 //! Sums of octaves: plain, damped by slope, ridged and sign-alternating.
 
-use glam::{DVec2, Vec2};
+use glam::{DVec2, Vec4};
 
-use super::Elevation;
-use crate::generate::octave::{DEVIATION, Octave, SQUARED_SLOPE};
+use super::Elevations;
+use crate::generate::octave::{DEVIATION, LANES, Octave, SQUARED_SLOPE, Vectors, sqrt};
 use crate::generate::preset::{Layer, LayerKind};
 use crate::generate::random::Random;
 
@@ -68,27 +68,27 @@ impl Fractal {
     }
 
     /// The sum of the first `count` octaves.
-    pub fn sample(&self, point: DVec2, count: usize) -> Elevation {
-        let mut sum = Elevation::default();
-        let mut accumulated = Vec2::ZERO;
+    pub fn sample(&self, points: &[DVec2; LANES], count: usize) -> Elevations {
+        let mut sum = Elevations::default();
+        let mut accumulated = Vectors::default();
         // What the style makes of the slope of an octave.
-        let mut stretch = if matches!(self.style, Style::Folded) { 1.8 } else { 1.0 };
-        for (octave, amplitude) in &self.octaves[..count] {
-            let (value, gradient) = octave.with_gradient(point);
-            let (value, gradient) = match self.style {
-                Style::Plain => (value, gradient),
+        let mut stretch = Vec4::splat(if matches!(self.style, Style::Folded) { 1.8 } else { 1.0 });
+        for &(ref octave, amplitude) in &self.octaves[..count] {
+            let (value, gradient) = octave.with_gradient(points);
+            let (value, slope_factor) = match self.style {
+                Style::Plain => (value, Vec4::ONE),
                 Style::Damped(damping) => {
-                    accumulated += gradient * octave.scale;
+                    accumulated = accumulated.plus(gradient.times(Vec4::splat(octave.scale)));
                     stretch = 1.0 / (1.0 + 0.25 * damping * accumulated.length_squared());
-                    (value * stretch, gradient * stretch)
+                    (value * stretch, stretch)
                 }
                 Style::Folded => {
-                    let magnitude = (value * value + CREST_ROUNDING * CREST_ROUNDING).sqrt();
-                    (2.0 * (MEAN_MAGNITUDE - magnitude), gradient * (-2.0 * value / magnitude))
+                    let magnitude = sqrt(value * value + CREST_ROUNDING * CREST_ROUNDING);
+                    (2.0 * (MEAN_MAGNITUDE - magnitude), -2.0 * value / magnitude)
                 }
             };
             sum.height += value * amplitude;
-            sum.gradient += gradient * *amplitude;
+            sum.gradient = sum.gradient.plus(gradient.times(slope_factor * amplitude));
         }
         sum.unseen = self.steepness_from[count] * SQUARED_SLOPE * stretch * stretch;
         sum

@@ -4,9 +4,10 @@ mod fractal;
 mod gullies;
 mod reshape;
 
-use glam::{DVec2, Vec2};
+use glam::{DVec2, Vec2, Vec4};
 
 use super::maths::{normal_deviations, smoothstep_with_slope};
+use super::octave::{LANES, Vectors};
 use super::preset::{Fade, Layer, LayerKind};
 use super::random::Random;
 use crate::terrain::MAX_HEIGHT_LEVEL;
@@ -37,11 +38,13 @@ impl Elevation {
     }
 
     /// After a function that takes its height to `height`, and has the derivative `stretch` there.
+    #[inline(always)]
     fn remapped(self, height: f32, stretch: f32) -> Self {
         let (gradient, unseen) = (self.gradient * stretch, self.unseen * stretch * stretch);
         Self { height, gradient, unseen }
     }
 
+    #[inline(always)]
     fn plus(self, other: Self) -> Self {
         Self {
             height: self.height + other.height,
@@ -61,6 +64,7 @@ impl Elevation {
         Self { height: self.height + rise * weight, gradient, unseen: roughness * roughness }
     }
 
+    #[inline(always)]
     fn limited(self) -> Self {
         Self {
             height: self.height.clamp(-HEIGHT_LIMIT, HEIGHT_LIMIT),
@@ -70,21 +74,52 @@ impl Elevation {
     }
 }
 
-/// A point after the warps so far.
-#[derive(Clone, Copy)]
+/// An [`Elevation`] in each lane.
+#[derive(Clone, Copy, Default)]
+struct Elevations {
+    height: Vec4,
+    gradient: Vectors,
+    unseen: Vec4,
+}
+
+impl Elevations {
+    #[inline(always)]
+    fn lane(&self, lane: usize) -> Elevation {
+        let gradient = Vec2::new(self.gradient.x[lane], self.gradient.z[lane]);
+        Elevation { height: self.height[lane], gradient, unseen: self.unseen[lane] }
+    }
+}
+
+/// Points after the warps so far.
 struct Warped {
-    point: DVec2,
-    /// The gradients of the point's X and Z over the unwarped world.
-    jacobian: [Vec2; 2],
+    points: [DVec2; LANES],
+    /// The gradients of their X and Z over the unwarped world.
+    jacobian: [Vectors; 2],
 }
 
 impl Warped {
+    fn new(points: [DVec2; LANES]) -> Self {
+        Self { points, jacobian: Vec2::AXES.map(|axis| Vectors::new([axis; LANES])) }
+    }
+
     /// Samples `fractal` here, with its gradient taken over the unwarped world.
     #[inline]
-    fn sample(&self, fractal: &Fractal, octaves: usize) -> Elevation {
-        let sum = fractal.sample(self.point, octaves);
-        let gradient = self.jacobian[0] * sum.gradient.x + self.jacobian[1] * sum.gradient.y;
-        Elevation { gradient, ..sum }
+    fn sample(&self, fractal: &Fractal, octaves: usize) -> Elevations {
+        let (sum, [by_x, by_z]) = (fractal.sample(&self.points, octaves), self.jacobian);
+        Elevations { gradient: by_x.times(sum.gradient.x).plus(by_z.times(sum.gradient.z)), ..sum }
+    }
+
+    fn shift(&mut self, axes: &[Fractal; 2], octaves: usize) {
+        let shifts = [self.sample(&axes[0], octaves), self.sample(&axes[1], octaves)];
+        let limited =
+            |lanes: Vec4| lanes.clamp(Vec4::splat(-SLOPE_LIMIT), Vec4::splat(SLOPE_LIMIT));
+        for (axis, shift) in shifts.iter().enumerate() {
+            let Vectors { x, z } = self.jacobian[axis].plus(shift.gradient);
+            self.jacobian[axis] = Vectors { x: limited(x), z: limited(z) };
+            for (point, shift) in self.points.iter_mut().zip(shift.height.to_array()) {
+                point[axis] += f64::from(shift);
+            }
+        }
     }
 }
 
@@ -124,6 +159,22 @@ impl Operation {
                 Self::Terraces { step: layer.step.0, sharpness: layer.sharpness.0 }
             }
         }
+    }
+
+    /// The `ground` after this layer, given its `noise` there. The layer counts by `weight`, which
+    /// rises by `rate` for each metre of the ground's height.
+    #[inline(always)]
+    fn apply(&self, ground: Elevation, noise: Elevation, weight: f32, rate: f32) -> Elevation {
+        let reshaped = match self {
+            Self::Add { .. } | Self::Gullies { .. } | Self::Warp(_) => {
+                let steepened = ground.remapped(ground.height, 1.0 + noise.height * rate);
+                return steepened.plus(noise.remapped(noise.height * weight, weight));
+            }
+            Self::Rivers { floor, .. } => reshape::valley(ground, noise, *floor),
+            Self::Curve(curve) => curve.apply(ground),
+            Self::Terraces { step, sharpness } => reshape::terraces(ground, *step, *sharpness),
+        };
+        if weight < 1.0 { ground.towards(reshaped, weight, rate) } else { reshaped }
     }
 
     /// How many of its octaves samples that are `spacing` metres apart can show.
@@ -176,48 +227,47 @@ impl Relief {
 
     /// The ground at `point`, with the detail that samples 2^`level` metres apart can show.
     pub fn sample(&self, point: DVec2, level: u8) -> Elevation {
-        let mut ground = Elevation { height: self.base, ..Elevation::default() };
-        let mut warped = Warped { point, jacobian: [Vec2::X, Vec2::Y] };
+        self.sample_lanes([point; LANES], level)[0]
+    }
+
+    /// The same for several points, in the time of one. No lane affects another.
+    pub fn sample_lanes(&self, points: [DVec2; LANES], level: u8) -> [Elevation; LANES] {
+        let mut grounds = [Elevation { height: self.base, ..Elevation::default() }; LANES];
+        let mut warped = Warped::new(points);
         for stage in &self.stages {
-            let (weight, rate) = stage.fade.map_or((1.0, 0.0), |Fade(none, full)| {
-                smoothstep_with_slope(none, full, ground.height)
-            });
-            if weight == 0.0 {
+            let mut fades = [(1.0, 0.0); LANES];
+            if let Some(Fade(none, full)) = stage.fade {
+                for (fade, ground) in fades.iter_mut().zip(&grounds) {
+                    *fade = smoothstep_with_slope(none, full, ground.height);
+                }
+            }
+            if fades.iter().all(|&(weight, _)| weight == 0.0) {
                 continue;
             }
             let octaves = stage.octaves[usize::from(level)];
-            let add = |change: Elevation| {
-                let stretch = 1.0 + change.height * rate;
-                let change = change.remapped(change.height * weight, weight);
-                ground.remapped(ground.height, stretch).plus(change)
-            };
-            let blend = |reshaped| ground.towards(reshaped, weight, rate);
-            ground = match &stage.operation {
+            let noise = match &stage.operation {
                 Operation::Add { fractal, offset } => {
                     let sum = warped.sample(fractal, octaves);
-                    add(Elevation { height: sum.height + offset, ..sum })
+                    Elevations { height: sum.height + offset, ..sum }
                 }
                 Operation::Gullies { fractal, crest } => {
-                    add(gullies::cut(fractal, octaves, point, ground.gradient, *crest))
+                    let gradient = Vectors::new(grounds.map(|ground| ground.gradient));
+                    gullies::cut(fractal, octaves, &points, gradient, *crest)
                 }
+                Operation::Rivers { course, .. } => warped.sample(course, octaves),
+                Operation::Curve(_) | Operation::Terraces { .. } => Elevations::default(),
                 Operation::Warp(axes) => {
-                    let [x, z] = axes.each_ref().map(|axis| warped.sample(axis, octaves));
-                    warped.point += Vec2::new(x.height, z.height).as_dvec2();
-                    for (row, shift) in warped.jacobian.iter_mut().zip([x, z]) {
-                        *row += shift.limited().gradient;
-                    }
+                    warped.shift(axes, octaves);
                     continue;
                 }
-                Operation::Rivers { course, floor } => {
-                    blend(reshape::valley(ground, warped.sample(course, octaves), *floor))
-                }
-                Operation::Curve(curve) => curve.apply(ground),
-                Operation::Terraces { step, sharpness } => {
-                    blend(reshape::terraces(ground, *step, *sharpness))
+            };
+            for (lane, (ground, (weight, rate))) in grounds.iter_mut().zip(fades).enumerate() {
+                if weight > 0.0 {
+                    *ground =
+                        stage.operation.apply(*ground, noise.lane(lane), weight, rate).limited();
                 }
             }
-            .limited();
         }
-        ground
+        grounds
     }
 }

@@ -4,6 +4,7 @@ use super::Elevation;
 use crate::generate::maths::{floor, lerp, smoothstep_with_slope};
 
 /// Sinks the ground to `bed` where `course` is zero, and leaves it alone beyond ±1.
+#[inline]
 pub fn valley(ground: Elevation, course: Elevation, bed: f32) -> Elevation {
     let depth = ground.height - bed;
     if depth <= 0.0 {
