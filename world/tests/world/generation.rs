@@ -124,13 +124,13 @@ fn mean(values: impl IntoIterator<Item = f32>) -> f32 {
 #[test]
 fn every_preset_gives_the_voxels_that_it_always_has() {
     let pinned: [(&str, u64); 7] = [
-        ("default", 0),
-        ("alpine", 0),
-        ("islands", 0),
-        ("canyon", 0),
-        ("caves", 0),
-        ("town", 0),
-        ("flat", 0),
+        ("default", 0x1409_65e6_9d55_e9f1),
+        ("alpine", 0x409c_116b_8d5b_24d2),
+        ("islands", 0x7d12_3f6f_3fd1_70e7),
+        ("canyon", 0xfa70_5e55_c301_2ac9),
+        ("caves", 0x9ede_602f_e3e2_c213),
+        ("town", 0x5dfa_ebab_c95f_112c),
+        ("flat", 0x69d5_1324_edb1_c670),
     ];
     let actual = pinned.map(|(name, _)| (name, Sample::new(name, 7).checksum()));
     assert_eq!((GENERATOR_VERSION, actual), (1, pinned), "{actual:#x?}");

@@ -4,7 +4,7 @@ use std::fs;
 
 use farvox_world::glam::{IVec2, IVec3};
 use farvox_world::internal::{Generator, MAX_HEIGHT_LEVEL, MAX_LOD, Terrain, TileKey};
-use farvox_world::{ChunkKey, Material, MaterialTable, Preset};
+use farvox_world::{ChunkKey, Material, MaterialTable, Preset, VoxelBox};
 
 const HILLS: &str = "[[layer]]\nkind = \"fbm\"\nscale = 100\namplitude = 10\n";
 
@@ -105,11 +105,8 @@ fn the_extremes_of_every_range_still_give_a_world() {
             assert!(tile.iter().all(|sample| sample.ground.abs() <= 30_001.0));
         }
         for lod in 0..=MAX_LOD {
-            let ground =
-                terrain.height_tile(TileKey { level: lod, position: IVec2::ZERO })[0].ground;
-            let surface = ChunkKey::containing(IVec3::Y * ground as i32, lod);
             let mut column =
-                (-8..8).map(|y| ChunkKey { position: surface.position + IVec3::Y * y, ..surface });
+                VoxelBox::new(IVec3::Y * -31_000, IVec3::new(1, 31_000, 1)).chunks(lod);
             assert!(column.any(|key| terrain.chunk(key).uniform().is_none()));
         }
     }
