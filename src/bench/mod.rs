@@ -13,6 +13,16 @@ mod statistics;
 mod summary;
 mod tracer;
 mod traversal;
+mod yardstick;
+
+/// What it takes to race another tracer on the same scenes.
+pub mod for_peers {
+    pub use super::scenes::{SUITE, Scene};
+    pub use super::sheet::{Section, figure, mebibytes};
+    pub use super::stage::HitTexel;
+    pub use super::statistics::{geometric_mean, percentile};
+    pub use super::yardstick::Yardstick;
+}
 
 use glam::UVec2;
 

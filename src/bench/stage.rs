@@ -111,6 +111,12 @@ impl Stage {
         self.views.iter().map(trace).collect()
     }
 
+    /// The milliseconds that each pose takes.
+    pub fn time_poses(&self, commands: &mut Commands, tracer: &Tracer) -> gpu::Result<Vec<f64>> {
+        let time = |view| tracer.time(commands, &self.exact.grid, view, &self.hits);
+        self.views.iter().map(time).collect()
+    }
+
     /// Holds the output of the very shader that is timed against the reference. The counting run
     /// adds only the exact rays and the voxels that they hit.
     pub fn check(

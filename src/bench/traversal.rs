@@ -126,11 +126,8 @@ impl<'a> Traverser<'a> {
 
     /// The contenders take turns, frame by frame, so that whatever else the machine does hits all.
     fn race(&mut self, stage: &Stage, entries: &mut [Entry]) -> gpu::Result<()> {
-        let mut frame = |entry: &Entry| -> gpu::Result<Vec<f64>> {
-            let (tracer, grid) = (&self.tracers[&entry.key], &stage.exact.grid);
-            let times = stage.views.iter();
-            times.map(|view| tracer.time(&mut self.commands, grid, view, &stage.hits)).collect()
-        };
+        let mut frame =
+            |entry: &Entry| stage.time_poses(&mut self.commands, &self.tracers[&entry.key]);
         let mut running: Vec<&mut Entry> =
             entries.iter_mut().filter(|entry| entry.result.status == Status::Ok).collect();
         // The check has run every timed shader once already.

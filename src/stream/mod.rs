@@ -27,6 +27,7 @@ pub use exact::{ExactGrid, Region};
 pub use grid::{MAX_STEPS, VoxelGrid};
 pub use height_field::HeightField;
 pub use lamps::Lamp;
+pub use pack::PackedChunk;
 pub use residency::{Focus, StreamStats};
 pub use source::Source;
 pub use streamer::{StreamSettings, Streamer};
