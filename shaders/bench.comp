@@ -7,9 +7,9 @@
 
 layout(push_constant) uniform Constants { BenchView view; };
 // x: the distance; y: material | face << 16, so 0 for a miss.
-layout(rg32ui) writeonly uniform uimage2D hits;
+layout(std430) writeonly buffer Hits { uvec2 hits[]; };
 // The hits of the primary rays, where the other kinds start.
-uniform usampler2D surfaces;
+layout(std430) readonly buffer Surfaces { uvec2 surfaces[]; };
 layout(std430) writeonly buffer SampledRays { ProbeRay sampled_rays[]; };
 layout(std430) writeonly buffer SampledHits { ProbeHit sampled_hits[]; };
 
@@ -31,13 +31,13 @@ vec3 diffuse_direction(vec3 normal, ivec2 pixel) {
 }
 
 // False where the pixel has no ray of this kind.
-bool make_ray(ivec2 pixel, out ProbeRay ray) {
+bool make_ray(ivec2 pixel, uint index, out ProbeRay ray) {
     ray = ProbeRay(view.lens.origin, 0.0, lens_direction(view.lens, vec2(pixel) + 0.5), view.reach);
 #if RAYS == PRIMARY_RAYS
     ray.t_min = start_distance(pixel);
     return true;
 #else
-    uvec2 surface = texelFetch(surfaces, pixel, 0).xy;
+    uvec2 surface = surfaces[index];
     int face = int(surface.y >> 16);
     vec3 normal = face_normal(face);
     ray.origin += uintBitsToFloat(surface.x) * ray.direction + SURFACE_GAP * normal;
@@ -47,13 +47,13 @@ bool make_ray(ivec2 pixel, out ProbeRay ray) {
 }
 
 void main() {
-    ivec2 pixel = tile_pixel();
-    if (any(greaterThanEqual(pixel, view.size))) return;
+    ivec2 pixel = tile_pixel(view.size);
+    uint index = uint(pixel.x + pixel.y * view.size.x);
 
     ProbeRay ray;
     ProbeHit hit = ProbeHit(ivec3(0), 0.0, 0u, 0u, 0u, 0u);
     Cursor cursor;
-    bool has_ray = make_ray(pixel, ray);
+    bool has_ray = make_ray(pixel, index, ray);
     bool is_started = start_cursor(cursor, ray.origin, ray.direction, ray.t_min, ray.t_max);
     if (has_ray && is_started && find_voxel(cursor)) {
 #if RAYS == SHADOW_RAYS
@@ -69,14 +69,13 @@ void main() {
 #if INSPECT
     hit.voxel = cursor_voxel(cursor);
     hit.steps = uint(cursor.walk.steps);
-    imageStore(hits, pixel, uvec4(hit.steps, has_ray, 0u, 0u));
-    uint index = uint(pixel.x + pixel.y * view.size.x);
+    hits[index] = uvec2(hit.steps, has_ray);
     if (index % view.sample_stride == 0u) {
         ray.t_min = 0.0;
         sampled_rays[index / view.sample_stride] = ray;
         sampled_hits[index / view.sample_stride] = hit;
     }
 #else
-    imageStore(hits, pixel, uvec4(floatBitsToUint(hit.t), hit.material | hit.face << 16, 0u, 0u));
+    hits[index] = uvec2(floatBitsToUint(hit.t), hit.material | hit.face << 16);
 #endif
 }

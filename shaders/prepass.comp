@@ -6,10 +6,10 @@
 // cells are mirrored so that the beam rises along every axis.
 #include "lib/grid.glsl"
 #include "lib/lens.glsl"
+#include "lib/tiles.glsl"
 
-layout(local_size_x = 8, local_size_y = 8) in;
 layout(push_constant) uniform Constants { Lens lens; };
-layout(r32f) writeonly uniform image2D start_distances;
+layout(r32f) writeonly uniform image2D tile_distances;
 
 const int MAX_LOOKS = 96;
 const float NO_VOXELS = 1e30;
@@ -81,8 +81,7 @@ float march(vec3 least, vec3 most) {
 }
 
 void main() {
-    ivec2 tile = ivec2(gl_GlobalInvocationID.xy);
-    if (any(greaterThanEqual(tile, imageSize(start_distances)))) return;
+    ivec2 tile = tile_pixel(imageSize(tile_distances));
 
     vec3 least = vec3(1.0), most = vec3(-1.0);
     for (int corner = 0; corner < 4; corner++) {
@@ -92,5 +91,5 @@ void main() {
     }
     // Between the corners, unit directions bulge out of the box by less than this.
     float bulge = dot(most - least, most - least) + SLOPE_MARGIN;
-    imageStore(start_distances, tile, vec4(march(least - bulge, most + bulge)));
+    imageStore(tile_distances, tile, vec4(march(least - bulge, most + bulge)));
 }

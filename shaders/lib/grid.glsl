@@ -5,30 +5,46 @@
 //
 //   texel           xyz                                       w
 //   empty chunk     empty boxes                               0
-//   other chunk     its corner in the pool                    kind | payload << 3
+//   other chunk     xy: mask of 8³ blocks, z: slot x, y, z    kind | payload << 3
 //   empty brick     empty boxes                               0
-//   other brick     xy: 64-bit mask, z: material or record    1 | index bits << 1
+//   other brick     xy: mask of voxels, z: material or record 1 | index bits << 1
 //
 // Empty boxes: for each of the 8 ray octants, 4 bits of x, y and z say how many more chunks or bricks
-// are empty in that direction. Mask bit x + 4z + 16y is set where the voxel is not air.
+// are empty in that direction. A mask covers 4³ parts, and bit x + 4z + 16y is set where a part is
+// not all air. A slot's coordinates take a byte each.
 #include "structs.glsl"
 
 layout(std140) uniform GridBlock { Grid grid; };
-uniform usampler3D chunk_table;
-uniform usampler3D brick_pool;
+#if IS_SOFTWARE_DRIVER
+// These drivers inline an image load, but make a call for a texel fetch.
+#define GRID_TEXTURE(format) layout(format) readonly uniform uimage3D
+#define grid_texel(grid_texture, at) imageLoad(grid_texture, at)
+#else
+#define GRID_TEXTURE(format) uniform usampler3D
+#define grid_texel(grid_texture, at) texelFetch(grid_texture, at, 0)
+#endif
+GRID_TEXTURE(rgba32ui) chunk_table;
+GRID_TEXTURE(rgba32ui) brick_pool;
+GRID_TEXTURE(rg32ui) region_masks;
 // A record holds 64 palette indices, then the palette, two materials a word.
 layout(std430) readonly buffer MaterialRecords { uint material_records[]; };
 
 const int BRICK_SHIFT = 2;
+const int REGION_SHIFT = CHUNK_SHIFT + 2;
+
+// The mask of the 4³ chunks around `cell`, in xy.
+uvec4 region_at(ivec3 cell) {
+    return grid_texel(region_masks, cell >> REGION_SHIFT);
+}
 
 uvec4 chunk_at(ivec3 cell) {
-    return texelFetch(chunk_table, cell >> CHUNK_SHIFT, 0);
+    return grid_texel(chunk_table, cell >> CHUNK_SHIFT);
 }
 
 // For an empty chunk the answer means nothing, but the fetch stays inside the pool.
 uvec4 brick_at(uvec4 chunk, ivec3 cell) {
-    ivec3 corner = chunk.w != 0u ? ivec3(chunk.xyz) : ivec3(0);
-    return texelFetch(brick_pool, corner + (cell >> BRICK_SHIFT & 7), 0);
+    ivec3 slot = ivec3(chunk.w != 0u ? chunk.z : 0u) >> ivec3(0, 8, 16) & 255;
+    return grid_texel(brick_pool, slot << 3 | cell >> BRICK_SHIFT & 7);
 }
 
 bool is_empty(uvec4 chunk_or_brick) {
@@ -58,18 +74,22 @@ bool is_full(uvec4 brick) {
     return (brick.x & brick.y) == ~0u;
 }
 
-// The half of a brick's mask that holds `cell`, and the cell's bit in it.
-uint mask_half(uvec4 brick, ivec3 cell) {
-    return (cell.y & 2) != 0 ? brick.y : brick.x;
+// The half of a texel's mask that holds `part`, and the part's bit in it. For a brick, a part is a cell.
+uint mask_half(uvec4 texel, ivec3 part) {
+    return (part.y & 2) != 0 ? texel.y : texel.x;
 }
 
-int mask_bit(ivec3 cell) {
-    return (cell.x & 3) | (cell.z & 3) << 2 | (cell.y & 1) << 4;
+int mask_bit(ivec3 part) {
+    return (part.x & 3) | (part.z & 3) << 2 | (part.y & 1) << 4;
+}
+
+// Whether the aligned group of 2³ parts around `part` is empty.
+bool is_group_empty(uvec4 texel, ivec3 part) {
+    return (mask_half(texel, part) & 0x00330033u << (mask_bit(part) & 10)) == 0u;
 }
 
 bool is_solid(uvec4 chunk, uvec4 brick, ivec3 cell) {
-    bool is_set = (mask_half(brick, cell) >> mask_bit(cell) & 1u) != 0u;
-    return all(bvec3(!is_empty(chunk), !is_empty(brick), is_set));
+    return min(min(chunk.w, brick.w), mask_half(brick, cell) & 1u << mask_bit(cell)) != 0u;
 }
 
 // The material of a solid cell. `same_shift` is the log2 side of the aligned cube around it in which

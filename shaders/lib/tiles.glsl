@@ -3,11 +3,12 @@
 layout(local_size_x = 8, local_size_y = 8) in;
 
 // Neighbouring invocations run in lockstep, so they get a compact block of pixels, not a row: their
-// rays then take nearly the same steps.
-ivec2 tile_pixel() {
+// rays then take nearly the same steps. Those beyond the image repeat its edge, since an early return
+// would make lavapipe load every constant lane by lane.
+ivec2 tile_pixel(ivec2 size) {
     ivec2 lane = ivec2(gl_LocalInvocationID.xy);
     ivec2 in_tile = ivec2(lane.x & 1 | lane.x >> 1 & 2 | lane.y << 1 & 4, lane.x >> 1 & 1 | lane.y << 1 & 2 | lane.y & 4);
-    return ivec2(gl_WorkGroupID.xy) * 8 + in_tile;
+    return min(ivec2(gl_WorkGroupID.xy) * 8 + in_tile, size - 1);
 }
 
 #ifdef PREPASS_TILE

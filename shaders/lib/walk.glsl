@@ -40,10 +40,12 @@ ivec3 walk_cell_at(Walk walk, float t) {
     return walk.origin + ivec3(walk.fraction + t * walk.direction);
 }
 
-// The one axis that is crossed first. Ties go to X, then Y, so no ray slips through an edge.
-bvec3 first_axis(vec3 crossings, float first) {
-    bvec3 is_first = equal(crossings, vec3(first));
-    return bvec3(is_first.x, is_first.y && !is_first.x, !is_first.x && !is_first.y);
+// The one axis that is crossed first, and where. Ties go to X, then Y, so no ray slips through an edge.
+bvec3 first_axis(vec3 crossings, out float t) {
+    // Floats that are not negative sort as their bits do, and integers need no care for NaN.
+    ivec3 at = floatBitsToInt(crossings);
+    t = intBitsToFloat(min(min(at.x, at.y), at.z));
+    return bvec3(at.x <= min(at.y, at.z), min(at.x - 1, at.z) >= at.y, at.z < min(at.x, at.y));
 }
 
 // Counts a step to distance `t`, and says whether the ray goes on.
@@ -54,10 +56,9 @@ bool walk_goes_on(inout Walk walk, float t) {
 
 // Leaves the empty box that reaches from the walk's cell up to the mirrored planes `far`.
 bool walk_past(inout Walk walk, ivec3 far) {
-    vec3 crossings = walk_crossings(walk, far);
-    float t = min(min(crossings.x, crossings.y), crossings.z);
-    ivec3 inside = clamp(walk_cell_at(walk, t), walk.cell, far - 1);
-    walk.cell = mix(inside, far, first_axis(crossings, t));
+    float t;
+    bvec3 axis = first_axis(walk_crossings(walk, far), t);
+    walk.cell = mix(clamp(walk_cell_at(walk, t), walk.cell, far - 1), far, axis);
     return walk_goes_on(walk, t);
 }
 

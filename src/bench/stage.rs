@@ -2,6 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use anyhow::Context;
 use farvox_world::{Hit, MaterialTable};
 use glam::UVec2;
 use rayon::prelude::*;
@@ -10,7 +11,7 @@ use xxhash_rust::xxh3::Xxh3;
 use super::reference::{Reference, Runs};
 use super::scenes::Scene;
 use super::tracer::{BenchView, Rays, Tracer, View};
-use crate::gpu::{self, Commands, Filter, Format, Gpu, Image};
+use crate::gpu::{self, Buffer, Commands, Gpu};
 use crate::render::{ProbeHit, ProbeRay};
 use crate::stream::{ExactGrid, MAX_STEPS};
 
@@ -28,7 +29,7 @@ pub struct Stage {
     /// Covers every voxel and every pose.
     pub checksum: String,
     /// Where timed frames go.
-    pub hits: Image,
+    pub hits: Buffer,
     reference: Reference,
     /// The reference's answers, which serve every kernel that is given the same rays.
     answers: Vec<(Vec<ProbeRay>, Vec<Option<Hit>>)>,
@@ -60,7 +61,13 @@ impl Check {
 
 impl Stage {
     pub fn new(gpu: &Gpu, scene: &Scene, size: UVec2, budget_bytes: u64) -> anyhow::Result<Self> {
-        let image = || Image::new_2d(gpu, size, Format::Rg32Uint, Filter::Nearest);
+        // Shaders put a pixel's X and Y in one word.
+        anyhow::ensure!(size.max_element() <= 1 << 15, "no side may pass 32768: lower --size");
+        let image = || {
+            let pixels = size.as_u64vec2().element_product();
+            Buffer::new(gpu, pixels.saturating_mul(size_of::<HitTexel>() as u64))
+                .with_context(|| format!("{}x{} is too large: lower --size", size.x, size.y))
+        };
         let hits = image()?;
         let reference = Mutex::new(Reference::default());
         let source = |key| {
@@ -106,7 +113,7 @@ impl Stage {
     ) -> gpu::Result<Vec<Vec<HitTexel>>> {
         let trace = |view: &View| {
             primary.time(commands, &self.exact.grid, view, &view.surfaces)?;
-            Ok(commands.run(|commands| commands.read_image(&view.surfaces))?.values())
+            Ok(commands.run(|commands| commands.read_buffer(&view.surfaces))?.values())
         };
         self.views.iter().map(trace).collect()
     }
@@ -130,9 +137,9 @@ impl Stage {
         let inspection = tracer.inspect(commands, grid, view, &self.hits)?;
         tracer.time(commands, grid, view, &self.hits)?;
         let timed: Vec<HitTexel> =
-            commands.run(|commands| commands.read_image(&self.hits))?.values();
+            commands.run(|commands| commands.read_buffer(&self.hits))?.values();
 
-        let pixels = (0..timed.len()).step_by(view.constants.sample_stride as usize);
+        let pixels = (0..inspection.steps.len()).step_by(view.constants.sample_stride as usize);
         let (sampled, found): (Vec<ProbeRay>, Vec<ProbeHit>) = pixels
             .zip(inspection.rays.into_iter().zip(inspection.hits))
             .filter(|&(pixel, _)| inspection.steps[pixel].is_some())

@@ -6,9 +6,7 @@ use std::time::Instant;
 use glam::{IVec2, IVec3, UVec2};
 use serde::{Deserialize, Serialize};
 
-use crate::gpu::{
-    self, Bindings, Buffer, Commands, Gpu, Image, Pipeline, ShaderLibrary, shader_struct,
-};
+use crate::gpu::{self, Bindings, Buffer, Commands, Gpu, Pipeline, ShaderLibrary, shader_struct};
 use crate::render::{Kernel, Lens, Prepass, ProbeHit, ProbeRay};
 use crate::stream::VoxelGrid;
 
@@ -47,7 +45,7 @@ pub struct Contender {
 impl Contender {
     /// What the renderer uses.
     pub fn standard() -> Self {
-        Self { kernel: Kernel::default(), prepass: false }
+        Self { kernel: Kernel::default(), prepass: true }
     }
 }
 
@@ -73,7 +71,7 @@ pub struct View {
     pub anchor: IVec3,
     pub constants: BenchView,
     /// The hits of its primary rays.
-    pub surfaces: Image,
+    pub surfaces: Buffer,
 }
 
 /// What a counting run finds out.
@@ -126,7 +124,7 @@ impl Tracer {
         commands: &mut Commands,
         grid: &VoxelGrid,
         view: &View,
-        hits: &Image,
+        hits: &Buffer,
     ) -> gpu::Result<f64> {
         let mut bindings = Bindings::default();
         commands.run(|commands| grid.bind(commands, bindings.set("hits", hits), view.anchor))?;
@@ -144,7 +142,7 @@ impl Tracer {
         commands: &mut Commands,
         grid: &VoxelGrid,
         view: &View,
-        scratch: &Image,
+        scratch: &Buffer,
     ) -> gpu::Result<Inspection> {
         let BenchView { size, sample_stride, .. } = view.constants;
         let samples = (size.element_product() as usize).div_ceil(sample_stride as usize);
@@ -155,14 +153,14 @@ impl Tracer {
         let (steps, rays, hits) = commands.run(|commands| {
             grid.bind(commands, &mut bindings, view.anchor)?;
             self.record(commands, &mut bindings, &self.inspecting, view)?;
-            let steps = commands.read_image(scratch)?;
+            let steps = commands.read_buffer(scratch)?;
             Ok::<_, gpu::GpuError>((
                 steps,
                 commands.read_buffer(&rays)?,
                 commands.read_buffer(&hits)?,
             ))
         })?;
-        let steps = steps.values::<[u32; 2]>().into_iter();
+        let steps = steps.values::<[u32; 2]>().into_iter().take(size.element_product() as usize);
         Ok(Inspection {
             steps: steps.map(|[steps, has_ray]| (has_ray != 0).then_some(steps)).collect(),
             rays: rays.values(),
@@ -182,6 +180,11 @@ impl Tracer {
         }
         commands.pass("trace");
         bindings.set("surfaces", &view.surfaces);
-        commands.dispatch_with(pipeline, bindings, &view.constants, view.surfaces.size())
+        commands.dispatch_with(
+            pipeline,
+            bindings,
+            &view.constants,
+            view.constants.size.as_uvec2().extend(1),
+        )
     }
 }

@@ -17,7 +17,7 @@ pub enum Kernel {
 
 impl Kernel {
     /// The built-in kernels, the baseline first.
-    pub const NAMES: [&str; 3] = ["dda", "bricks", "distances"];
+    pub const NAMES: [&str; 4] = ["dda", "bricks", "masks", "distances"];
 
     pub fn built_in() -> impl Iterator<Item = Self> {
         Self::NAMES.into_iter().map(Self::BuiltIn)

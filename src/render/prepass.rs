@@ -35,6 +35,7 @@ impl Prepass {
         lens: &Lens,
     ) -> gpu::Result<()> {
         commands.pass("prepass");
+        bindings.set("tile_distances", &self.start_distances);
         bindings.set("start_distances", &self.start_distances);
         commands.dispatch_with(&self.pipeline, bindings, lens, self.start_distances.size())
     }

@@ -7,9 +7,9 @@ use glam::{IVec3, IVec4, UVec3};
 
 use super::pack::CHUNK_BRICKS;
 use super::pool::{PoolPatches, PoolSize};
-use super::table::Entry;
+use super::table::{Entry, REGION_CHUNKS, TablePatches, regions_in};
 use crate::gpu::{
-    self, Bindings, Buffer, Commands, Filter, Format, Gpu, Image, ImagePatches, ShaderLibrary,
+    self, Bindings, Buffer, Commands, DeviceKind, Filter, Format, Gpu, Image, ShaderLibrary,
     shader_struct,
 };
 
@@ -50,7 +50,7 @@ pub struct GridPlacement {
 #[derive(Default)]
 pub struct GridUpdate {
     pub pool: PoolPatches,
-    pub table: ImagePatches,
+    pub table: TablePatches,
     pub placement: Option<GridPlacement>,
 }
 
@@ -62,10 +62,12 @@ impl GridUpdate {
 
 pub struct VoxelGrid {
     table: Image,
+    regions: Image,
     bricks: Image,
     records: Buffer,
     uniform: Buffer,
     levels: u8,
+    is_software: bool,
     placement: GridPlacement,
 }
 
@@ -78,12 +80,16 @@ impl VoxelGrid {
         pool: PoolSize,
     ) -> gpu::Result<Self> {
         let texture = |size| Image::new_3d(gpu, size, Format::Rgba32Uint, Filter::Nearest);
+        assert!(levels == 1 || table_size.z.is_multiple_of(REGION_CHUNKS), "levels share a region");
+        let stacked = table_size * UVec3::new(1, 1, levels.into());
         Ok(Self {
-            table: texture(table_size * UVec3::new(1, 1, levels.into()))?,
+            table: texture(stacked)?,
+            regions: Image::new_3d(gpu, regions_in(stacked), Format::Rg32Uint, Filter::Nearest)?,
             bricks: texture(pool.slots * CHUNK_BRICKS)?,
             records: Buffer::of::<u32>(gpu, pool.record_words as usize)?,
             uniform: Buffer::of::<Grid>(gpu, 1)?,
             levels,
+            is_software: gpu.info().kind == DeviceKind::Software,
             placement: GridPlacement {
                 corners: [IVec3::ZERO; MAX_LEVELS],
                 bounds: VoxelBox::EMPTY,
@@ -95,7 +101,7 @@ impl VoxelGrid {
     pub fn configure(&self, library: &mut ShaderLibrary) {
         library.declare::<Grid>().define("GRID_LEVELS", self.levels);
         library.define("CHUNK_SHIFT", CHUNK_SHIFT).define("MAX_STEPS", MAX_STEPS);
-        Entry::define_kinds(library);
+        Entry::define_kinds(library.switch("IS_SOFTWARE_DRIVER", self.is_software));
     }
 
     pub(super) fn apply(
@@ -105,7 +111,8 @@ impl VoxelGrid {
     ) -> gpu::Result<()> {
         commands.patch_image(&self.bricks, &update.pool.bricks)?;
         commands.patch_buffer(&self.records, &update.pool.records)?;
-        commands.patch_image(&self.table, &update.table)?;
+        commands.patch_image(&self.table, &update.table.chunks)?;
+        commands.patch_image(&self.regions, &update.table.regions)?;
         self.placement = update.placement.unwrap_or(self.placement);
         Ok(())
     }
@@ -138,6 +145,7 @@ impl VoxelGrid {
         };
         bindings.set("grid", &self.uniform).set("chunk_table", &self.table);
         bindings.set("brick_pool", &self.bricks).set("material_records", &self.records);
+        bindings.set("region_masks", &self.regions);
         commands.write_buffer(&self.uniform, &[grid])
     }
 
@@ -148,6 +156,6 @@ impl VoxelGrid {
 
     /// The device memory that it takes.
     pub fn bytes(&self) -> u64 {
-        self.table.bytes() + self.bricks.bytes() + self.records.bytes()
+        self.table.bytes() + self.regions.bytes() + self.bricks.bytes() + self.records.bytes()
     }
 }

@@ -28,6 +28,8 @@ pub struct Bricks {
     pub records: Vec<u32>,
     /// The local voxels of the bricks that are not empty.
     pub occupied: VoxelBox,
+    /// The mask of the 8³ blocks that hold something.
+    pub blocks: u64,
     pub solid_voxels: u32,
 }
 
@@ -54,6 +56,7 @@ impl Bricks {
             texels: Box::new([[0; 4]; BRICKS_PER_CHUNK]),
             records: Vec::new(),
             occupied: VoxelBox::EMPTY,
+            blocks: 0,
             solid_voxels: 0,
         };
         let mut layers = BrickLayers::default();
@@ -65,6 +68,7 @@ impl Bricks {
                 bricks.texels[index] = texel;
                 bricks.solid_voxels += texel[0].count_ones() + texel[1].count_ones();
                 bricks.occupied = bricks.occupied.union(VoxelBox::new(corner, corner + BRICK_SIZE));
+                bricks.blocks |= mask_bit(brick >> 1);
                 layers[brick.y as usize] |= 1 << (brick.x + 8 * brick.z);
             }
         }
@@ -79,6 +83,11 @@ impl Bricks {
 
 /// The texel of a brick that is solid throughout, with the material left to its chunk.
 pub const FULL_BRICK: Texel = [u32::MAX, u32::MAX, 0, 1];
+
+/// The bit of one of a mask's 4³ parts. Only the low two bits of each coordinate count.
+pub fn mask_bit(part: IVec3) -> u64 {
+    1 << (part & 3).dot(IVec3::new(1, 16, 4))
+}
 
 fn brick_position(index: usize) -> IVec3 {
     IVec3::new(index as i32, index as i32 >> 3, index as i32 >> 6) & 7

@@ -31,19 +31,24 @@ impl PoolSize {
         let slots = chunks + 1;
         let side = ((slots as f64).cbrt().ceil() as u64).max(1);
         let size = UVec3::new(side as u32, side as u32, slots.div_ceil(side * side) as u32);
-        let fits = size.x * CHUNK_BRICKS <= max_image_3d && record_words <= MAX_RECORD_WORDS;
+        let fits = size.x <= most_slots(max_image_3d) && record_words <= MAX_RECORD_WORDS;
         fits.then_some(Self { slots: size, record_words: record_words.max(1) as u32 })
     }
 
     /// The largest pools within these limits.
     pub fn at_most(brick_bytes: u64, record_bytes: u64, max_image_3d: u32) -> Self {
         let slots = (brick_bytes / SLOT_BYTES).max(1);
-        let most = u64::from(max_image_3d / CHUNK_BRICKS);
+        let most = u64::from(most_slots(max_image_3d));
         // Sides that are multiples of 4 slots suit any tiling, so the driver adds no padding.
         let side = ((slots as f64).cbrt() as u64 & !3).clamp(1, most);
         let size = UVec3::new(side as u32, side as u32, (slots / (side * side)).min(most) as u32);
         Self { slots: size, record_words: (record_bytes / 4).clamp(1, MAX_RECORD_WORDS) as u32 }
     }
+}
+
+/// Along one side of the pool. A table entry has a byte for each of a slot's coordinates.
+fn most_slots(max_image_3d: u32) -> u32 {
+    (max_image_3d / CHUNK_BRICKS).min(256)
 }
 
 /// New contents for the pools.
@@ -63,7 +68,7 @@ impl PoolPatches {
 #[derive(Debug)]
 pub enum Placed {
     Uniform(MaterialId),
-    Pooled { slot: u32, records: Range<u32> },
+    Pooled { slot: u32, blocks: u64, records: Range<u32> },
 }
 
 pub struct Pool {
@@ -105,17 +110,17 @@ impl Pool {
         self.free_slots.pop();
         self.used_words += u64::from(words);
         self.patches.bricks.push(
-            self.corner(slot),
+            self.position(slot) * CHUNK_BRICKS,
             UVec3::splat(CHUNK_BRICKS),
             bricks.texels.as_slice(),
         );
         self.patches.records.push(records.start as usize, &bricks.records);
-        Some(Placed::Pooled { slot, records })
+        Some(Placed::Pooled { slot, blocks: bricks.blocks, records })
     }
 
     /// Gives a chunk's room back. No table that is uploaded after the next patches may point to it.
     pub fn free(&mut self, chunk: Placed) {
-        if let Placed::Pooled { slot, records } = chunk {
+        if let Placed::Pooled { slot, records, .. } = chunk {
             self.free_slots.push(slot);
             self.used_words -= records.len() as u64;
             if !records.is_empty() {
@@ -128,9 +133,11 @@ impl Pool {
         match *chunk {
             Placed::Uniform(MaterialId::AIR) => Entry::Air,
             Placed::Uniform(material) => Entry::Solid(material),
-            Placed::Pooled { slot, ref records } => {
-                Entry::Pooled { corner: self.corner(slot).as_u16vec3(), records: records.start }
-            }
+            Placed::Pooled { slot, blocks, ref records } => Entry::Pooled {
+                slot: self.position(slot).as_u8vec3(),
+                blocks,
+                records: records.start,
+            },
         }
     }
 
@@ -156,8 +163,8 @@ impl Pool {
         slots.max(self.used_words as f64 / f64::from(self.size.record_words))
     }
 
-    fn corner(&self, slot: u32) -> UVec3 {
+    fn position(&self, slot: u32) -> UVec3 {
         let UVec3 { x: width, y: height, .. } = self.size.slots;
-        UVec3::new(slot % width, slot / width % height, slot / (width * height)) * CHUNK_BRICKS
+        UVec3::new(slot % width, slot / width % height, slot / (width * height))
     }
 }

@@ -1,10 +1,10 @@
 //! The chunk table of one level of detail, on the host.
 
 use farvox_world::{MaterialId, VoxelBox};
-use glam::{IVec3, U16Vec3, UVec3};
+use glam::{IVec3, U8Vec3, UVec3};
 
 use super::empty_boxes::add_chunk_boxes;
-use super::pack::Texel;
+use super::pack::{Texel, mask_bit};
 use crate::gpu::{ImagePatches, ShaderLibrary};
 
 /// What the table says about one chunk.
@@ -13,7 +13,8 @@ pub enum Entry {
     Air,
     Solid(MaterialId),
     Pooled {
-        corner: U16Vec3,
+        slot: U8Vec3,
+        blocks: u64,
         records: u32,
     },
     /// A portal: the next finer level has this place.
@@ -37,15 +38,17 @@ impl Entry {
     }
 
     fn texel(self) -> Texel {
+        let full = |kind: u32| [u32::MAX, u32::MAX, 0, kind];
         match self {
             Self::Air => [0; 4],
-            Self::Pooled { corner, records } => {
-                corner.as_uvec3().extend(POOLED | records << 3).to_array()
+            Self::Pooled { slot, blocks, records } => {
+                let slot = u32::from_le_bytes(slot.extend(0).to_array());
+                [blocks as u32, (blocks >> 32) as u32, slot, POOLED | records << 3]
             }
-            Self::Solid(material) => [0, 0, 0, SOLID | u32::from(material.0) << 3],
-            Self::Finer => [0, 0, 0, FINER],
-            Self::Coarser => [0, 0, 0, COARSER],
-            Self::Beyond => [0, 0, 0, BEYOND],
+            Self::Solid(material) => full(SOLID | u32::from(material.0) << 3),
+            Self::Finer => full(FINER),
+            Self::Coarser => full(COARSER),
+            Self::Beyond => full(BEYOND),
         }
     }
 }
@@ -83,9 +86,45 @@ impl Table {
         self.entries[index] = entry;
     }
 
+    /// For each region, X fastest, the mask of its chunks that are not air.
+    fn region_masks(&self) -> Vec<u64> {
+        let (size, regions) = (self.chunks.size(), regions_in(self.size()).as_ivec3());
+        let mut masks = vec![0; regions.element_product() as usize];
+        for (row, entries) in (0..).zip(self.entries.chunks(size.x as usize)) {
+            for (x, _) in (0..).zip(entries).filter(|(_, entry)| **entry != Entry::Air) {
+                let chunk = IVec3::new(x, row % size.y, row / size.y);
+                let region = chunk / REGION_CHUNKS as i32;
+                masks[(region.x + regions.x * (region.y + regions.y * region.z)) as usize] |=
+                    mask_bit(chunk);
+            }
+        }
+        masks
+    }
+
     fn index(&self, position: IVec3) -> usize {
         let (local, size) = (position - self.chunks.min, self.chunks.size());
         (local.x + size.x * (local.y + size.y * local.z)) as usize
+    }
+}
+
+/// Chunks along each side of a region.
+pub const REGION_CHUNKS: u32 = 4;
+
+/// The regions that cover a table of `size`.
+pub fn regions_in(size: UVec3) -> UVec3 {
+    size.map(|side| side.div_ceil(REGION_CHUNKS))
+}
+
+/// New contents for the chunk table and its region masks.
+#[derive(Default)]
+pub struct TablePatches {
+    pub chunks: ImagePatches,
+    pub regions: ImagePatches,
+}
+
+impl TablePatches {
+    pub fn bytes(&self) -> usize {
+        self.chunks.bytes() + self.regions.bytes()
     }
 }
 
@@ -98,7 +137,7 @@ pub struct TableMirror {
 
 impl TableMirror {
     /// Adds what `table` changes to `patches`, for the level that starts at depth `first_z`.
-    pub fn update(&mut self, table: Table, first_z: u32, patches: &mut ImagePatches) {
+    pub fn update(&mut self, table: Table, first_z: u32, patches: &mut TablePatches) {
         if self.table.as_ref() == Some(&table) {
             return;
         }
@@ -114,6 +153,8 @@ impl TableMirror {
                 .for_each(|(new, old)| *new = *old);
         } else {
             add_chunk_boxes(&mut texels, size);
+            let corner = UVec3::Z * first_z / REGION_CHUNKS;
+            patches.regions.push(corner, regions_in(size), &table.region_masks());
         }
 
         let (width, area) = (size.x as usize, (size.x * size.y) as usize);
@@ -130,7 +171,7 @@ impl TableMirror {
                     .iter()
                     .map(|cell| slice[cell.x as usize + width * cell.y as usize])
                     .collect();
-                patches.push(
+                patches.chunks.push(
                     changed.min.as_uvec3().with_z(first_z + z),
                     changed.size().as_uvec3(),
                     &patch,
