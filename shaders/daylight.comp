@@ -15,9 +15,10 @@ void main() {
     for (int index = 0; index < SAMPLES * SAMPLES; index++) {
         // Even steps in the sine of the height are even in solid angle.
         vec2 place = (vec2(index % SAMPLES, index / SAMPLES) + 0.5) / SAMPLES;
-        vec3 radiance = textureLod(sky, vec2(sin(place.x * PI / 2.0), sqrt(place.y)), 0.0).rgb / RADIANCE_SCALE;
+        float level = sqrt(1.0 - place.y * place.y);
+        vec3 radiance = textureLod(sky, vec2(sin(place.x * PI / 2.0), sqrt(place.y / (place.y + level))), 0.0).rgb / RADIANCE_SCALE;
         above += radiance * 2.0 * place.y / (SAMPLES * SAMPLES);
-        around += radiance * sqrt(1.0 - place.y * place.y) * (4.0 / PI) / (SAMPLES * SAMPLES);
+        around += radiance * level * (4.0 / PI) / (SAMPLES * SAMPLES);
     }
 
     // The light fades out as it sets, so that the change from sun to moon is not seen.

@@ -1,16 +1,14 @@
 #version 450
 // One path a pixel, from its primary hit on: the reference for the passes that light a frame fast.
 #include "lib/lamps.glsl"
-#include "lib/sky.glsl"
+#include "lib/lit.glsl"
 #include "lib/texturing.glsl"
 #include "lib/water.glsl"
-
-layout(rgba16f) writeonly uniform image2D target;
 
 const int MAX_BOUNCES = 5;
 
 void main() {
-    ivec2 pixel = this_pixel();
+    ivec2 pixel = listed_pixel(TILES_SURFACE);
     if (is_outside(pixel, frame.size)) return;
     Hit hit = pixel_hit(pixel);
     if (hit.kind == HIT_NONE) return;
@@ -30,7 +28,7 @@ void main() {
         if (!is_inside) {
             radiance += throughput * sun * reflected_light(surface, -direction, frame.light_direction);
 #if LAMPS
-            radiance += throughput * lamp_light(surface, origin, -direction, light_random, 1);
+            radiance += throughput * lamp_light(surface, origin, -direction, lights_around(origin), light_random, 1);
 #endif
         }
 
@@ -47,7 +45,7 @@ void main() {
             direction = cosine_direction(hit.kind == HIT_HEIGHTS ? surface.normal : hit.normal, random);
         } else if (!is_inside) {
             if (surface.type == TYPE_WATER) direction = refract(direction, surface.normal, 1.0 / WATER_INDEX);
-            origin = 2.0 * position - origin;
+            origin = below_surface(position, hit);
         }
         if (surface.type == TYPE_WATER) water_colour = surface.albedo;
 
@@ -65,5 +63,5 @@ void main() {
         surface = surface_at(hit, position, 0.0, 0.0);
         if (!is_scattered || !is_among_lights(position)) radiance += throughput * surface.emission;
     }
-    imageStore(target, pixel, vec4(min(radiance * daylight.exposure, MAX_RADIANCE), 1.0));
+    store_radiance(pixel, radiance);
 }

@@ -6,7 +6,8 @@
 #include "lib/sky.glsl"
 
 layout(rgba16f) uniform image3D radiance_out;
-layout(push_constant) uniform Constants { int cascade; };
+
+int cascade = pyramid.filling;
 
 // The 2³ finer cells as seen from the side that `normal` points to: front over back, then the mean.
 vec4 filtered(ivec3 first, int face, ivec3 normal) {
@@ -32,10 +33,8 @@ vec4 lit_face(ivec3 voxel, vec3 normal) {
     Surface surface = Surface(material.colour, normal, vec3(0.0), 1.0, 0.0, 1.0, TYPE_OPAQUE);
     vec3 origin = above_surface(start - hit.t * normal, hit);
     vec2 random = unit_pair(hash(uvec3(voxel + frame.anchor)));
-    vec3 light = vec3(0.0);
-    if (dot(normal, frame.light_direction) > 0.0) {
-        light += daylight.direct * dot(normal, frame.light_direction) * sun_visibility(origin, hit.level, random);
-    }
+    // No branch for faces in their own shade: Mesa 22.3's lavapipe crashes on it, and their ray ends at once.
+    vec3 light = daylight.direct * saturate(dot(normal, frame.light_direction)) * sun_visibility(origin, hit.level, random);
     vec3 skyward = cosine_direction(normal, random);
     medium = NO_MEDIUM;
     Hit blocker = trace_voxels(origin, skyward, 0.0, 256.0, THROUGH_CLEAR, medium);
@@ -43,7 +42,7 @@ vec4 lit_face(ivec3 voxel, vec3 normal) {
 
     vec3 radiance = material.colour * (light + (is_among_lights(origin) ? 0.0 : material.emission));
 #if LAMPS
-    if (length(origin) < frame.lit_reach) radiance += lamp_light(surface, origin, normal, random, 1);
+    radiance += lamp_light(surface, origin, normal, lights_around(origin), random, 1);
 #endif
     return vec4(min(radiance, 16.0) * RADIANCE_SCALE, 1.0);
 }

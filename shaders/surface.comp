@@ -1,5 +1,6 @@
 #version 450
 // Gives each primary hit its surface.
+#include "lib/brdf.glsl"
 #include "lib/texturing.glsl"
 #include "lib/voxels.glsl"
 
@@ -25,15 +26,31 @@ float corner_occlusion(Hit hit, vec3 position) {
 }
 #endif
 
+// Beyond this the sea bed comes from the height field, with no ray.
+const float TRACED_SEA_DISTANCE = 400.0;
+
+// The passes that have work at a pixel, a bit each. `blend` dithers the border between two of them.
+uint lists_of(Hit hit, Surface surface, vec3 position, float blend) {
+    bool is_sea = HAS_HEIGHTS != 0 && frame.sea_material != 0u && abs(altitude(position) - frame.sea_level) < 0.5;
+    bool is_far = hit.kind == HIT_HEIGHTS || (is_sea && hit.t > TRACED_SEA_DISTANCE * (1.0 + 0.3 * blend));
+    int through = surface.type != TYPE_WATER || hit.t == 0.0 ? TILES_GLASS : is_far ? TILES_FAR_SEA : TILES_WATER;
+    return 1u << TILES_SURFACE | uint(is_clear(surface.type)) << through
+         | uint(has_traced_reflection(surface) && hit.t > 0.0) << TILES_MIRROR;
+}
+
 void main() {
     ivec2 pixel = this_pixel();
     if (is_outside(pixel, frame.size)) return;
     Hit hit = pixel_hit(pixel);
-    if (hit.kind == HIT_NONE) return;
+    if (hit.kind == HIT_NONE) {
+        imageStore(target, pixel, uvec4(0u));
+        return;
+    }
 
     vec3 direction = pixel_direction(pixel), position = frame.lens.origin + hit.t * direction;
     float footprint = hit.t * frame.lens.pixel_angle * inversesqrt(max(abs(dot(direction, hit.normal)), 0.05));
-    Surface surface = surface_at(hit, position, footprint, random_pair(pixel, 5u).x);
+    float blend = random_pair(pixel, 5u).x;
+    Surface surface = surface_at(hit, position, footprint, blend);
 
 #if HAS_VOXELS && AMBIENT_OCCLUSION
     // Shapes that end inside their cell have no neighbours to touch.
@@ -50,5 +67,5 @@ void main() {
         surface.occlusion = mix(surface.occlusion, 1.0, smoothness);
     }
 #endif
-    imageStore(target, pixel, pack_surface(surface));
+    imageStore(target, pixel, pack_surface(surface, lists_of(hit, surface, position, blend)));
 }

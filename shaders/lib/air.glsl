@@ -16,13 +16,14 @@ float scattering_phase(float cosine, float forwardness) {
 // where the sky changes most.
 vec2 sky_uv(vec3 direction) {
     vec2 sun = frame.sun_direction.xz;
-    float cosine = dot(direction.xz, sun) * inversesqrt(max(dot(direction.xz, direction.xz) * dot(sun, sun), 1e-12));
-    return vec2(sqrt(saturate(0.5 - 0.5 * cosine)), sqrt(saturate(direction.y)));
+    float level = length(direction.xz), up = max(direction.y, 0.0);
+    float cosine = dot(direction.xz, sun) / max(level * length(sun), 1e-6);
+    return sqrt(vec2(saturate(0.5 - 0.5 * cosine), up / max(up + level, 1e-6)));
 }
 
 vec3 sky_uv_direction(vec2 uv) {
     vec2 sun = normalize(frame.sun_direction.xz);
     float cosine = 1.0 - 2.0 * uv.x * uv.x, up = uv.y * uv.y;
     vec2 around = cosine * sun + sqrt(1.0 - cosine * cosine) * vec2(-sun.y, sun.x);
-    return vec3(around * sqrt(1.0 - up * up), up).xzy;
+    return normalize(vec3(around * (1.0 - up), up).xzy);
 }

@@ -11,10 +11,13 @@ layout(std140) uniform FrameBlock { Frame frame; };
 const float PI = 3.14159265;
 
 // Rows of a workgroup are folded in two, so that neighbouring lanes cover a 4×2 block and not a line.
-ivec2 this_pixel() {
+ivec2 pixel_in_tile() {
     uint lane = gl_LocalInvocationIndex;
-    uvec2 in_group = uvec2(lane & 3u | lane >> 2 & 4u, lane >> 2 & 3u | lane >> 3 & 4u);
-    return ivec2(gl_WorkGroupID.xy * 8u + in_group);
+    return ivec2(lane & 3u | lane >> 2 & 4u, lane >> 2 & 3u | lane >> 3 & 4u);
+}
+
+ivec2 this_pixel() {
+    return 8 * ivec2(gl_WorkGroupID.xy) + pixel_in_tile();
 }
 
 bool is_outside(ivec2 pixel, ivec2 size) {

@@ -2,11 +2,27 @@
 #include "lib/heights.glsl"
 
 uniform sampler2DArray height_maxima;
+// By sector and level, from `horizon.comp`.
+uniform sampler2D horizon;
 
 // A node of this mip is a quarter of the level wide.
 #define TOP_MIP (findMSB(HEIGHT_SIDE) - 2)
 // Enough to go down to every cell on a diagonal and up again.
 const int MAX_LAYER_STEPS = 6 * HEIGHT_SIDE;
+
+// Sectors divide the rim of a square around the camera evenly. This is where one starts on that rim.
+vec2 sector_edge(int sector) {
+    float around = 8.0 * float(sector) / HORIZON_SECTORS;
+    return clamp(abs(mod(around + vec2(7.0, 5.0), 8.0) - 4.0) - 2.0, -1.0, 1.0);
+}
+
+// Whether a ray from the camera can meet level `layer` or a farther one.
+bool is_under_horizon(vec3 direction, int layer) {
+    vec3 on_rim = direction / max(max(abs(direction.x), abs(direction.z)), 1e-6);
+    float around = on_rim.x + on_rim.z >= 0.0 ? 2.0 + on_rim.z - on_rim.x : 6.0 + on_rim.x - on_rim.z;
+    int sector = int(around / 8.0 * HORIZON_SECTORS) & HORIZON_SECTORS - 1;
+    return clipmap.first_layer < HEIGHT_LEVELS && on_rim.y <= texelFetch(horizon, ivec2(sector, layer), 0).r;
+}
 
 // How far after `start` a ray first is at or under a patch, or a huge value. In X and Z the ray is
 // counted in cells from the patch's first corner.
@@ -33,35 +49,45 @@ bool trace_layer(int layer, vec3 origin, vec3 direction, inout float t, float t_
     float height = altitude(origin), descent = 1.0 / min(direction.y, -1e-12);
 
     ivec2 cell = ivec2(floor(start + t * speed));
-    int mip = TOP_MIP - 2;
-    for (int last_step = steps + MAX_LAYER_STEPS; t < t_end; steps++) {
-        if (steps == last_step) return true;
-        float top = texelFetch(height_maxima, pyramid_texel(cell >> mip ^ flip, mip, layer), 0).r;
-        ivec2 far = (cell >> mip) + 1 << mip;
-        vec2 crossings = (vec2(far) - start) * inverse;
-        float t_out = min(min(crossings.x, crossings.y), t_end);
-        // Where the ray comes down to the node's top, if it is not under it already.
-        float t_under = height + t * direction.y <= top ? t : max((top - height) * descent, t);
+    int mip = TOP_MIP - 2, last_step = steps + MAX_LAYER_STEPS;
+    // Whether the patch of `cell` has been tried and missed.
+    bool is_missed = false;
+    while (t < t_end) {
+        // Patches cost more than nodes, so neighbouring rays each find one first, then test together.
+        float t_out;
+        bool is_at_patch = false;
+        while (!is_at_patch && t < t_end) {
+            if (++steps >= last_step) return true;
+            float top = texelFetch(height_maxima, pyramid_texel(cell >> mip ^ flip, mip, layer), 0).r;
+            ivec2 far = (cell >> mip) + 1 << mip;
+            vec2 crossings = (vec2(far) - start) * inverse;
+            t_out = min(min(crossings.x, crossings.y), t_end);
+            // Where the ray comes down to the node's top, if it is not under it already.
+            float t_under = height + t * direction.y <= top ? t : max((top - height) * descent, t);
+            bool leaves = is_missed || t_under > t_out;
+            is_at_patch = !leaves && mip == 0;
+            is_missed = false;
 
-        bool leaves = t_under > t_out;
-        if (!leaves && mip == 0) {
-            vec4 corners = corner_heights(cell ^ flip, layer);
-            corners = is_mirrored.x ? corners.yxwz : corners;
-            corners = is_mirrored.y ? corners.zwxy : corners;
-            vec2 within = start - vec2(cell) + t_under * speed;
-            vec3 from = vec3(within.x, height + t_under * direction.y, within.y);
-            t = t_under + patch_distance(corners, from, vec3(speed.x, direction.y, speed.y));
-            if (t <= t_out) return true;
-            leaves = true;
+            t = leaves ? max(t_out, t) : t_under;
+            bool is_x_first = crossings.x <= crossings.y;
+            ivec2 inside = clamp(ivec2(floor(start + t * speed)), cell, far - 1);
+            cell = mix(inside, far, bvec2(leaves && is_x_first, leaves && !is_x_first));
+            // Go up only on leaving the parent too, which is known to be in the way.
+            bool leaves_parent = ((is_x_first ? far.x : far.y) >> mip & 1) == 0;
+            mip = clamp(mip + (leaves ? int(leaves_parent) : -1), 0, TOP_MIP);
         }
+        if (!is_at_patch) break;
 
-        t = leaves ? t_out : t_under;
-        bool is_x_first = crossings.x <= crossings.y;
-        ivec2 inside = clamp(ivec2(floor(start + t * speed)), cell, far - 1);
-        cell = mix(inside, far, bvec2(leaves && is_x_first, leaves && !is_x_first));
-        // Go up only on leaving the parent too, which is known to be in the way.
-        bool leaves_parent = ((is_x_first ? far.x : far.y) >> mip & 1) == 0;
-        mip = leaves ? min(mip + int(leaves_parent), TOP_MIP) : mip - 1;
+        vec4 corners = corner_heights(cell ^ flip, layer);
+        corners = is_mirrored.x ? corners.yxwz : corners;
+        corners = is_mirrored.y ? corners.zwxy : corners;
+        vec2 within = start - vec2(cell) + t * speed;
+        float t_hit = t + patch_distance(corners, vec3(within, height + t * direction.y).xzy, vec3(speed, direction.y).xzy);
+        is_missed = t_hit > t_out;
+        if (!is_missed) {
+            t = t_hit;
+            return true;
+        }
     }
     return false;
 }
@@ -83,7 +109,8 @@ Hit trace_heights(vec3 origin, vec3 direction, float t, float t_max) {
     t_max = min(meets_sea ? t_sea : t_max, max(slab.x, slab.y));
 
     float to_border = HEIGHT_REACH / max(max(abs(direction.x), abs(direction.z)), 1e-6);
-    for (int layer = clipmap.first_layer; layer < HEIGHT_LEVELS && t < t_max; layer++) {
+    for (int layer = layer_at(t * direction, 1.0); layer < HEIGHT_LEVELS && t < t_max; layer++) {
+        if (!is_under_horizon(direction, layer)) break;
         float t_end = min(to_border * layer_spacing(layer), t_max);
         if (t < t_end && trace_layer(layer, origin, direction, t, t_end, hit.steps)) {
             return Hit(HIT_HEIGHTS, t, hit.normal, 0u, HEIGHT_FIRST_LEVEL + layer, hit.steps);

@@ -53,3 +53,7 @@ vec3 above_surface(vec3 position, Hit hit) {
     vec3 size = abs(position);
     return position + hit.normal * (1e-3 + 2e-6 * (size.x + size.y + size.z + hit.t));
 }
+
+vec3 below_surface(vec3 position, Hit hit) {
+    return 2.0 * position - above_surface(position, hit);
+}

@@ -1,20 +1,20 @@
 // Point lights.
 #include "lib/brdf.glsl"
+#include "lib/lights.glsl"
 #include "lib/scene.glsl"
 
-layout(std140) uniform LightBlock { Light lights[MAX_LIGHTS]; };
-
-// The radiance towards `view` from every light in range, shadowed with `ray_count` rays.
+// The radiance towards `view` from the lights in `light_bits`, shadowed with `ray_count` rays.
 //
 // Each ray goes to a light that is picked by its share of the whole, and the shadowed share of those
 // rays dims the unshadowed sum. So a surface that is all lit or all in shadow has no noise.
-vec3 lamp_light(Surface surface, vec3 origin, vec3 view, vec2 random, int ray_count) {
+vec3 lamp_light(Surface surface, vec3 origin, vec3 view, uint light_bits, vec2 random, int ray_count) {
     vec3 sum = vec3(0.0);
     // One reservoir of a single light for each ray: its number, and the random number that picks it.
     ivec4 picked = ivec4(0);
     vec4 picks = (random.x + vec4(0.0, 1.0, 2.0, 3.0)) / float(ray_count);
     vec4 reds = vec4(0.0), blues = vec4(0.0);
-    for (int index = 0; index < frame.light_count; index++) {
+    for (; light_bits != 0u; light_bits &= light_bits - 1u) {
+        int index = findLSB(light_bits);
         vec3 offset = lights[index].position - origin;
         float squared = dot(offset, offset), nearness = squared / (lights[index].range * lights[index].range);
         if (nearness >= 1.0) continue;
@@ -55,10 +55,4 @@ vec3 lamp_light(Surface surface, vec3 origin, vec3 view, vec2 random, int ray_co
     }
 #endif
     return sum;
-}
-
-// Whether glowing voxels at `position` are among the point lights, so that a ray that meets one must
-// not count its light a second time.
-bool is_among_lights(vec3 position) {
-    return dot(position, position) < frame.light_reach * frame.light_reach;
 }

@@ -39,11 +39,11 @@ vec2 face_uv(vec3 position, vec3 normal) {
     return vec2(size.x > size.z ? -sign(normal.x) * position.z : sign(normal.z) * position.x, -position.y);
 }
 
-// How far the wind has pushed foliage at `position`, in voxels.
+// How far the wind has pushed foliage at `position`, in voxels: two parabolas, much like a sine.
 float wind_sway(Material material, vec3 position) {
     vec2 place = wrapped_xz(position, 1024);
-    float phase = fract(frame.time * 0.25 + (place.x + place.y) / 16.0);
-    return 0.12 * material.sway * sin(2.0 * PI * phase - PI);
+    float phase = 2.0 * fract(frame.time * 0.25 + (place.x + place.y) / 16.0) - 1.0;
+    return 0.48 * material.sway * phase * (1.0 - abs(phase));
 }
 
 // The coordinates of a material's texture at a point of a voxel.
@@ -51,25 +51,32 @@ vec2 material_uv(Material material, vec3 position, vec3 normal) {
     bool is_plant = material.shape == SHAPE_CROSS;
     vec2 uv = is_plant ? vec2(position.x, -position.y) : face_uv(position, normal);
     // A plant is rooted, so it bends.
-    if (material.sway > 0.0) uv.x += wind_sway(material, position) * (is_plant ? fract(position.y) : 0.6);
+    uv.x += wind_sway(material, position) * (is_plant ? fract(position.y) : 0.6);
     return uv;
 }
 
-// The linear colour of a material, with 0 in A at a hole. `footprint` is a pixel's width in voxels.
-vec4 material_colour(Material material, vec2 uv, vec3 normal, float footprint) {
-    if (!material.is_textured) return vec4(material.colour, 1.0);
-
+// The layer of the texture array that a face shows now.
+int texture_layer(Material material, vec3 normal) {
     uvec4 faces = material_texel(material.id, 1);
     uint face = material.shape == SHAPE_CROSS || abs(normal.y) < 0.7 ? faces.y : normal.y > 0.0 ? faces.x : faces.z;
-    uint frames = face >> 12 & 255u;
-    uint layer = face & 4095u;
-    if (frames > 1u) layer += uint(frame.time * float(face >> 20) / 16.0) % frames;
+    float frames = float(face >> 12 & 255u);
+    return int(face & 4095u) + int(min(mod(frame.time * float(face >> 20) / 16.0, frames), frames - 1.0));
+}
 
-    int mip = clamp(int(log2(max(footprint * float(frame.texture_side), 1.0))), 0, findMSB(frame.texture_side));
+vec4 texture_texel(vec2 uv, int layer, int mip) {
     int side = frame.texture_side >> mip;
-    vec4 texel = texelFetch(material_textures, ivec3(ivec2(floor(uv * float(side))) & side - 1, layer), mip);
+    return texelFetch(material_textures, ivec3(ivec2(floor(uv * float(side))) & side - 1, layer), mip);
+}
+
+bool is_hole(vec2 uv, int layer) {
+    return texture_texel(uv, layer, 0).a < 0.25;
+}
+
+// The linear colour of a textured material. `footprint` is a pixel's width in voxels.
+vec3 material_colour(Material material, vec2 uv, vec3 normal, float footprint) {
+    int mip = clamp(findMSB(int(min(footprint, 2.0) * float(frame.texture_side))), 0, findMSB(frame.texture_side));
+    vec4 texel = texture_texel(uv, texture_layer(material, normal), mip);
     // A texel either varies the material's colour or has its own. Both are stored as square roots.
-    vec3 tint = unpackUnorm4x8(faces.w).rgb;
-    vec3 scale = texel.a > 0.9 ? material.colour / PATTERN_MEAN : tint * tint;
-    return vec4(min(texel.rgb * texel.rgb * scale, 1.0), step(0.25, texel.a));
+    vec3 tint = unpackUnorm4x8(material_texel(material.id, 1).w).rgb;
+    return texel.rgb * texel.rgb * (texel.a > 0.9 ? material.colour / PATTERN_MEAN : tint * tint);
 }

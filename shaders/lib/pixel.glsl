@@ -13,11 +13,18 @@ struct Pixel {
     vec3 ambient;
 };
 
-Pixel load_pixel(ivec2 pixel, Hit hit, Surface surface) {
+Pixel load_pixel(ivec2 pixel) {
+    Hit hit = pixel_hit(pixel);
+    Surface surface = pixel_surface(pixel);
     vec3 direction = pixel_direction(pixel);
     vec3 sun = daylight.direct;
 #if SHADOWS || CLOUDS
     sun *= texelFetch(sunlight, pixel, 0).rgb;
 #endif
     return Pixel(hit, surface, direction, frame.lens.origin + hit.t * direction, sun, ambient_light(pixel, hit, direction, surface.normal));
+}
+
+// The light that would fall on a level surface at the pixel.
+vec3 light_on_floor(Pixel pixel) {
+    return pixel.sun * max(frame.light_direction.y, 0.0) + pixel.ambient;
 }

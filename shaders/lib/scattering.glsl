@@ -4,9 +4,9 @@
 const float PLANET_RADIUS = 6.36e6;
 const float AIR_HEIGHT = 60e3;
 // Ozone takes out green and red, which keeps twilight blue. Over its whole column:
-const vec3 OZONE_DEPTH = vec3(0.0098, 0.028, 0.0013);
-// Above the air.
-const vec3 SUNLIGHT = vec3(1.16, 1.18, 1.27);
+const vec3 OZONE_DEPTH = vec3(0.021, 0.024, 0.0012);
+// Above the air, balanced so that sun and sky together light grey as grey.
+const vec3 SUNLIGHT = vec3(1.17, 1.24, 1.28);
 // Far brighter than in life, and blue as the eye sees it, so that a night can be explored.
 const vec3 MOONLIGHT = vec3(0.0075, 0.0115, 0.022);
 

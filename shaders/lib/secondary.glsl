@@ -14,9 +14,8 @@ vec3 reflected_surroundings(vec3 origin, vec3 direction) {
     return colour;
 }
 
-// The radiance back along a ray that left `pixel` from `origin` and had `hit`. With `has_shadow_ray`
-// false, the hit is taken to be in the same sun as the pixel.
-vec3 secondary_radiance(Pixel pixel, vec3 origin, vec3 direction, Hit hit, bool has_shadow_ray, vec2 random) {
+// The radiance back along a ray that left `pixel` from `origin` and had `hit`.
+vec3 secondary_radiance(Pixel pixel, vec3 origin, vec3 direction, Hit hit, vec2 random) {
     if (hit.kind == HIT_NONE) return reflected_surroundings(origin, direction);
 
     vec3 position = origin + hit.t * direction;
@@ -26,8 +25,8 @@ vec3 secondary_radiance(Pixel pixel, vec3 origin, vec3 direction, Hit hit, bool 
     surface.metalness *= 0.5;
     position = above_surface(position, hit);
 
-    vec3 sun = pixel.sun;
-    if (has_shadow_ray && dot(surface.normal, frame.light_direction) > 0.0) {
+    vec3 sun = vec3(0.0);
+    if (dot(surface.normal, frame.light_direction) > 0.0) {
         sun = daylight.direct * sun_visibility(position, hit.level, random);
     }
     // What is near the pixel is about as shut in as it is.
@@ -35,7 +34,7 @@ vec3 secondary_radiance(Pixel pixel, vec3 origin, vec3 direction, Hit hit, bool 
     vec3 radiance = surface.emission + sun * reflected_light(surface, -direction, frame.light_direction)
                   + surface.albedo * (0.8 * open * hemisphere_light(surface.normal) + FAINT_LIGHT);
 #if LAMPS
-    if (length(position) < frame.lit_reach) radiance += lamp_light(surface, position, -direction, random, 1);
+    radiance += lamp_light(surface, position, -direction, lights_around(position), random, 1);
 #endif
     return through_fog(radiance, origin, direction, hit.t);
 }

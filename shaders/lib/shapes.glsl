@@ -3,61 +3,49 @@
 
 // Beyond this, the holes in a cube of leaves are smaller than a pixel, and rays stop at it.
 const float CUT_OUT_DISTANCE = 72.0;
+const float MISSED = 1e30;
 
-bool is_hole(Material material, vec3 position, vec3 normal) {
-    return material.type == TYPE_CUT_OUT
-        && material_colour(material, material_uv(material, position, normal), normal, 0.0).a == 0.0;
-}
-
-// Two upright sheets on the cell's diagonals. They are lit as the ground is, whichever way they face.
-bool hit_cross(Material material, vec3 voxel, vec3 origin, vec3 direction, inout float t, inout vec3 normal) {
-    vec3 start = origin + t * direction - voxel;
+// How far after `start`, in its cell, a ray meets each of two upright sheets on the diagonals.
+vec2 cross_distances(vec3 start, vec3 direction) {
     vec2 speeds = vec2(direction.x - direction.z, direction.x + direction.z);
-    speeds = mix(speeds, vec2(1e-9), lessThan(abs(speeds), vec2(1e-9)));
-    vec2 to_sheets = vec2(start.z - start.x, 1.0 - start.x - start.z) / speeds;
-    to_sheets = vec2(min(to_sheets.x, to_sheets.y), max(to_sheets.x, to_sheets.y));
-    for (int sheet = 0; sheet < 2; sheet++) {
-        float ahead = sheet == 0 ? to_sheets.x : to_sheets.y;
-        vec3 point = start + ahead * direction;
-        // A ray that leaves a sheet must not meet it again.
-        bool is_inside = ahead >= 0.0 && t + ahead > 0.02 && point == clamp(point, 0.0, 0.999);
-        if (is_inside && !is_hole(material, voxel + point, vec3(0.0, 1.0, 0.0))) {
-            t += ahead;
-            normal = vec3(0.0, 1.0, 0.0);
-            return true;
-        }
-    }
-    return false;
+    vec2 ahead = vec2(start.z - start.x, 1.0 - start.x - start.z) / mix(speeds, vec2(1e-9), lessThan(abs(speeds), vec2(1e-9)));
+    vec2 off_middle = max(abs(start.x - 0.5 + ahead * direction.x), abs(start.y - 0.5 + ahead * direction.y));
+    return mix(vec2(MISSED), ahead, bvec2(off_middle.x < 0.5 && ahead.x >= 0.0, off_middle.y < 0.5 && ahead.y >= 0.0));
 }
 
-bool hit_inner_box(vec3 low, vec3 high, vec3 origin, vec3 direction, inout float t, inout vec3 normal) {
-    vec3 start = origin + t * direction;
+// The same for a box on the cell's floor. `normal` changes unless the ray starts on the box.
+float box_distance(float inset, float height, vec3 start, vec3 direction, inout vec3 normal) {
     vec3 inverse = 1.0 / mix(direction, vec3(1e-9), lessThan(abs(direction), vec3(1e-9)));
-    vec3 to_low = (low - start) * inverse, to_high = (high - start) * inverse;
+    vec3 to_low = (vec3(inset, 0.0, inset) - start) * inverse, to_high = (vec3(1.0 - inset, height, 1.0 - inset) - start) * inverse;
     vec3 near = min(to_low, to_high), far = max(to_low, to_high);
-    float enter = max(max(near.x, near.y), near.z);
-    if (max(enter, 0.0) >= min(min(far.x, far.y), far.z)) return false;
-    // Otherwise the box reaches the face by which the ray came in.
-    if (enter > 0.0) {
-        t += enter;
-        normal = -sign(inverse) * (enter == near.y ? vec3(0, 1, 0) : enter == near.x ? vec3(1, 0, 0) : vec3(0, 0, 1));
-    }
-    return true;
+    float enter = max(max(near.x, near.y), max(near.z, 0.0));
+    if (enter > 0.0) normal = -sign(inverse) * (enter == near.y ? vec3(0, 1, 0) : enter == near.x ? vec3(1, 0, 0) : vec3(0, 0, 1));
+    return enter < min(min(far.x, far.y), far.z) ? enter : MISSED;
 }
 
 // Takes a ray that entered the full-detail `voxel` at `t` through the face `normal` on to what is
 // drawn there. False where it passes through.
 bool hit_shape(Material material, vec3 voxel, vec3 origin, vec3 direction, inout float t, inout vec3 normal) {
     uint shape = material.shape;
-    if (shape == SHAPE_CROSS) return hit_cross(material, voxel, origin, direction, t, normal);
-
-    if (shape == SHAPE_POST || shape == SHAPE_SLAB || shape == SHAPE_SHEET) {
-        float inset = shape == SHAPE_POST ? 0.375 : 0.0;
+    vec3 entry = origin + t * direction;
+    // Up to two places where the ray may stop.
+    vec2 ahead = vec2(0.0, MISSED);
+    if (shape == SHAPE_CROSS) {
+        ahead = cross_distances(entry - voxel, direction);
+        // A ray that leaves a sheet must not meet it again. Plants are lit as the ground is.
+        ahead = mix(ahead, vec2(MISSED), lessThan(t + ahead, vec2(0.02)));
+        normal = vec3(0.0, 1.0, 0.0);
+    } else if (shape == SHAPE_POST || shape == SHAPE_SLAB || shape == SHAPE_SHEET) {
         float height = shape == SHAPE_SLAB ? 0.5 : shape == SHAPE_SHEET ? 0.0625 : 1.0;
-        vec3 low = voxel + vec3(inset, 0.0, inset), high = voxel + vec3(1.0 - inset, height, 1.0 - inset);
-        if (!hit_inner_box(low, high, origin, direction, t, normal)) return false;
-    } else if (dot(voxel, voxel) > CUT_OUT_DISTANCE * CUT_OUT_DISTANCE) {
-        return true;
+        ahead.x = box_distance(shape == SHAPE_POST ? 0.375 : 0.0, height, entry - voxel, direction, normal);
     }
-    return !is_hole(material, origin + t * direction, normal);
+
+    bool is_near = dot(voxel, voxel) < CUT_OUT_DISTANCE * CUT_OUT_DISTANCE;
+    if (material.type == TYPE_CUT_OUT && material.is_textured && (shape != SHAPE_CUBE || is_near)) {
+        int layer = texture_layer(material, normal);
+        if (is_hole(material_uv(material, entry + min(ahead.x, 2.0) * direction, normal), layer)) ahead.x = MISSED;
+        if (is_hole(material_uv(material, entry + min(ahead.y, 2.0) * direction, normal), layer)) ahead.y = MISSED;
+    }
+    t += min(ahead.x, ahead.y);
+    return min(ahead.x, ahead.y) < MISSED;
 }

@@ -55,20 +55,18 @@ Surface ground_surface(vec3 position, float blend) {
 }
 #endif
 
-// The surface at `position`, where a ray has had `hit` and a pixel is `footprint` metres wide.
-Surface surface_at(Hit hit, vec3 position, float footprint, float blend) {
-#if HAS_HEIGHTS
-    if (hit.kind == HIT_HEIGHTS && hit.material == 0u) return ground_surface(position, blend);
-#endif
+// The surface at `position`, where a ray has had `hit` and a pixel is `footprint` metres wide. It is not
+// the ground of the height field.
+Surface near_surface_at(Hit hit, vec3 position, float footprint) {
     Material material = material_at(hit.material);
     Surface surface = Surface(material.colour, hit.normal, vec3(0.0), material.roughness, material.metalness, 1.0, material.type);
 #if TEXTURES
     if (material.is_textured) {
-        vec4 texel = material_colour(material, material_uv(material, position, hit.normal), hit.normal, footprint);
+        vec3 colour = material_colour(material, material_uv(material, position, hit.normal), hit.normal, footprint);
         // No two voxels are quite alike, for as long as they can be told apart.
         ivec3 voxel = ivec3(floor(position - 0.01 * hit.normal)) + frame.anchor;
         float variation = (unit_pair(hash(uvec3(voxel))).x - 0.5) * 0.14 * saturate(1.5 - footprint);
-        surface.albedo = min(texel.rgb * (patchiness(position) + variation), 1.0);
+        surface.albedo = min(colour * (patchiness(position) + variation), 1.0);
     }
 #endif
     surface.emission = surface.albedo * material.emission;
@@ -78,4 +76,12 @@ Surface surface_at(Hit hit, vec3 position, float footprint, float blend) {
     if (is_clear(material.type)) surface.type = TYPE_OPAQUE;
 #endif
     return surface;
+}
+
+// The surface of any hit.
+Surface surface_at(Hit hit, vec3 position, float footprint, float blend) {
+#if HAS_HEIGHTS
+    if (hit.kind == HIT_HEIGHTS && hit.material == 0u) return ground_surface(position, blend);
+#endif
+    return near_surface_at(hit, position, footprint);
 }

@@ -8,7 +8,7 @@ const int THROUGH_CLEAR = 1;
 const int THROUGH_CLEAR_AND_LAMPS = 2;
 
 // No light gets through more water than this, in metres.
-const float OPAQUE_WATER = 48.0;
+const float OPAQUE_WATER = 40.0;
 // A ray stops at the voxel after this many that it passed through.
 const int MAX_PASSED = 96;
 
@@ -27,6 +27,21 @@ vec3 water_transmittance(float metres) {
 
 #if HAS_VOXELS
 #include "lib/cursor.glsl"
+
+// Moves on through whole bricks and chunks of one material, to about `t_enough` at most.
+bool cross_material(inout Cursor cursor, uint material, float t_enough) {
+    bool goes_on = true;
+    ivec3 enough = walk_cell_at(cursor.walk, t_enough);
+    while (goes_on && all(lessThanEqual(cursor.walk.cell, enough + 1))) {
+        ivec3 cell = walk_cell(cursor.walk);
+        uvec4 chunk = chunk_at(cell), brick = brick_at(chunk, cell);
+        if (is_empty(chunk) || is_empty(brick) || is_portal(chunk) || !is_full(brick)) break;
+        int same_shift;
+        if (material_of(chunk, brick, cell, same_shift) != material) break;
+        goes_on = walk_past_cube(cursor.walk, same_shift);
+    }
+    return goes_on;
+}
 
 Hit trace_voxels(vec3 origin, vec3 direction, float t_min, float t_max, int through, inout Medium medium) {
     Hit hit = no_hit(t_max);
@@ -50,8 +65,10 @@ Hit trace_voxels(vec3 origin, vec3 direction, float t_min, float t_max, int thro
             break;
         }
 
-        // Open water is crossed a brick or a chunk at a time.
         goes_on = walk_past_cube(cursor.walk, passes_clear && is_full(brick) ? same_shift : 0);
+#ifdef CROSSES_OPEN_WATER
+        if (passes_clear && goes_on) goes_on = cross_material(cursor, material.id, t + OPAQUE_WATER);
+#endif
         if (passes_clear) {
             float metres = min(cursor_entry(cursor, face), t_max) - t;
             if (material.type == TYPE_WATER) medium.water += metres;

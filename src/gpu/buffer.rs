@@ -23,6 +23,7 @@ impl Buffer {
         }
         let usage = vk::BufferUsageFlags::UNIFORM_BUFFER
             | vk::BufferUsageFlags::STORAGE_BUFFER
+            | vk::BufferUsageFlags::INDIRECT_BUFFER
             | vk::BufferUsageFlags::TRANSFER_SRC
             | vk::BufferUsageFlags::TRANSFER_DST;
         Ok(Self(Arc::new(RawBuffer::new(gpu, bytes, usage, MemoryLocation::GpuOnly)?)))

@@ -14,7 +14,7 @@ use super::image::WHOLE_IMAGE;
 use super::pipeline::PUSH_CONSTANT_BYTES;
 use super::timer::{PassTime, Timer};
 use super::transfer::Staging;
-use super::{Gpu, GpuError, Image, Pipeline, Result};
+use super::{Buffer, Gpu, GpuError, Image, Pipeline, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
@@ -172,14 +172,47 @@ impl Commands {
         extent: UVec3,
     ) -> Result<()> {
         const { assert!(size_of::<T>() <= PUSH_CONSTANT_BYTES && size_of::<T>().is_multiple_of(4)) };
-        let shader = &*pipeline.0;
-        let group_size = shader.interface.group_size;
+        let group_size = pipeline.0.interface.group_size;
         let groups = (extent + group_size - 1) / group_size;
         if groups.cmpgt(self.gpu.0.adapter.limits.max_compute_work_group_count.into()).any() {
             return Err(GpuError::Unsupported(format!(
                 "{extent} invocations are too many for this device"
             )));
         }
+        let commands = self.bind(pipeline, bindings, bytemuck::bytes_of(constants))?;
+        // SAFETY: the buffer is recording, with a pipeline bound, and the counts are within the limits.
+        unsafe { self.gpu.raw().cmd_dispatch(commands, groups.x, groups.y, groups.z) };
+        Ok(())
+    }
+
+    /// Runs `pipeline` on as many workgroups as the three words at `offset` in `counts` say, which
+    /// must each be under 65,536.
+    pub fn dispatch_indirect(
+        &mut self,
+        pipeline: &Pipeline,
+        bindings: &Bindings,
+        counts: &Buffer,
+        offset: u64,
+    ) -> Result<()> {
+        assert!(
+            offset.is_multiple_of(4) && offset + 12 <= counts.bytes(),
+            "counts outside their buffer"
+        );
+        self.hold(&counts.0);
+        let commands = self.bind(pipeline, bindings, &[0; 4])?;
+        // SAFETY: the buffer is recording, with a pipeline bound, and the counts are in a held buffer.
+        unsafe { self.gpu.raw().cmd_dispatch_indirect(commands, counts.0.raw, offset) };
+        Ok(())
+    }
+
+    /// The command buffer, ready for a dispatch.
+    fn bind(
+        &mut self,
+        pipeline: &Pipeline,
+        bindings: &Bindings,
+        constants: &[u8],
+    ) -> Result<vk::CommandBuffer> {
+        let shader = &*pipeline.0;
         let mut resources = Vec::new();
         for slot in &shader.interface.slots {
             let missing = || {
@@ -201,16 +234,9 @@ impl Commands {
         unsafe {
             device.cmd_bind_pipeline(commands, point, shader.raw);
             device.cmd_bind_descriptor_sets(commands, point, shader.layout, 0, &[set], &[]);
-            device.cmd_push_constants(
-                commands,
-                shader.layout,
-                stage,
-                0,
-                bytemuck::bytes_of(constants),
-            );
-            device.cmd_dispatch(commands, groups.x, groups.y, groups.z);
+            device.cmd_push_constants(commands, shader.layout, stage, 0, constants);
         }
-        Ok(())
+        Ok(commands)
     }
 
     pub(super) fn recording(&self) -> vk::CommandBuffer {

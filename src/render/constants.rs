@@ -4,6 +4,7 @@ use glam::{IVec2, IVec3, UVec2, Vec2, Vec3};
 
 use super::lights::{Light, MAX_LIGHTS};
 use super::settings::{DebugView, Effect, Output, Settings};
+use super::tile_lists::TileList;
 use super::{Lens, materials};
 use crate::gpu::{self, ShaderLibrary, shader_struct};
 use crate::stream::Resident;
@@ -63,6 +64,7 @@ pub fn shader_library(settings: &Settings, resident: &Resident) -> gpu::Result<S
     settings.kernel.configure(&mut library)?;
     resident.configure(&mut library);
     materials::configure(&mut library);
+    TileList::configure(&mut library);
     library
         .declare::<Lens>()
         .declare::<Frame>()

@@ -5,7 +5,10 @@ use glam::UVec2;
 use rustc_hash::FxHashMap;
 
 use super::Shot;
-use crate::gpu::{Bindings, Commands, Filter, Format, Gpu, Image, Pipeline, Result, ShaderLibrary};
+use super::tile_lists::{TileList, tile_counts};
+use crate::gpu::{
+    Bindings, Buffer, Commands, Filter, Format, Gpu, Image, Pipeline, Result, ShaderLibrary,
+};
 
 /// One compute shader, and the name under which its time is shown.
 pub struct Pass {
@@ -22,6 +25,13 @@ pub struct PassCompiler<'a> {
 impl PassCompiler<'_> {
     pub fn pass(&self, label: &'static str, file: &str) -> Result<Pass> {
         Ok(Pass { label, pipeline: Pipeline::new(self.gpu, &self.library, file)? })
+    }
+
+    /// A compiler with one more macro switched.
+    pub fn with(&self, name: &'static str, is_on: bool) -> Self {
+        let mut library = self.library.clone();
+        library.switch(name, is_on);
+        Self { gpu: self.gpu, library }
     }
 
     /// A pass that is switched off is never compiled, and costs nothing.
@@ -53,6 +63,7 @@ pub struct FrameRecorder<'a> {
     pub commands: &'a mut Commands,
     pub bindings: Bindings,
     pub targets: &'a mut Targets,
+    pub tile_lists: &'a Buffer,
     pub shot: &'a Shot,
     /// How many frames the history holds; 0 where it is not to be used.
     pub history_age: u32,
@@ -127,9 +138,33 @@ impl FrameRecorder<'_> {
         pass.map_or(Ok(()), |pass| self.draw(pass, target, size).map(drop))
     }
 
-    /// Runs a pass that needs one workgroup.
-    pub fn run_once(&mut self, pass: &Pass) -> Result<()> {
+    /// Runs a pass, unless it is switched off, on the tiles of a full-size `target` that are in `list`.
+    pub fn draw_tiles(
+        &mut self,
+        pass: Option<&Pass>,
+        target: Target,
+        list: TileList,
+    ) -> Result<()> {
+        let Some(pass) = pass else { return Ok(()) };
+        let image = self.image(target, self.size())?;
+        self.bindings.set("target", &image);
         self.commands.pass(pass.label);
-        self.commands.dispatch(&pass.pipeline, &self.bindings, glam::UVec3::ONE)
+        self.commands.dispatch_indirect(
+            &pass.pipeline,
+            &self.bindings,
+            self.tile_lists,
+            list.header_offset(),
+        )
+    }
+
+    /// Runs a pass that fills tile lists, once for each tile.
+    pub fn list_tiles(&mut self, pass: &Pass) -> Result<()> {
+        self.run(pass, tile_counts(self.size()))
+    }
+
+    /// Runs a pass that writes no target on `extent` invocations.
+    pub fn run(&mut self, pass: &Pass, extent: UVec2) -> Result<()> {
+        self.commands.pass(pass.label);
+        self.commands.dispatch(&pass.pipeline, &self.bindings, extent.extend(1))
     }
 }

@@ -5,12 +5,12 @@ mod constants;
 mod flight;
 mod frame;
 mod kernel;
-mod prepass;
 mod lights;
 mod materials;
 mod noise;
 mod passes;
 mod picture;
+mod prepass;
 mod probe;
 mod renderer;
 mod residence;
@@ -20,12 +20,13 @@ mod sun;
 #[cfg(test)]
 mod tests;
 mod textures;
+mod tile_lists;
 
 pub use camera::{Camera, Lens};
 pub use flight::Flight;
 pub use kernel::Kernel;
-pub use prepass::Prepass;
 pub use picture::{DepthMode, Picture};
+pub use prepass::Prepass;
 pub use probe::{Probe, ProbeHit, ProbeRay};
 pub use renderer::Renderer;
 pub use settings::{DebugView, Effect, Effects, Output, Quality, Settings, Shot, TerrainMode};

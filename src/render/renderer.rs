@@ -12,6 +12,7 @@ use super::materials::GpuMaterials;
 use super::passes::{HITS, Passes};
 use super::residence::Residence;
 use super::textures::TextureSet;
+use super::tile_lists::empty_lists;
 use super::{Camera, DebugView, Effect, Output, Settings, Shot, noise, sun};
 use crate::gpu::{Bindings, Buffer, Commands, Gpu, Image};
 use crate::stream::{Progress, StreamStats};
@@ -28,6 +29,7 @@ pub struct Renderer {
     residence: Residence,
     passes: Passes,
     targets: Targets,
+    tile_lists: Option<Buffer>,
     textures: TextureSet,
     materials: Option<GpuMaterials>,
     /// The resources that never change.
@@ -77,6 +79,7 @@ impl Renderer {
             settings,
             residence,
             targets: Targets::default(),
+            tile_lists: None,
             textures,
             materials: None,
             bindings,
@@ -188,17 +191,22 @@ impl Renderer {
         bindings.set("material_table", &materials.image);
         self.residence.resident.bind(commands, &mut bindings, shot.camera.anchor())?;
 
+        let tile_lists =
+            empty_lists(&self.gpu, commands, self.tile_lists.take(), shot.render_size())?;
+        bindings.set("tile_lists", &tile_lists);
+
         let (history_age, is_still) = (self.history.age, self.settings.output == Output::Still);
         let mut frame = FrameRecorder {
             gpu: &self.gpu,
             commands,
             bindings,
             targets: &mut self.targets,
+            tile_lists: self.tile_lists.insert(tile_lists),
             shot,
             history_age,
             is_still,
         };
-        let picture = self.passes.record(&mut frame, !lights.lights.is_empty(), is_shown)?;
+        let picture = self.passes.record(&mut frame, is_shown)?;
         self.history.add(shot);
         Ok(picture)
     }

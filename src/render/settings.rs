@@ -6,6 +6,7 @@ use clap::ValueEnum;
 use farvox_world::World;
 use glam::UVec2;
 
+use super::tile_lists::{TileList, tile_counts};
 use super::{Camera, Kernel};
 use crate::gpu::{DeviceKind, Gpu};
 use crate::stream::{StreamSettings, default_budget_bytes};
@@ -260,6 +261,12 @@ impl Shot {
         anyhow::ensure!(
             self.size.min_element() > 0 && width.max(height) <= most,
             "this device cannot draw {width}x{height} pixels: choose a size from 1x1 to {most}x{most}"
+        );
+        let pixels = 64 * tile_counts(UVec2::new(width, height)).as_u64vec2().element_product();
+        let millions = TileList::MAX_PIXELS / 1_000_000;
+        anyhow::ensure!(
+            pixels <= TileList::MAX_PIXELS,
+            "{width}x{height} is over the limit of {millions} million pixels: choose a smaller size"
         );
         Ok(())
     }

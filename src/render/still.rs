@@ -80,9 +80,12 @@ impl Renderer {
         let mut commands = Commands::new(self.gpu())?;
         let (mut hits, mut colours) = (None, None);
         self.forget_history();
+        // The first frame is finished too, so that no pass is new to the driver in the one that is timed.
         for frame in 1..=frames {
             commands.run(|commands| {
-                if let Some(picture) = self.record_frame(commands, shot, frame == frames)? {
+                if let Some(picture) =
+                    self.record_frame(commands, shot, frame == 1 || frame == frames)?
+                {
                     commands.pass("read back");
                     colours = Some(commands.read_image(&picture)?);
                 }

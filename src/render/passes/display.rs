@@ -45,7 +45,7 @@ impl Display {
         }
         if let Some((pass, exposure)) = &self.exposure {
             frame.bindings.set("exposure", exposure).set("exposure_out", exposure);
-            frame.run_once(pass)?;
+            frame.run(pass, UVec2::ONE)?;
         }
         frame.draw(&self.last, self.picture, frame.shot.size)
     }

@@ -1,12 +1,22 @@
 //! The primary rays, and the surfaces that they find.
 
-use crate::gpu::{Format, Result};
+use farvox_world::internal::MAX_HEIGHT_LEVEL;
+use glam::UVec2;
+
+use crate::gpu::{Format, Result, ShaderLibrary};
 use crate::render::frame::{FrameRecorder, Pass, PassCompiler, Target};
+use crate::render::tile_lists::TileList;
 use crate::stream::Resident;
 
 /// `shaders/lib/hit.glsl` describes its texels.
 pub const HITS: Target = Target("hits", Format::Rgba32Uint);
 const SURFACES: Target = Target("surfaces", Format::Rgba32Uint);
+const HORIZON: Target = Target("horizon", Format::R32Float);
+const HORIZON_SECTORS: u32 = 512;
+
+pub fn configure(library: &mut ShaderLibrary) {
+    library.define("HORIZON_SECTORS", HORIZON_SECTORS);
+}
 
 /// How far away a texel of [`HITS`] is; infinite for the sky.
 pub fn hit_distance([distance, what, ..]: [u32; 4]) -> f32 {
@@ -15,29 +25,44 @@ pub fn hit_distance([distance, what, ..]: [u32; 4]) -> f32 {
 
 pub struct Geometry {
     voxels: Option<Pass>,
+    horizon: Option<Pass>,
+    far_tiles: Option<Pass>,
     height_field: Option<Pass>,
     surface: Pass,
+    surface_tiles: Pass,
 }
 
 impl Geometry {
     pub fn new(compiler: &PassCompiler<'_>, resident: &Resident) -> Result<Self> {
+        let (has_voxels, has_heights) = (resident.grid.is_some(), resident.heights.is_some());
         Ok(Self {
-            voxels: compiler.pass_if(resident.grid.is_some(), "voxels", "voxels.comp")?,
-            height_field: compiler.pass_if(
-                resident.heights.is_some(),
-                "height field",
-                "height_field.comp",
-            )?,
+            voxels: compiler.pass_if(has_voxels, "voxels", "voxels.comp")?,
+            horizon: compiler.pass_if(has_heights, "horizon", "horizon.comp")?,
+            far_tiles: compiler.pass_if(has_voxels && has_heights, "horizon", "far_tiles.comp")?,
+            height_field: compiler.pass_if(has_heights, "height field", "height_field.comp")?,
             surface: compiler.pass("surfaces", "surface.comp")?,
+            surface_tiles: compiler.pass("tile lists", "surface_tiles.comp")?,
         })
     }
 
     pub fn trace_primary_rays(&self, frame: &mut FrameRecorder<'_>) -> Result<()> {
         frame.draw_if_on(self.voxels.as_ref(), HITS, frame.size())?;
-        frame.draw_if_on(self.height_field.as_ref(), HITS, frame.size())
+        if let Some(horizon) = &self.horizon {
+            let image = frame
+                .image(HORIZON, UVec2::new(HORIZON_SECTORS, u32::from(MAX_HEIGHT_LEVEL) + 1))?;
+            frame.bindings.set("target", &image);
+            // One invocation a sector, in workgroups of 8 by 8.
+            frame.run(horizon, UVec2::new(HORIZON_SECTORS / 8, 8))?;
+        }
+        let Some(far_tiles) = &self.far_tiles else {
+            return frame.draw_if_on(self.height_field.as_ref(), HITS, frame.size());
+        };
+        frame.list_tiles(far_tiles)?;
+        frame.draw_tiles(self.height_field.as_ref(), HITS, TileList::Far)
     }
 
     pub fn find_surfaces(&self, frame: &mut FrameRecorder<'_>) -> Result<()> {
-        frame.draw(&self.surface, SURFACES, frame.size()).map(drop)
+        frame.draw(&self.surface, SURFACES, frame.size())?;
+        frame.list_tiles(&self.surface_tiles)
     }
 }

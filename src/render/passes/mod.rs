@@ -45,6 +45,7 @@ impl Passes {
         world_bounds: Option<VoxelBox>,
     ) -> Result<Self> {
         let mut library = shader_library(settings, resident)?;
+        geometry::configure(&mut library);
         sky::configure(&mut library);
         radiance::configure(&mut library, settings.quality);
         let compiler = &PassCompiler { gpu, library };
@@ -55,7 +56,12 @@ impl Passes {
             Ok(LightPasses {
                 sky: sky::Sky::new(compiler)?,
                 ambient: has_ambient.then(ambient).transpose()?,
-                lighting: lighting::Lighting::new(compiler, is_on, settings.path_traced)?,
+                lighting: lighting::Lighting::new(
+                    compiler,
+                    is_on,
+                    settings.path_traced,
+                    resident.heights.is_some(),
+                )?,
                 atmosphere: atmosphere::Atmosphere::new(compiler, is_on)?,
                 resolve: resolve::Resolve::new(compiler, is_on, settings.output)?,
             })
@@ -71,7 +77,6 @@ impl Passes {
     pub fn record(
         &mut self,
         frame: &mut FrameRecorder<'_>,
-        has_lights: bool,
         is_shown: bool,
     ) -> Result<Option<Image>> {
         self.geometry.trace_primary_rays(frame)?;
@@ -81,7 +86,7 @@ impl Passes {
             if let Some(ambient) = ambient {
                 ambient.gather(frame)?;
             }
-            lighting.light_surfaces(frame, has_lights)?;
+            lighting.light_surfaces(frame)?;
             atmosphere.add_air(frame)?;
             resolve.blend_frames(frame)?;
         }

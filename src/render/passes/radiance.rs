@@ -15,6 +15,9 @@ shader_struct! {
     struct RadiancePyramid {
         /// The lowest local voxel of each cascade.
         corners: [IVec4; CASCADES],
+        /// The cascade that `radiance.comp` fills.
+        filling: i32,
+        _pad: IVec3,
     }
 }
 
@@ -75,16 +78,22 @@ impl Radiance {
 
         let corners = self.corners.map(|corner| (corner - frame.shot.camera.anchor()).extend(0));
         frame.commands.pass(self.pass.label);
-        frame.commands.write_buffer(&self.uniform, &[RadiancePyramid { corners }])?;
         frame
             .bindings
             .set("pyramid", &self.uniform)
             .set("radiance_out", &self.image)
             .set("radiance_pyramid", &self.image);
-        let cells = UVec3::new(1, 1, 6) * self.side;
-        due.map(|cascade| cascade as u32).try_for_each(|cascade| {
-            frame.commands.dispatch_with(&self.pass.pipeline, &frame.bindings, &cascade, cells)
-        })
+        let mut pyramid = RadiancePyramid { corners, filling: 0, _pad: IVec3::ZERO };
+        for cascade in due {
+            pyramid.filling = cascade as i32;
+            frame.commands.write_buffer(&self.uniform, &[pyramid])?;
+            frame.commands.dispatch(
+                &self.pass.pipeline,
+                &frame.bindings,
+                UVec3::new(1, 1, 6) * self.side,
+            )?;
+        }
+        Ok(())
     }
 
     /// On the grid of the next coarser cascade, whose cells are filtered from this one's.

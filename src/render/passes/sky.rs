@@ -59,6 +59,6 @@ impl Sky {
             return frame.image(SKY, SKY_SIZE).map(drop);
         }
         frame.draw(&self.scattering, SKY, SKY_SIZE)?;
-        frame.run_once(&self.summing)
+        frame.run(&self.summing, UVec2::ONE)
     }
 }
