@@ -15,7 +15,7 @@ const float GATHER_REACH = 256.0;
 bool is_underground(vec3 position) {
 #if HAS_HEIGHTS
     int layer = layer_at(position, 1.0);
-    return clipmap.first_layer < HEIGHT_LEVELS && position.y + layer_spacing(layer) < nearest_height(position, layer);
+    return frame.first_height_layer < HEIGHT_LEVELS && position.y + layer_spacing(layer) < nearest_height(position, layer);
 #else
     return false;
 #endif

@@ -15,9 +15,9 @@ void main() {
 
     vec2 first_edge = sector_edge(sector), last_edge = sector_edge(sector + 1);
     float steepest = 0.0, eye = altitude(frame.lens.origin);
-    for (int layer = HEIGHT_LEVELS - 1; layer >= clipmap.first_layer; layer--) {
+    for (int layer = HEIGHT_LEVELS - 1; layer >= frame.first_height_layer; layer--) {
         vec2 centre = sample_position(frame.lens.origin, layer);
-        for (int ring = layer == clipmap.first_layer ? 0 : RINGS / 2; ring < RINGS; ring++) {
+        for (int ring = layer == frame.first_height_layer ? 0 : RINGS / 2; ring < RINGS; ring++) {
             float inner = float(ring) * HEIGHT_REACH / RINGS, outer = inner + HEIGHT_REACH / RINGS;
             vec2 least = min(first_edge, last_edge);
             ivec2 node = ivec2(floor(centre + min(inner * least, outer * least) - 0.1)) >> RING_MIP;

@@ -16,7 +16,7 @@ float mist_density(vec3 position) {
     float banks = saturate(3.0 * noise_at(place / 4096.0).a + noise_at(place / 512.0 + height / 700.0).r - 1.75);
     float density = banks * exp(-max(height, 0.0) / 45.0);
 #if HAS_HEIGHTS
-    if (clipmap.first_layer == HEIGHT_LEVELS) return 0.0;
+    if (frame.first_height_layer == HEIGHT_LEVELS) return 0.0;
     float over_ground = position.y - nearest_height(position, layer_at(position, 1.0));
     density = (density + 0.25 * banks * exp(-max(over_ground, 0.0) / 25.0)) * saturate(over_ground / 8.0 + 1.0);
 #endif

@@ -33,8 +33,10 @@ vec4 lit_face(ivec3 voxel, vec3 normal) {
     Surface surface = Surface(material.colour, normal, vec3(0.0), 1.0, 0.0, 1.0, TYPE_OPAQUE);
     vec3 origin = above_surface(start - hit.t * normal, hit);
     vec2 random = unit_pair(hash(uvec3(voxel + frame.anchor)));
-    // No branch for faces in their own shade: Mesa 22.3's lavapipe crashes on it, and their ray ends at once.
-    vec3 light = daylight.direct * saturate(dot(normal, frame.light_direction)) * sun_visibility(origin, hit.level, random);
+    vec3 light = vec3(0.0);
+    if (dot(normal, frame.light_direction) > 0.0) {
+        light = daylight.direct * dot(normal, frame.light_direction) * sun_visibility(origin, hit.level, random);
+    }
     vec3 skyward = cosine_direction(normal, random);
     medium = NO_MEDIUM;
     Hit blocker = trace_voxels(origin, skyward, 0.0, 256.0, THROUGH_CLEAR, medium);

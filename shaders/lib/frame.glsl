@@ -6,6 +6,9 @@
 
 layout(local_size_x = 8, local_size_y = 8) in;
 
+// Mesa 22.3's lavapipe crashes on a branch that depends only on a shader's fourth or later uniform
+// block. So at most three take the low, automatic bindings; the rest are numbered from 40, and decide no
+// branch by themselves.
 layout(std140) uniform FrameBlock { Frame frame; };
 
 const float PI = 3.14159265;

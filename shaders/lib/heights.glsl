@@ -3,7 +3,6 @@
 #include "lib/hit.glsl"
 #include "lib/height_layout.glsl"
 
-layout(std140) uniform ClipmapBlock { Clipmap clipmap; };
 // sRGB colours, and in A the share that is forest.
 uniform sampler2DArray height_colours;
 
@@ -14,7 +13,7 @@ float layer_spacing(int layer) {
 // The finest level that has `position`, taken to be `margin` times as far away as it is.
 int layer_at(vec3 position, float margin) {
     float reaches = margin * max(abs(position.x), abs(position.z)) / (HEIGHT_REACH * layer_spacing(0));
-    return min(max(findMSB(int(reaches)) + 1, clipmap.first_layer), HEIGHT_LEVELS - 1);
+    return min(max(findMSB(int(reaches)) + 1, frame.first_height_layer), HEIGHT_LEVELS - 1);
 }
 
 // A local position counted in a level's samples, give or take whole turns of its texture.
@@ -76,9 +75,9 @@ float march_heights(vec3 origin, vec3 direction, inout float t, float jitter) {
     float growth = exp2(log2(max(24000.0 / t, 2.0)) / STEPS);
     float clearance = 1.0;
     t *= mix(1.0, growth, jitter);
-    for (int index = 0; index < STEPS && clipmap.first_layer < HEIGHT_LEVELS; index++) {
+    for (int index = 0; index < STEPS && frame.first_height_layer < HEIGHT_LEVELS; index++) {
         vec3 position = origin + t * direction;
-        if (altitude(position) > clipmap.top || dot(position.xz, position.xz) > frame.view_distance * frame.view_distance) break;
+        if (altitude(position) > frame.height_top || dot(position.xz, position.xz) > frame.view_distance * frame.view_distance) break;
         int layer = layer_at(position, 1.0);
         // The nearest sample is up to half a spacing off, which must not make a slope shade itself.
         clearance = min(clearance, (position.y + 0.4 * layer_spacing(layer) - nearest_height(position, layer)) / t);

@@ -1,7 +1,7 @@
 // The frame's point lights.
 #include "lib/frame.glsl"
 
-layout(std140) uniform LightBlock { Light lights[MAX_LIGHTS]; };
+layout(std140, binding = 41) uniform LightBlock { Light lights[MAX_LIGHTS]; };
 
 // A bit for each light that has `position` in range.
 uint lights_around(vec3 position) {

@@ -2,7 +2,7 @@
 #include "lib/air.glsl"
 
 uniform sampler2D sky;
-layout(std140) uniform DaylightBlock { Daylight daylight; };
+layout(std140, binding = 40) uniform DaylightBlock { Daylight daylight; };
 
 // The sky with no sun, moon, stars or clouds. Under the horizon it stays as it is there.
 vec3 sky_colour(vec3 direction) {

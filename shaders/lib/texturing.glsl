@@ -26,7 +26,7 @@ void add_waves(inout Surface surface, vec3 position, float footprint) {
 #if HAS_HEIGHTS
 // A ramp from shore to snow, for the look of a flight simulator.
 vec3 ramp_colour(float height) {
-    float share = 5.0 * saturate((height - frame.sea_level) / max(clipmap.top - frame.sea_level, 1.0));
+    float share = 5.0 * saturate((height - frame.sea_level) / max(frame.height_top - frame.sea_level, 1.0));
     vec3 colour = mix(vec3(0.5, 0.42, 0.24), vec3(0.06, 0.2, 0.04), saturate(share * 25.0));
     colour = mix(colour, vec3(0.27, 0.3, 0.07), saturate(share));
     colour = mix(colour, vec3(0.25, 0.14, 0.06), saturate(share - 1.0));

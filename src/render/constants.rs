@@ -52,6 +52,11 @@ shader_struct! {
         pub light_reach: f32,
         /// No point light shines farther from the camera than this.
         pub lit_reach: f32,
+        /// The finest level of heights that is loaded around the camera.
+        pub first_height_layer: i32,
+        /// The world Y that no height is above.
+        pub height_top: f32,
+        pub _pad: IVec2,
     }
 }
 

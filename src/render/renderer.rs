@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use farvox_world::{RenderType, VoxelBox, World};
-use glam::Vec2;
+use glam::{IVec2, Vec2};
 
 use super::constants::{Frame, TIME_PERIOD, jitter};
 use super::frame::{FrameRecorder, Targets};
@@ -15,7 +15,7 @@ use super::textures::TextureSet;
 use super::tile_lists::empty_lists;
 use super::{Camera, DebugView, Effect, Output, Settings, Shot, noise, sun};
 use crate::gpu::{Bindings, Buffer, Commands, Gpu, Image};
-use crate::stream::{Progress, StreamStats};
+use crate::stream::{HeightField, Progress, StreamStats};
 
 /// A camera that moves farther than this in one frame has jumped, and its history is of no use.
 const JUMP_DISTANCE: f64 = 200.0;
@@ -247,6 +247,7 @@ impl Renderer {
                 (material.render_type == RenderType::Water).then_some(id)
             })
         });
+        let heights = self.residence.resident.heights.as_ref();
         let view_distance = self.residence.view_distance();
         Frame {
             lens: shot.camera.lens(size, anchor),
@@ -275,6 +276,9 @@ impl Renderer {
             light_count: lights.lights.len() as i32,
             light_reach: lights.reach,
             lit_reach: lights.lit_reach,
+            first_height_layer: heights.map_or(0, |heights| heights.first_layer(anchor).into()),
+            height_top: heights.map_or(0.0, HeightField::top),
+            _pad: IVec2::ZERO,
         }
     }
 }

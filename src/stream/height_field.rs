@@ -5,21 +5,10 @@ use glam::{IVec2, IVec3, UVec3, Vec3Swizzles};
 
 use super::clipmap::{ClipmapShape, LevelUpdate};
 use crate::gpu::{
-    self, Bindings, Buffer, Commands, Filter, Format, Gpu, Image, Pipeline, ShaderLibrary,
-    shader_struct,
+    self, Bindings, Commands, Filter, Format, Gpu, Image, Pipeline, ShaderLibrary, shader_struct,
 };
 
 const MAX_LAYERS: usize = MAX_HEIGHT_LEVEL as usize + 1;
-
-shader_struct! {
-    struct Clipmap {
-        /// From this level up, each has all that it should around the camera.
-        first_layer: i32,
-        /// No height is greater.
-        top: f32,
-        _pad: IVec2,
-    }
-}
 
 shader_struct! {
     /// The cells of one mip to work out, which wrap around.
@@ -37,7 +26,6 @@ pub struct HeightField {
     heights: Image,
     colours: Image,
     maxima: Image,
-    uniform: Buffer,
     pyramid: Pipeline,
     /// The first tile of each level's window.
     windows: [Option<IVec2>; MAX_LAYERS],
@@ -61,7 +49,6 @@ impl HeightField {
                 Format::R32Float,
                 Filter::Nearest,
             )?,
-            uniform: Buffer::of::<Clipmap>(gpu, 1)?,
             pyramid: Pipeline::new(gpu, &library, "height_pyramid.comp")?,
             windows: [None; MAX_LAYERS],
             top: NO_GROUND,
@@ -118,13 +105,13 @@ impl HeightField {
         Ok(())
     }
 
-    /// Offers the heights to the shaders that follow, with world voxel `anchor` as their local origin.
-    pub fn bind(
-        &self,
-        commands: &mut Commands,
-        bindings: &mut Bindings,
-        anchor: IVec3,
-    ) -> gpu::Result<()> {
+    /// No height is greater.
+    pub fn top(&self) -> f32 {
+        self.top
+    }
+
+    /// From this layer up, each has all that it should around a camera in voxel `anchor`.
+    pub fn first_layer(&self, anchor: IVec3) -> u8 {
         let has_camera = |layer: u8| {
             let level = i32::from(self.shape.first_level + layer);
             // A few samples more, for differences and noise.
@@ -135,17 +122,18 @@ impl HeightField {
                     && (middle + reach).cmplt(first + self.shape.side as i32).all()
             })
         };
-        let first_layer =
-            (0..self.shape.levels).rfind(|&layer| !has_camera(layer)).map_or(0, |layer| layer + 1);
-        let clipmap = Clipmap { first_layer: first_layer.into(), top: self.top, _pad: IVec2::ZERO };
-        bindings.set("clipmap", &self.uniform).set("height_samples", &self.heights);
+        (0..self.shape.levels).rfind(|&layer| !has_camera(layer)).map_or(0, |layer| layer + 1)
+    }
+
+    /// Offers the heights to the shaders that follow.
+    pub fn bind(&self, bindings: &mut Bindings) {
+        bindings.set("height_samples", &self.heights);
         bindings.set("height_colours", &self.colours).set("height_maxima", &self.maxima);
-        commands.write_buffer(&self.uniform, &[clipmap])
     }
 }
 
 fn configure(shape: ClipmapShape, library: &mut ShaderLibrary) {
     library.define("HEIGHT_REACH", shape.reach() as f32);
-    library.declare::<Clipmap>().define("HEIGHT_SIDE", shape.side).define("NO_GROUND", NO_GROUND);
+    library.define("HEIGHT_SIDE", shape.side).define("NO_GROUND", NO_GROUND);
     library.define("HEIGHT_FIRST_LEVEL", shape.first_level).define("HEIGHT_LEVELS", shape.levels);
 }

@@ -62,8 +62,8 @@ impl Resident {
         bindings: &mut Bindings,
         anchor: IVec3,
     ) -> gpu::Result<()> {
-        self.grid.iter().try_for_each(|grid| grid.bind(commands, bindings, anchor))?;
-        self.heights.iter().try_for_each(|heights| heights.bind(commands, bindings, anchor))
+        self.heights.iter().for_each(|heights| heights.bind(bindings));
+        self.grid.iter().try_for_each(|grid| grid.bind(commands, bindings, anchor))
     }
 
     /// The device memory that it takes: what `--gpu-budget` limits.
