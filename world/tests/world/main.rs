@@ -4,6 +4,7 @@ mod crashes;
 mod damage;
 mod distance;
 mod editing;
+mod fixtures;
 mod formats;
 mod generation;
 mod model;
