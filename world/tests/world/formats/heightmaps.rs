@@ -227,3 +227,15 @@ fn it_becomes_the_terrain_under_what_was_built_or_else_is_laid_over_terrain() {
     world.import_file(&path, &above).unwrap();
     assert_eq!([-4, 100, 194].map(|y| name_at(&world, [40, y, 40])), ["stone", "air", "stone"]);
 }
+
+/// Saved worlds hold only their edits, so a change here would move the ground under them.
+#[test]
+fn the_voxels_of_a_heightmap_never_change() {
+    let bowl = Vec::from_iter((0..256).map(|n| (n % 16) * (n / 16) + n * 7 % 13));
+    let mut options = scaled(12.5, 0.5);
+    options.sea = Sea::Level(8);
+    let (world, _) = import(&Files::new().write("a.png", grey_png([16; 2], &bowl)), &options);
+    let summary = world.summary(world.bounds()).unwrap();
+    let counts = Vec::from_iter(summary.materials.iter().map(|&(_, voxels)| voxels));
+    assert_eq!(counts, [1_380_868, 81_460, 39_135, 33_029, 32_265, 15_653, 9590, 3597, 1115, 535]);
+}
