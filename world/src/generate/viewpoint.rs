@@ -24,7 +24,7 @@ const SEARCH_REACH: f64 = 24_000.0;
 const SUNWARD: DVec2 = DVec2::new(-0.707, 0.707);
 
 /// What a village in the foreground adds to the score of a vista.
-const VILLAGE_BONUS: f32 = 0.55;
+const VILLAGE_BONUS: f32 = 0.4;
 
 #[derive(Clone, Copy)]
 struct Candidate {
@@ -123,13 +123,19 @@ impl Sight {
         self.is_hidden = shown <= 0.0;
     }
 
-    /// Some of everything beats much of one thing.
-    fn score(sights: &[Self]) -> f32 {
+    /// Some of everything beats much of one thing. A notch in the skyline leads the eye into the distance.
+    fn score(sights: &[Self; VIEW_BEARINGS]) -> f32 {
         let mean =
             |part: fn(&Self) -> f32| sights.iter().map(part).sum::<f32>() / sights.len() as f32;
         let enough = |amount: f32, plenty: f32| amount / (amount + plenty);
         let blocked = mean(|sight| (sight.near + sight.water + Self::LOWEST).max(0.0));
+        let skyline = mean(|sight| sight.skyline);
+        let notch = skyline
+            - sights[1..VIEW_BEARINGS - 1]
+                .iter()
+                .fold(skyline, |low, sight| low.min(sight.skyline));
         3.0 * enough(mean(|sight| sight.distant), 0.15)
+            + 0.7 * enough(notch, 0.1)
             + 1.2 * enough(mean(|sight| sight.water), 0.05)
             + 0.9 * enough(mean(|sight| sight.foreground), 0.06)
             + 0.6 * enough(mean(|sight| sight.ridges), 1.0)

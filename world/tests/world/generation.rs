@@ -124,11 +124,11 @@ fn mean(values: impl IntoIterator<Item = f32>) -> f32 {
 #[test]
 fn every_preset_gives_the_voxels_that_it_always_has() {
     let pinned: [(&str, u64); 7] = [
-        ("default", 0x1409_65e6_9d55_e9f1),
-        ("alpine", 0x409c_116b_8d5b_24d2),
-        ("islands", 0x7d12_3f6f_3fd1_70e7),
-        ("canyon", 0xfa70_5e55_c301_2ac9),
-        ("caves", 0x9ede_602f_e3e2_c213),
+        ("default", 0xfbac_a376_4aa2_ea99),
+        ("alpine", 0x074c_a7fe_98a7_eb31),
+        ("islands", 0x7b1c_e1c0_f355_b3a4),
+        ("canyon", 0x3037_fbf8_bbb4_b070),
+        ("caves", 0x9474_00a6_77f3_19c2),
         ("town", 0x5dfa_ebab_c95f_112c),
         ("flat", 0x69d5_1324_edb1_c670),
     ];
