@@ -40,10 +40,12 @@ fn each_mistake_names_its_line_and_key() {
 }
 
 #[test]
-fn a_mistyped_name_and_a_missing_file_are_told_apart() {
-    let message = |name| Preset::load(name).unwrap_err().to_string();
+fn a_mistyped_name_a_missing_file_and_an_empty_one_are_told_apart() {
+    let message = |name: &str| Preset::load(name).unwrap_err().to_string();
     assert!(message("alpin").contains("did you mean \"alpine\"?"));
     assert!(message("missing.toml").starts_with("cannot read missing.toml"));
+    let blank = tempfile::NamedTempFile::new().unwrap();
+    assert!(message(blank.path().to_str().unwrap()).contains("it is empty"));
 }
 
 #[test]

@@ -41,7 +41,14 @@ impl Preset {
         }
         let path = Path::new(name_or_path);
         if path.is_file() || name_or_path.contains(['.', '/', '\\']) {
-            return Self::from_file(TextFile::read(path)?);
+            let file = TextFile::read(path)?;
+            if file.text().trim().is_empty() {
+                return Err(Error::file(
+                    path,
+                    "it is empty: for a blank world, use the preset empty",
+                ));
+            }
+            return Self::from_file(file);
         }
         Err(Error::unknown("preset", name_or_path, NAMES.iter().copied()))
     }
