@@ -1,6 +1,9 @@
 #version 450
 // Smooths the gathered light across each plane, and over time.
 #include "lib/ambient.glsl"
+#if HAS_OBJECTS
+#include "lib/motion.glsl"
+#endif
 
 uniform usampler2D gathered_ambient;
 uniform usampler2D previous_ambient;
@@ -36,6 +39,9 @@ void main() {
 
 #if !IS_STILL
     vec3 offset = frame.lens.origin + hit.t * direction - frame.previous_lens.origin;
+#if HAS_OBJECTS
+    offset += motion_at(pixel);
+#endif
     vec3 before = lens_project(frame.previous_lens, offset);
     vec2 place = clamp(before.xy, vec2(0.0), vec2(frame.size) - 0.5);
     if (frame.target_age > 0u && before.z > 0.0 && place == before.xy) {

@@ -29,7 +29,7 @@ void main() {
 
     vec3 colour = vec3(0.0);
     if (DEBUG_VIEW == VIEW_STEPS) {
-        colour = heat(log2(1.0 + float(hit.steps) / 4.0) / 6.0);
+        colour = heat(log2(1.0 + float(hit.steps & 0xffff) / 4.0) / 6.0);
     } else if (hit.kind != HIT_NONE) {
         Surface surface = pixel_surface(pixel);
         float shade = 0.7 + 0.3 * dot(surface.normal, vec3(-0.36, 0.8, 0.48));

@@ -2,6 +2,9 @@
 // Temporal anti-aliasing: blends each frame into the last, found again by its distance. The history
 // may be larger than the frame, which is how a low render scale is made up for.
 #include "lib/frame.glsl"
+#if HAS_OBJECTS
+#include "lib/motion.glsl"
+#endif
 
 uniform sampler2D colour;
 uniform sampler2D history;
@@ -26,7 +29,7 @@ void main() {
     if (is_outside(texel, size)) return;
 
     vec2 scale = vec2(frame.size) / vec2(size), point = (vec2(texel) + 0.5) * scale;
-    ivec2 nearest = ivec2(floor(point - frame.jitter));
+    ivec2 nearest = ivec2(floor(point - frame.jitter)), foremost = nearest;
     vec3 sum = vec3(0.0);
     vec4 low = vec4(1e9), high = vec4(-1e9);
     float total = 0.0;
@@ -40,6 +43,7 @@ void main() {
         weight *= weight * weight;
         sum += weight * near.rgb;
         total += weight;
+        foremost = near.a < low.a ? pixel : foremost;
         low = min(low, near);
         high = max(high, near);
     }
@@ -47,13 +51,20 @@ void main() {
 
     // The nearest thing around decides the motion, so that edges keep their history.
     vec3 offset = frame.lens.origin - frame.previous_lens.origin + exp2(low.a) * lens_direction(frame.lens, point);
+#if HAS_OBJECTS
+    offset += motion_at(foremost);
+#endif
     vec3 before = lens_project(frame.previous_lens, offset);
     vec2 uv = before.xy / vec2(frame.size);
     if (frame.history_age > 0u && before.z > 0.0 && uv == clamp(uv, 0.0, 1.0)) {
         vec4 old = textureLod(history, uv, 0.0);
         float motion = distance(before.xy, point);
         float expected = log2(length(offset)), spread = high.a - low.a;
-        bool was_hidden = motion > 0.05 && abs(old.a - expected - 0.5 * spread) > 0.5 * spread + DISTANCE_TOLERANCE;
+        bool has_changed = motion > 0.05;
+#if HAS_OBJECTS
+        has_changed = has_changed || was_moving_at(uv);
+#endif
+        bool was_hidden = has_changed && abs(old.a - expected - 0.5 * spread) > 0.5 * spread + DISTANCE_TOLERANCE;
         // A sample far from this texel says less about it. Motion blurs history, so less is kept.
         float closeness = mix(1.0, min(1.5 * total, 1.0), 1.0 - scale.y);
         float freshness = max(MIN_FRESHNESS * closeness + 0.12 * saturate(motion), 1.0 / float(frame.history_age + 1u));

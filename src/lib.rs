@@ -7,6 +7,7 @@ mod bench;
 mod cli;
 mod gpu;
 mod render;
+mod scene;
 mod stream;
 
 pub use farvox_world as world;

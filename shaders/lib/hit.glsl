@@ -4,6 +4,7 @@
 const int HIT_NONE = 0;
 const int HIT_VOXEL = 1;
 const int HIT_HEIGHTS = 2;
+const int HIT_OBJECT = 3;
 
 struct Hit {
     int kind;
@@ -34,7 +35,7 @@ vec3 unpack_normal(uint bits) {
     return normalize(vec3(xz.x, y, xz.y));
 }
 
-// X: the distance. Y: material | kind << 16 | level << 20. Z: the normal. W: the steps.
+// X: the distance. Y: material | kind << 16 | level << 20. Z: the normal. W: the steps | an object's instance << 16.
 uvec4 pack_hit(Hit hit) {
     return uvec4(floatBitsToUint(hit.t), hit.material | hit.kind << 16 | hit.level << 20, pack_normal(hit.normal), hit.steps);
 }

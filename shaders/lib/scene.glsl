@@ -1,6 +1,9 @@
 // Rays against all that is in the scene, for every pass after the primary ones.
 #include "lib/clouds.glsl"
 #include "lib/voxels.glsl"
+#if HAS_OBJECTS
+#include "lib/object_trace.glsl"
+#endif
 #if HAS_HEIGHTS
 #include "lib/heights.glsl"
 #endif
@@ -12,7 +15,11 @@ const float VOXEL_SHADOW_REACH = 320.0;
 
 // The first thing within `t_max` but the height field.
 Hit trace_near(vec3 origin, vec3 direction, float t_max, int through, inout Medium medium) {
+#if HAS_OBJECTS
+    return trace_objects_and_voxels(origin, direction, t_max, through, medium);
+#else
     return trace_voxels(origin, direction, 0.0, t_max, through, medium);
+#endif
 }
 
 // The share of light that gets along a ray.
@@ -46,7 +53,7 @@ vec3 sun_visibility(vec3 origin, int level, vec2 random) {
     Medium medium = NO_MEDIUM;
     float reach = HAS_HEIGHTS != 0 ? VOXEL_SHADOW_REACH * float(1 << level) : frame.view_distance;
     Hit hit = trace_near(origin, direction, reach, THROUGH_CLEAR, medium);
-    visibility = ray_transmittance(hit, medium);
+    visibility = ray_transmittance(hit, medium) * medium.penumbra;
 #if HAS_HEIGHTS
     if (hit.kind == HIT_NONE) {
         float t = max(hit.t, 1.5 * layer_spacing(layer_at(origin, 1.0)));

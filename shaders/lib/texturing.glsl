@@ -5,6 +5,12 @@
 #if HAS_HEIGHTS
 #include "lib/heights.glsl"
 #endif
+#if HAS_OBJECTS
+#include "lib/object_surface.glsl"
+#endif
+#if USER_SURFACE
+#include "lib/user_surface.glsl"
+#endif
 
 // Broad lighter and darker patches. Voxels and heights share them, which hides the hand-over.
 vec3 patchiness(vec3 position) {
@@ -55,9 +61,7 @@ Surface ground_surface(vec3 position, float blend) {
 }
 #endif
 
-// The surface at `position`, where a ray has had `hit` and a pixel is `footprint` metres wide. It is not
-// the ground of the height field.
-Surface near_surface_at(Hit hit, vec3 position, float footprint) {
+Surface voxel_surface(Hit hit, vec3 position, float footprint) {
     Material material = material_at(hit.material);
     Surface surface = Surface(material.colour, hit.normal, vec3(0.0), material.roughness, material.metalness, 1.0, material.type);
 #if TEXTURES
@@ -78,10 +82,28 @@ Surface near_surface_at(Hit hit, vec3 position, float footprint) {
     return surface;
 }
 
+Surface with_user_shader(Surface surface, Hit hit, vec3 position, float footprint) {
+#if USER_SURFACE
+    apply_user_surface(surface, hit, position, footprint);
+#endif
+    return surface;
+}
+
+// The surface at `position`, where a ray has had `hit` and a pixel is `footprint` metres wide. It is not
+// the ground of the height field.
+Surface near_surface_at(Hit hit, vec3 position, float footprint) {
+#if HAS_OBJECTS
+    Surface surface = hit.kind == HIT_OBJECT ? object_surface(hit, position, footprint) : voxel_surface(hit, position, footprint);
+#else
+    Surface surface = voxel_surface(hit, position, footprint);
+#endif
+    return with_user_shader(surface, hit, position, footprint);
+}
+
 // The surface of any hit.
 Surface surface_at(Hit hit, vec3 position, float footprint, float blend) {
 #if HAS_HEIGHTS
-    if (hit.kind == HIT_HEIGHTS && hit.material == 0u) return ground_surface(position, blend);
+    if (hit.kind == HIT_HEIGHTS && hit.material == 0u) return with_user_shader(ground_surface(position, blend), hit, position, footprint);
 #endif
     return near_surface_at(hit, position, footprint);
 }

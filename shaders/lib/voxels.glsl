@@ -1,5 +1,6 @@
 // Rays against the voxels as they are drawn: with shapes and holes, and through glass and water.
 #include "lib/hit.glsl"
+#include "lib/rounded.glsl"
 #include "lib/shapes.glsl"
 
 // What a ray passes through, besides air and holes.
@@ -16,9 +17,10 @@ const int MAX_PASSED = 96;
 struct Medium {
     vec3 tint;
     float water;  // metres
+    float penumbra;  // the share of a wide light that gets by the fields that it passed
 };
 
-const Medium NO_MEDIUM = Medium(vec3(1.0), 0.0);
+const Medium NO_MEDIUM = Medium(vec3(1.0), 0.0, 1.0);
 
 // The share of light that is left after `metres` of water. Red goes first.
 vec3 water_transmittance(float metres) {
@@ -43,6 +45,21 @@ bool cross_material(inout Cursor cursor, uint material, float t_enough) {
     return goes_on;
 }
 
+// A bit for each side of a full-detail cell on which an opaque block stands.
+uint joined_sides(ivec3 cell) {
+    uint joined = 0u;
+    for (int side = 0; side < 6; side++) {
+        ivec3 beside = clamp_to_level(cell + side_step(side), 0);
+        uvec4 chunk = chunk_at(beside), brick = brick_at(chunk, beside);
+        if (is_solid(chunk, brick, beside) && !is_portal(chunk)) {
+            int same_shift;
+            Material material = material_at(material_of(chunk, brick, beside, same_shift));
+            joined |= uint(!is_clear(material.type) && (material.shape == SHAPE_CUBE || material.shape == SHAPE_ROUNDED)) << side;
+        }
+    }
+    return joined;
+}
+
 Hit trace_voxels(vec3 origin, vec3 direction, float t_min, float t_max, int through, inout Medium medium) {
     Hit hit = no_hit(t_max);
     Cursor cursor;
@@ -57,7 +74,9 @@ Hit trace_voxels(vec3 origin, vec3 direction, float t_min, float t_max, int thro
 
         bool passes_clear = through != THROUGH_NOTHING && is_clear(material.type);
         bool stops = !passes_clear && !(through == THROUGH_CLEAR_AND_LAMPS && material.emission > 0.0);
-        if (stops && cursor.level == 0 && (material.shape != SHAPE_CUBE || material.type == TYPE_CUT_OUT)) {
+        if (stops && cursor.level == 0 && material.shape == SHAPE_ROUNDED) {
+            stops = hit_rounded(joined_sides(cell), origin - vec3(cursor_voxel(cursor)), direction, t, normal);
+        } else if (stops && cursor.level == 0 && (material.shape != SHAPE_CUBE || material.type == TYPE_CUT_OUT)) {
             stops = hit_shape(material, vec3(cursor_voxel(cursor)), origin, direction, t, normal);
         }
         if (stops || passed == MAX_PASSED || medium.water > OPAQUE_WATER) {

@@ -4,15 +4,19 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use farvox_world::{VoxelBox, World};
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
+use serde::Deserialize;
 
 use super::args::{MaterialArgs, parse_box, parse_point};
+use super::gpu_args::number_within;
+use crate::scene::{Scene, Sdf, turn};
 
 /// Build or dig in a saved world. One command is one transaction
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   farvox edit home.fvw fill --box -4,60,-4,4,120,4 --material stone
-  farvox edit home.fvw sphere --center 0,64,0 --radius 12 --material air")]
+  farvox edit home.fvw sphere --center 0,64,0 --radius 12 --material air
+  farvox edit home.fvw stamp --sdf 'box = { size = [20, 4, 8] }' --at 0,70,0 --rotation 0,30,0 --material brick")]
 pub struct Args {
     /// The world to change
     #[arg(value_name = "WORLD.fvw")]
@@ -56,6 +60,60 @@ enum Shape {
         #[command(flatten)]
         filling: Filling,
     },
+
+    /// Fill the voxels whose centres are in a distance field, or in the objects of a scene file
+    #[command(after_help = "Examples:
+  farvox edit home.fvw stamp --sdf '{ torus = { major_radius = 12, minor_radius = 3 } }' --at 0,80,0 --rotation 90,0,0 --material gold
+  farvox edit home.fvw stamp --scene sculpture.toml --time 1.5")]
+    Stamp(Stamp),
+}
+
+#[derive(clap::Args)]
+struct Stamp {
+    /// A field, written as in a scene file: see docs/scenes.md
+    #[arg(long, value_name = "SHAPE", required_unless_present = "scene", requires = "material", value_parser = parse_sdf)]
+    sdf: Option<Sdf>,
+
+    /// A material's name, a colour as #rrggbb, or air to dig
+    #[arg(long, value_name = "M")]
+    material: Option<String>,
+
+    /// Where the field's origin goes
+    #[arg(long, value_name = "X,Y,Z", default_value = "0,0,0", allow_hyphen_values = true, value_parser = parse_point)]
+    at: DVec3,
+
+    /// Degrees to turn it about X, then Y, then Z
+    #[arg(long, value_name = "X,Y,Z", default_value = "0,0,0", allow_hyphen_values = true, value_parser = parse_point)]
+    rotation: DVec3,
+
+    /// A scene file whose fields and models are stamped, each with its own place and material
+    #[arg(long, value_name = "FILE.toml", conflicts_with_all = ["sdf", "material", "at", "rotation"])]
+    scene: Option<PathBuf>,
+
+    /// The moment of the scene
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, conflicts_with = "sdf", allow_negative_numbers = true,
+          value_parser = number_within(-1e9, 1e9))]
+    time: f64,
+}
+
+impl Stamp {
+    fn apply(&self, world: &World) -> farvox_world::Result<VoxelBox> {
+        let materials = world.materials();
+        let mut scene = Scene::load_if_given(self.scene.as_deref(), &materials)?;
+        if let Some((sdf, material)) = self.sdf.as_ref().zip(self.material.as_ref()) {
+            let place = DAffine3::from_rotation_translation(turn(self.rotation), self.at);
+            scene.add_field(sdf.clone(), place, material)?;
+        }
+        scene.stamp(world, self.time)
+    }
+}
+
+/// The outer braces may be left out.
+fn parse_sdf(text: &str) -> Result<Sdf, String> {
+    let text = text.trim();
+    let table = if text.starts_with('{') { text.to_owned() } else { format!("{{ {text} }}") };
+    let sdf = toml::de::ValueDeserializer::parse(&table).and_then(Sdf::deserialize);
+    sdf.map_err(|error| error.message().to_owned())
 }
 
 #[derive(clap::Args)]
@@ -79,6 +137,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         Shape::Sphere { centre, radius, filling } => {
             world.fill_sphere(*centre, *radius, world.material(&filling.material)?)?
         }
+        Shape::Stamp(stamp) => stamp.apply(&world)?,
     };
     let saved = world.save()?;
     let (path, chunks) = (saved.path.display(), super::count(saved.chunks as u64, "chunk"));

@@ -1,6 +1,6 @@
 //! The arguments of the commands that trace rays: the device and the camera.
 
-use farvox_world::World;
+use farvox_world::{Viewpoint, VoxelBox, World};
 use glam::{DVec3, UVec2};
 
 use super::args::parse_point;
@@ -62,15 +62,25 @@ pub struct CameraArgs {
 impl CameraArgs {
     /// The camera for a picture of `size`. What was not given comes from the world's own view.
     pub fn camera(&self, world: &World, size: UVec2) -> anyhow::Result<Camera> {
+        self.camera_for(world.viewpoint(), world.bounds(), size)
+    }
+
+    /// The same with `view` as the own view, or else one that frames `bounds`.
+    pub fn camera_for(
+        &self,
+        view: Option<Viewpoint>,
+        bounds: Option<VoxelBox>,
+        size: UVec2,
+    ) -> anyhow::Result<Camera> {
         let own_view =
-            || Camera::overlooking(world, self.fov, f64::from(size.x) / f64::from(size.y));
+            || Camera::at_or_framing(view, bounds, self.fov, f64::from(size.x) / f64::from(size.y));
         let (position, look_at) = match (self.camera, self.look_at) {
             (None, None) => return own_view(),
             (Some(position), Some(look_at)) => (position, look_at),
             (None, Some(look_at)) => (own_view()?.position(), look_at),
             (Some(position), None) => {
                 // A model stays in the middle of the view; terrain is seen in its own direction.
-                let model = world.bounds().filter(|_| world.viewpoint().is_none());
+                let model = bounds.filter(|_| view.is_none());
                 let middle =
                     model.map(|bounds| (bounds.min.as_dvec3() + bounds.max.as_dvec3()) / 2.0);
                 (

@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
+use farvox_world::World;
 use glam::UVec2;
 
 use super::gpu_args::{CameraArgs, GpuArgs, number_within};
 use crate::render::{
-    Camera, DebugView, Effect, Effects, Kernel, Output, Quality, Settings, Shot, TerrainMode,
+    Camera, DebugView, Effect, Effects, Kernel, Objects, Output, Quality, Settings, Shot,
+    TerrainMode,
 };
 
 #[derive(Clone, Debug, clap::Args)]
@@ -64,6 +66,14 @@ pub struct LookArgs {
     #[arg(long, value_name = "FOLDER")]
     textures: Option<PathBuf>,
 
+    /// Objects, particles and lights to add to the world: see docs/scenes.md
+    #[arg(long, value_name = "FILE.toml")]
+    scene: Option<PathBuf>,
+
+    /// Your own surface function, distance function, or both: see docs/scenes.md
+    #[arg(long, value_name = "FILE.glsl")]
+    shader: Option<PathBuf>,
+
     /// A copy of farvox's shaders/ folder, to use in place of the built-in shaders
     #[arg(long, value_name = "FOLDER")]
     shader_dir: Option<PathBuf>,
@@ -96,8 +106,22 @@ impl LookArgs {
             budget_bytes: gpu.budget_bytes(),
             texture_folder: self.textures.clone(),
             shader_folder: self.shader_dir.clone(),
+            scene_file: self.scene.clone(),
+            user_shader: self.shader.clone(),
             ..Settings::new(output, quality)
         }
+    }
+
+    /// The camera that `camera` asks for. What was not given comes from the scene and the world.
+    pub fn camera(
+        &self,
+        camera: &CameraArgs,
+        world: &World,
+        size: UVec2,
+    ) -> anyhow::Result<Camera> {
+        let objects = Objects::load(world, self.scene.as_deref(), self.shader.as_deref())?;
+        let (view, bounds) = objects.scene().outlook(world, self.time)?;
+        camera.camera_for(view, bounds, size)
     }
 
     pub fn shot(&self, camera: Camera, size: UVec2) -> Shot {

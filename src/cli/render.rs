@@ -30,6 +30,7 @@ enum DepthKind {
   farvox render --preset alpine --time-of-day 6:30 -o dawn.png
   farvox render castle.vox --exact --size 1920x1080 -o castle.png --depth castle.pfm
   farvox render home.fvw --camera 20,90,-40 --look-at 0,70,0 --samples 256 -o reference.png
+  farvox render --preset flat --scene examples/waterfall.toml --time 2.5 -o waterfall.png
   farvox render --preset islands --flight --frames 300 -o frames/flight.png")]
 pub struct Args {
     #[command(flatten)]
@@ -104,7 +105,7 @@ pub struct Args {
 pub fn run(args: &Args) -> anyhow::Result<()> {
     args.check()?;
     let world = Arc::new(args.world.open()?);
-    let camera = args.camera.camera(&world, args.size)?;
+    let camera = args.look.camera(&args.camera, &world, args.size)?;
     let gpu = Gpu::headless(&args.gpu.options())?;
     let shot = args.look.shot(camera, args.size);
     shot.check(&gpu)?;

@@ -69,7 +69,16 @@ impl Camera {
     /// # Errors
     /// As for [`Camera::new`].
     pub fn overlooking(world: &World, fov_degrees: f64, aspect: f64) -> anyhow::Result<Self> {
-        let view = world.viewpoint().unwrap_or_else(|| frame(world.bounds(), fov_degrees, aspect));
+        Self::at_or_framing(world.viewpoint(), world.bounds(), fov_degrees, aspect)
+    }
+
+    pub(crate) fn at_or_framing(
+        view: Option<Viewpoint>,
+        bounds: Option<VoxelBox>,
+        fov_degrees: f64,
+        aspect: f64,
+    ) -> anyhow::Result<Self> {
+        let view = view.unwrap_or_else(|| frame(bounds, fov_degrees, aspect));
         Self::new(view.position, view.look_at, fov_degrees)
     }
 

@@ -8,6 +8,7 @@ use glam::{DVec3, Vec3};
 use super::Shot;
 use super::materials::base_colour;
 use crate::gpu::shader_struct;
+use crate::scene;
 use crate::stream::Lamp;
 
 pub const MAX_LIGHTS: usize = 32;
@@ -47,6 +48,13 @@ impl PointLight {
         Self { position, colour, range, radius, flicker }
     }
 
+    pub fn of_scene(light: &scene::Light) -> Self {
+        let colour = light.colour.0 * light.intensity.0 as f32;
+        let lamp =
+            Self::new(light.position.0, colour, light.radius.0 as f32, light.flicker.0 as f32);
+        Self { range: light.range.map_or(lamp.range, |range| range.0 as f32), ..lamp }
+    }
+
     fn of_lamp(lamp: &Lamp, materials: &MaterialTable) -> Option<Self> {
         let material = materials.get(lamp.material)?;
         // Glowing voxels hide each other, so their face area grows more slowly than their number.
@@ -79,13 +87,19 @@ pub struct ChosenLights {
 }
 
 impl ChosenLights {
-    pub fn new(lamps: &[Lamp], materials: &MaterialTable, shot: &Shot) -> Self {
+    pub fn new(
+        lamps: &[Lamp],
+        placed: &[PointLight],
+        materials: &MaterialTable,
+        shot: &Shot,
+    ) -> Self {
         let eye = shot.camera.position();
         // At the eye, a carried light would cast no shadow that can be seen.
         let hand = eye + 0.25 * shot.camera.forward().cross(DVec3::Y) - 0.2 * DVec3::Y;
         let carried = shot.carries_light.then(|| PointLight::new(hand, CARRIED_LIGHT, 0.05, 0.06));
         let lamps = lamps.iter().filter_map(|lamp| PointLight::of_lamp(lamp, materials));
-        let mut lights: Vec<PointLight> = carried.into_iter().chain(lamps).collect();
+        let mut lights: Vec<PointLight> =
+            carried.into_iter().chain(placed.iter().copied()).chain(lamps).collect();
 
         let distance = |light: &PointLight| light.position.distance(eye) as f32;
         // A street lamp counts before a dim window at the same distance.
@@ -133,6 +147,7 @@ mod tests {
         let camera = Camera::new(DVec3::splat(0.5), DVec3::NEG_Z, 60.0).unwrap();
         let chosen = ChosenLights::new(
             &lamps,
+            &[],
             &materials,
             &Shot { carries_light: true, ..Shot::new(camera, UVec2::ONE) },
         );

@@ -1,5 +1,6 @@
 //! A world on the GPU, and the frames that are drawn of it. The window, `render` and `bench` share it.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use farvox_world::{RenderType, VoxelBox, World};
@@ -13,7 +14,7 @@ use super::passes::{HITS, Passes};
 use super::residence::Residence;
 use super::textures::TextureSet;
 use super::tile_lists::empty_lists;
-use super::{Camera, DebugView, Effect, Output, Settings, Shot, noise, sun};
+use super::{Camera, DebugView, Effect, Objects, Output, Settings, Shot, noise, sun};
 use crate::gpu::{Bindings, Buffer, Commands, Gpu, Image};
 use crate::stream::{HeightField, Progress, StreamStats};
 
@@ -27,6 +28,7 @@ pub struct Renderer {
     world: Arc<World>,
     settings: Settings,
     residence: Residence,
+    objects: Objects,
     passes: Passes,
     targets: Targets,
     tile_lists: Option<Buffer>,
@@ -57,6 +59,8 @@ impl Renderer {
         camera: &Camera,
         progress: Progress<'_>,
     ) -> anyhow::Result<Self> {
+        let objects =
+            Objects::load(&world, settings.scene_file.as_deref(), settings.user_shader.as_deref())?;
         let mut bindings = Bindings::default();
         let textures = Commands::new(gpu)?.run(|commands| {
             bindings
@@ -73,7 +77,8 @@ impl Renderer {
 
         let residence = Residence::new(gpu, &world, &settings, camera, progress)?;
         Ok(Self {
-            passes: Passes::new(gpu, &settings, &residence.resident, world.bounds())?,
+            passes: Passes::new(gpu, &settings, &residence.resident, &objects, world.bounds())?,
+            objects,
             gpu: gpu.clone(),
             world,
             settings,
@@ -97,19 +102,30 @@ impl Renderer {
         &self.settings
     }
 
-    /// Takes new settings, and reads users' shaders again. If one does not compile, nothing changes.
+    /// Takes new settings, and reads the scene and users' shaders again. On a mistake, nothing changes.
     /// No frame may be in flight, or the old world and the new would both count against the budget.
     pub fn reconfigure(&mut self, settings: Settings, camera: &Camera) -> anyhow::Result<()> {
+        let objects = Objects::load(
+            &self.world,
+            settings.scene_file.as_deref(),
+            settings.user_shader.as_deref(),
+        )?;
         let compile = |residence: &Residence| {
-            Passes::new(&self.gpu, &settings, &residence.resident, self.world.bounds())
+            Passes::new(&self.gpu, &settings, &residence.resident, &objects, self.world.bounds())
         };
         let mut passes = compile(&self.residence)?;
         if self.residence.restream(&self.gpu, &self.world, &settings, camera)? {
             passes = compile(&self.residence)?;
         }
         (self.passes, self.settings, self.targets) = (passes, settings, Targets::default());
+        self.objects = objects;
         self.forget_history();
         Ok(())
+    }
+
+    /// The models that the scene was made from, which a reload reads again.
+    pub fn model_files(&self) -> &[PathBuf] {
+        self.objects.model_files()
     }
 
     /// Waits until all that the view needs is loaded.
@@ -125,6 +141,7 @@ impl Renderer {
     /// Makes the next frame show the edit of `region`.
     pub fn refresh(&mut self, region: VoxelBox) {
         self.residence.refresh(region);
+        self.objects.forget_ground();
         // The old frames still smooth edges, but no longer outweigh the new.
         self.history.age = self.history.age.min(1);
         self.history.target_age = 0;
@@ -180,14 +197,26 @@ impl Renderer {
 
         commands.pass("upload");
         let materials = self.current_materials(commands)?;
+        let mut bindings = self.bindings.clone();
+        let previous_time = self.history.last_shot.unwrap_or(*shot).time;
+        self.objects.update(
+            (&self.gpu, commands, &mut bindings),
+            &self.world,
+            shot,
+            previous_time,
+        )?;
         let mut lights = ChosenLights::default();
         if self.settings.effects.has(Effect::Lamps) {
-            lights = ChosenLights::new(&self.residence.resident.lamps, &materials.table, shot);
+            lights = ChosenLights::new(
+                &self.residence.resident.lamps,
+                self.objects.lights(),
+                &materials.table,
+                shot,
+            );
         }
         commands.write_buffer(&self.light_buffer, &lights.lights)?;
         commands
             .write_buffer(&self.frame_buffer, &[self.frame_constants(shot, &materials, &lights)])?;
-        let mut bindings = self.bindings.clone();
         bindings.set("material_table", &materials.image);
         self.residence.resident.bind(commands, &mut bindings, shot.camera.anchor())?;
 
@@ -213,7 +242,7 @@ impl Renderer {
 
     /// The world's materials, uploaded again if they have changed.
     fn current_materials(&mut self, commands: &mut Commands) -> anyhow::Result<GpuMaterials> {
-        let table = self.world.materials();
+        let table = self.objects.materials(&self.world)?;
         if let Some(materials) =
             self.materials.as_ref().filter(|materials| Arc::ptr_eq(&materials.table, &table))
         {
@@ -248,7 +277,12 @@ impl Renderer {
             })
         });
         let heights = self.residence.resident.heights.as_ref();
-        let view_distance = self.residence.view_distance();
+        // Unless it was given, the view reaches far enough that no object fades.
+        let to_objects = (self.objects.reach() / FADE_START).min(Settings::DEFAULT_VIEW_DISTANCE);
+        let view_distance = self
+            .residence
+            .view_distance()
+            .max(self.settings.view_distance.map_or(to_objects, |_| 0.0));
         Frame {
             lens: shot.camera.lens(size, anchor),
             previous_lens: last_shot.camera.lens(size, anchor),

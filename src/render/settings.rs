@@ -168,6 +168,10 @@ pub struct Settings {
     pub texture_folder: Option<PathBuf>,
     /// Shader files that replace the built-in ones.
     pub shader_folder: Option<PathBuf>,
+    /// Objects and lights to add to the world.
+    pub scene_file: Option<PathBuf>,
+    /// A user's surface function, distance function, or both.
+    pub user_shader: Option<PathBuf>,
 }
 
 impl Settings {
@@ -190,6 +194,8 @@ impl Settings {
             budget_bytes: None,
             texture_folder: None,
             shader_folder: None,
+            scene_file: None,
+            user_shader: None,
         }
     }
 

@@ -76,18 +76,21 @@ impl ShaderLibrary {
         Ok(self)
     }
 
+    /// Makes `name` mean `text`, which the compiler's messages call `label`.
+    pub fn insert(&mut self, name: &str, label: &str, text: &str) -> &mut Self {
+        self.sources
+            .insert(name.to_owned(), Source { label: label.to_owned(), text: text.to_owned() });
+        self
+    }
+
     /// Makes `name` mean a user's file.
     pub fn load(&mut self, name: &str, path: &Path) -> Result<&mut Self> {
         let file = TextFile::read(path).map_err(|error| GpuError::Shader(error.to_string()))?;
         if file.text().contains('\0') {
             return Err(GpuError::Shader(format!("{}: this is not GLSL text", file.name())));
         }
-        self.sources.insert(
-            name.to_owned(),
-            Source { label: file.name().to_owned(), text: file.text().to_owned() },
-        );
         self.is_cached = false;
-        Ok(self)
+        Ok(self.insert(name, file.name(), file.text()))
     }
 
     /// Replaces each built-in shader that has a namesake in `folder`.

@@ -3,6 +3,7 @@
 use farvox_world::internal::MAX_HEIGHT_LEVEL;
 use glam::UVec2;
 
+use super::objects::ObjectRays;
 use crate::gpu::{Format, Result, ShaderLibrary};
 use crate::render::frame::{FrameRecorder, Pass, PassCompiler, Target};
 use crate::render::tile_lists::TileList;
@@ -28,24 +29,31 @@ pub struct Geometry {
     horizon: Option<Pass>,
     far_tiles: Option<Pass>,
     height_field: Option<Pass>,
+    objects: Option<ObjectRays>,
     surface: Pass,
     surface_tiles: Pass,
 }
 
 impl Geometry {
-    pub fn new(compiler: &PassCompiler<'_>, resident: &Resident) -> Result<Self> {
+    pub fn new(compiler: &PassCompiler<'_>, resident: &Resident, has_objects: bool) -> Result<Self> {
         let (has_voxels, has_heights) = (resident.grid.is_some(), resident.heights.is_some());
         Ok(Self {
             voxels: compiler.pass_if(has_voxels, "voxels", "voxels.comp")?,
             horizon: compiler.pass_if(has_heights, "horizon", "horizon.comp")?,
             far_tiles: compiler.pass_if(has_voxels && has_heights, "horizon", "far_tiles.comp")?,
             height_field: compiler.pass_if(has_heights, "height field", "height_field.comp")?,
+objects: has_objects.then(|| ObjectRays::new(compiler)).transpose()?,
             surface: compiler.pass("surfaces", "surface.comp")?,
             surface_tiles: compiler.pass("tile lists", "surface_tiles.comp")?,
         })
     }
 
     pub fn trace_primary_rays(&self, frame: &mut FrameRecorder<'_>) -> Result<()> {
+        self.trace_land(frame)?;
+        self.objects.as_ref().map_or(Ok(()), |objects| objects.trace(frame))
+    }
+
+    fn trace_land(&self, frame: &mut FrameRecorder<'_>) -> Result<()> {
         frame.draw_if_on(self.voxels.as_ref(), HITS, frame.size())?;
         if let Some(horizon) = &self.horizon {
             let image = frame

@@ -5,6 +5,7 @@ mod atmosphere;
 mod display;
 mod geometry;
 mod lighting;
+mod objects;
 mod radiance;
 mod resolve;
 mod sky;
@@ -13,6 +14,7 @@ use farvox_world::VoxelBox;
 
 use super::constants::{is_active, shader_library};
 use super::frame::{FrameRecorder, PassCompiler};
+use super::objects::Objects;
 use super::settings::{DebugView, Effect, Settings};
 use crate::gpu::{Gpu, Image, Result};
 use crate::stream::Resident;
@@ -42,10 +44,12 @@ impl Passes {
         gpu: &Gpu,
         settings: &Settings,
         resident: &Resident,
+        objects: &Objects,
         world_bounds: Option<VoxelBox>,
     ) -> Result<Self> {
         let mut library = shader_library(settings, resident)?;
         geometry::configure(&mut library);
+        objects.configure(&mut library)?;
         sky::configure(&mut library);
         radiance::configure(&mut library, settings.quality);
         let compiler = &PassCompiler { gpu, library };
@@ -67,7 +71,7 @@ impl Passes {
             })
         };
         Ok(Self {
-            geometry: geometry::Geometry::new(compiler, resident)?,
+            geometry: geometry::Geometry::new(compiler, resident, objects.scene().has_instances())?,
             light: (settings.view == DebugView::Lit).then(light).transpose()?,
             display: display::Display::new(compiler, is_on, settings)?,
         })

@@ -1,0 +1,283 @@
+//! From a scene file's tables to a [`Scene`]: models are read, materials found and limits checked.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use farvox_world::internal::{TextFile, VoxFile};
+use farvox_world::{Error, MaterialId, MaterialTable, Result, Viewpoint};
+use glam::{DAffine3, DVec3};
+use rustc_hash::FxHashMap;
+use toml::Spanned;
+
+use super::file::{CopyTable, Keyframe, ObjectTable, Pivot, SceneFile};
+use super::motion::{Motion, Track};
+use super::values::turn;
+use super::{
+    Body, Bounds, DEFAULT_MATERIAL, Field, MAX_INSTANCES, Model, Object, Placement, Scene, Sdf,
+    Shape,
+};
+
+const MAX_NESTING: usize = 16;
+/// Of a model, or of a voxelised field.
+const MAX_SIDE: i32 = 1024;
+const MAX_FRAMES: u32 = 1024;
+/// In all frames of all models.
+const MAX_VOXELS: usize = 1 << 25;
+
+impl Scene {
+    /// Reads a scene for a world that has `materials`, which stay as they are. With no file it is empty.
+    pub fn load_if_given(path: Option<&Path>, materials: &MaterialTable) -> Result<Self> {
+        let Some(path) = path else { return Ok(Self::new(materials)) };
+        Self::parse(&TextFile::read(path)?, path.parent().unwrap_or(Path::new("")), materials)
+    }
+
+    /// Models are looked for in `folder`.
+    pub fn parse(file: &TextFile, folder: &Path, materials: &MaterialTable) -> Result<Self> {
+        let tables: SceneFile = file.parse()?;
+        let mut scene = Self::new(materials);
+        scene.materials.define_parsed(file, &tables.material)?;
+        scene.defined = tables.material.iter().map(|table| table.get_ref().name.clone()).collect();
+        let mut loader = Loader {
+            file,
+            folder,
+            scene,
+            models: FxHashMap::default(),
+            frames: FxHashMap::default(),
+            voxels: 0,
+        };
+
+        if let Some(view) = &tables.view {
+            let (position, look_at) = (view.get_ref().position.0, view.get_ref().look_at.0);
+            if position == look_at {
+                return Err(loader.mistake(view, "a camera cannot look at its own position"));
+            }
+            loader.scene.view = Some(Viewpoint { position, look_at });
+        }
+        let mut count = tables.light.len();
+        for table in &tables.object {
+            let object = loader.object(table, 1)?;
+            count = count.saturating_add(object.count());
+            if count > MAX_INSTANCES {
+                let reason = format!(
+                    "this brings the scene to {count} objects, counting copies, children, particles \
+                     and lights, and the limit is {MAX_INSTANCES}"
+                );
+                return Err(loader.mistake(table, reason));
+            }
+            loader.scene.objects.push(object);
+        }
+        loader.scene.lights = tables.light.into_iter().map(Spanned::into_inner).collect();
+        Ok(loader.scene)
+    }
+}
+
+struct Loader<'a> {
+    file: &'a TextFile,
+    folder: &'a Path,
+    scene: Scene,
+    models: FxHashMap<PathBuf, VoxFile>,
+    /// The shape of each frame that has been read, so that objects share it.
+    frames: FxHashMap<(PathBuf, u32), usize>,
+    voxels: usize,
+}
+
+impl Loader<'_> {
+    fn mistake<T>(&self, value: &Spanned<T>, reason: impl Display) -> Error {
+        self.file.error_at(value.span().start, reason)
+    }
+
+    /// Refuses a key that would have no effect.
+    fn only_if<T>(&self, is_allowed: bool, key: &Option<Spanned<T>>, reason: &str) -> Result<()> {
+        key.as_ref().filter(|_| !is_allowed).map_or(Ok(()), |key| Err(self.mistake(key, reason)))
+    }
+
+    fn check_keys(&self, spanned: &Spanned<ObjectTable>, depth: usize) -> Result<()> {
+        let table = spanned.get_ref();
+        let (has_sdf, has_model) = (table.sdf.is_some(), table.model.is_some());
+        let has_body = has_sdf || has_model || table.particles.is_some();
+        if depth > MAX_NESTING {
+            return Err(self.mistake(spanned, format!("objects may nest {MAX_NESTING} deep")));
+        } else if !has_body && table.light.is_none() && table.child.is_empty() {
+            return Err(
+                self.mistake(spanned, "give it an sdf, a model, particles, a light or a child")
+            );
+        }
+        let one_body = "an object has one of sdf, model and particles: make the other a child";
+        self.only_if(!has_sdf, &table.model, one_body)?;
+        self.only_if(!has_sdf && !has_model, &table.particles, one_body)?;
+        self.only_if(has_sdf, &table.voxel_size, "only an sdf has this: give a model a `scale`")?;
+        self.only_if(
+            has_sdf && table.voxel_size.is_none(),
+            &table.finish,
+            "only a smooth sdf has this",
+        )?;
+        self.only_if(has_model, &table.frame, "only a model has frames")?;
+        self.only_if(has_model, &table.frame_rate, "only a model has frames")?;
+        self.only_if(has_body, &table.material, "children do not inherit it: give it to each")?;
+        self.only_if(
+            depth == 1,
+            &table.on_ground,
+            "a child goes with its parent: give it to that",
+        )?;
+        self.only_if(depth == 1, &table.scatter, "a child goes with its parent: scatter that")?;
+        self.only_if(
+            table.copies.is_none(),
+            &table.scatter,
+            "give `copies` or `scatter`, not both",
+        )?;
+        let scatter = table.scatter.as_ref();
+        let mistake =
+            scatter.and_then(|scatter| Some(self.mistake(scatter, scatter.get_ref().mistake()?)));
+        mistake.map_or(Ok(()), Err)
+    }
+
+    fn object(&mut self, spanned: &Spanned<ObjectTable>, depth: usize) -> Result<Object> {
+        self.check_keys(spanned, depth)?;
+        let table = spanned.get_ref();
+        let body = match (&table.sdf, &table.model, &table.particles) {
+            (Some(sdf), ..) => self.field(table, sdf)?,
+            (_, Some(path), _) => self.model(table, path)?,
+            (.., Some(emitter)) => Body::Particles(*emitter.get_ref()),
+            _ => Body::None,
+        };
+        let time_offset = table.time_offset.map_or(0.0, |offset| offset.0);
+        let placement = |copy: &CopyTable| Placement {
+            transform: DAffine3::from_scale_rotation_translation(
+                copy.scale.0,
+                turn(copy.rotation.0),
+                copy.position.0,
+            ),
+            time_offset: copy.time_offset.map_or(0.0, |offset| offset.0),
+        };
+        let children = table.child.iter().map(|child| self.object(child, depth + 1));
+        Ok(Object {
+            children: children.collect::<Result<_>>()?,
+            material: self.material(table)?,
+            pivot: table.pivot.map_or(DVec3::ZERO, |pivot| self.pivot(pivot, &body)),
+            body,
+            light: table.light,
+            motion: self.motion(table)?,
+            time_offset,
+            on_ground: table
+                .on_ground
+                .as_ref()
+                .map_or(table.scatter.is_some(), |is_on| *is_on.get_ref()),
+            copies: table
+                .copies
+                .as_ref()
+                .map_or(vec![Placement::PLAIN], |copies| copies.iter().map(placement).collect()),
+            scatter: table.scatter.as_ref().map(|scatter| *scatter.get_ref()),
+        })
+    }
+
+    fn material(&mut self, table: &ObjectTable) -> Result<Option<MaterialId>> {
+        match &table.material {
+            Some(name) => match self.scene.materials.resolve(name.get_ref()) {
+                Ok(id) => Ok(Some(id)),
+                Err(error) => Err(self.mistake(name, error)),
+            },
+            None if table.model.is_some() => Ok(None),
+            None => self.scene.materials.resolve(DEFAULT_MATERIAL).map(Some),
+        }
+    }
+
+    fn pivot(&self, pivot: Pivot, body: &Body) -> DVec3 {
+        let frames = if let Body::Frames { shapes, .. } = body { shapes.as_slice() } else { &[] };
+        let each = frames.iter().map(|&shape| self.scene.shapes[shape].bounds());
+        let bounds = each.filter(|bounds| !bounds.is_empty()).reduce(Bounds::union);
+        match (pivot, bounds) {
+            (Pivot::Point(point), _) => point,
+            (Pivot::Centre, Some(bounds)) => bounds.centre(),
+            (Pivot::Base, Some(bounds)) => bounds.centre().with_y(bounds.min.y),
+            _ => DVec3::ZERO,
+        }
+    }
+
+    fn motion(&self, table: &ObjectTable) -> Result<Motion> {
+        let keys = &table.keyframes;
+        let time = |key: &Spanned<Keyframe>| key.get_ref().time.0;
+        if let Some(pair) = keys.windows(2).find(|pair| time(&pair[0]) >= time(&pair[1])) {
+            return Err(
+                self.mistake(&pair[1], "each keyframe's `time` must be later than the last")
+            );
+        }
+        let track = |value: fn(&Keyframe) -> Option<DVec3>, resting| {
+            Track::new(
+                keys.iter().filter_map(|key| Some((time(key), value(key.get_ref())?))),
+                resting,
+            )
+        };
+        Ok(Motion {
+            position: track(|key| Some(key.position?.0), table.position.0),
+            rotation: track(|key| Some(key.rotation?.0), table.rotation.0),
+            scale: track(|key| Some(key.scale?.0), table.scale.0),
+            span: (keys.first().map_or(0.0, time), keys.last().map_or(0.0, time)),
+            repeat: table.repeat,
+            ease: table.ease,
+            spin: table.spin.0,
+        })
+    }
+
+    fn field(&mut self, table: &ObjectTable, sdf: &Spanned<Sdf>) -> Result<Body> {
+        let field = Field {
+            sdf: sdf.get_ref().clone(),
+            voxel_size: table.voxel_size.as_ref().map(|size| size.get_ref().0),
+            finish: table.finish.as_ref().map(|finish| *finish.get_ref()).unwrap_or_default(),
+        };
+        if let Some(size) = &table.voxel_size {
+            let side = (field.bounds().size().max_element() / size.get_ref().0).round();
+            if side > MAX_SIDE.into() {
+                let reason =
+                    format!("that makes it {side} voxels wide, and the limit is {MAX_SIDE}");
+                return Err(self.mistake(size, reason));
+            }
+        }
+        if field.sdf.is_custom() && self.scene.custom_use.is_none() {
+            self.scene.custom_use = Some(self.mistake(sdf, "`custom`").to_string());
+        }
+        Ok(self.scene.add_still(Shape::Field(field)))
+    }
+
+    fn model(&mut self, table: &ObjectTable, name: &Spanned<PathBuf>) -> Result<Body> {
+        let path = self.folder.join(name.get_ref());
+        if !self.models.contains_key(&path) {
+            let model = VoxFile::read(&path).map_err(|error| self.mistake(name, error))?;
+            self.models.insert(path.clone(), model);
+            self.scene.model_files.push(path.clone());
+        }
+        let count = self.models[&path].frame_count();
+        let first = table.frame.as_ref().map_or(0, |frame| *frame.get_ref());
+        self.only_if(first < count, &table.frame, &format!("its frames are 0 to {}", count - 1))?;
+        let rate = table.frame_rate.as_ref().map_or(0.0, |rate| rate.get_ref().0);
+        let played = if rate > 0.0 { count } else { 1 };
+        let too_many = format!("it has {count} frames, and {MAX_FRAMES} can be played");
+        self.only_if(played <= MAX_FRAMES, &table.frame_rate, &too_many)?;
+
+        let shapes = (0..played).map(|frame| self.frame(&path, (first + frame) % count));
+        match shapes.collect() {
+            Ok(shapes) => Ok(Body::Frames { shapes, rate }),
+            Err(error) => Err(self.mistake(name, error)),
+        }
+    }
+
+    fn frame(&mut self, path: &Path, frame: u32) -> Result<usize> {
+        let key = (path.to_owned(), frame);
+        if let Some(&shape) = self.frames.get(&key) {
+            return Ok(shape);
+        }
+        let model = Model::new(self.models[path].frame(frame, &mut self.scene.materials)?);
+        self.voxels += model.voxels().len();
+        let side = model.bounds.size().max_element();
+        if side > MAX_SIDE || self.voxels > MAX_VOXELS {
+            let reason = format!(
+                "it is {side} voxels wide and brings the models to {} voxels, and the limits are \
+                 {MAX_SIDE} and {MAX_VOXELS}: import it into the world",
+                self.voxels
+            );
+            return Err(Error::file(path, reason));
+        }
+        self.frames.insert(key, self.scene.shapes.len());
+        self.scene.shapes.push(Shape::Model(model));
+        Ok(self.scene.shapes.len() - 1)
+    }
+}
