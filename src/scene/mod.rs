@@ -12,6 +12,8 @@ mod sdf;
 mod shape;
 mod snapshot;
 mod stamp;
+#[cfg(test)]
+pub mod tests;
 mod values;
 
 use std::path::PathBuf;

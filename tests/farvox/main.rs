@@ -2,4 +2,5 @@
 
 mod editing;
 mod formats;
+mod scenes;
 mod support;

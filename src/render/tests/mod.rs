@@ -1,3 +1,4 @@
 //! Tests that run the real shaders.
 
 mod kernels;
+mod objects;
