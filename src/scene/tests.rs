@@ -13,7 +13,8 @@ const BALL: &str = "[[object]]\nsdf = { sphere = { radius = 1 } }\n";
 
 /// Fields, each with points and their distances as geometry gives them.
 pub fn known_distances() -> Vec<(&'static str, Vec<(DVec3, f64)>)> {
-    let along_x = |pairs: &[(f64, f64)]| pairs.iter().map(|&(x, gap)| (DVec3::X * x, gap)).collect();
+    let along_x =
+        |pairs: &[(f64, f64)]| pairs.iter().map(|&(x, gap)| (DVec3::X * x, gap)).collect();
     vec![
         ("{ sphere = { radius = 5 } }", vec![(dvec3(3., 4., 12.), 8.), (DVec3::ZERO, -5.)]),
         (
@@ -103,7 +104,8 @@ fn bounds_hold_all_of_a_field_and_its_fillets() {
 
 #[test]
 fn keyframes_repeat_and_ease() {
-    let keys = "keyframes = [{ time = 1, position = [0, 0, 0] }, { time = 5, position = [8, 0, 0] }]";
+    let keys =
+        "keyframes = [{ time = 1, position = [0, 0, 0] }, { time = 5, position = [8, 0, 0] }]";
     for (option, time, x) in [
         ("", 2.0, 2.0),
         ("", 6.0, 2.0),
@@ -148,7 +150,8 @@ fn scattered_copies_stand_on_the_ground_and_stay_as_the_camera_moves() {
     world.fill(terrace, world.material("stone").unwrap()).unwrap();
     let seen_from = |x: f64| -> Vec<DVec3> {
         let moment = Moment { eye: Some(DVec3::X * x), ..Moment::at(0.0) };
-        let all = instances(&format!("{BALL}scatter = {{ spacing = 4, reach = 50 }}"), &world, moment);
+        let all =
+            instances(&format!("{BALL}scatter = {{ spacing = 4, reach = 50 }}"), &world, moment);
         all.iter().map(|copy| copy.to_world.translation).filter(|at| at.length() < 30.0).collect()
     };
     let near = seen_from(0.0);
@@ -159,8 +162,10 @@ fn scattered_copies_stand_on_the_ground_and_stay_as_the_camera_moves() {
 
 #[test]
 fn mistakes_name_their_line_and_key() {
-    let nested = format!("{}{{ box = {{ size = 1 }} }}{}", "{ union = [".repeat(9), "] }".repeat(9));
-    let family: String = (0..17).map(|depth| format!("[[object{}]]\n", ".child".repeat(depth))).collect();
+    let nested =
+        format!("{}{{ box = {{ size = 1 }} }}{}", "{ union = [".repeat(9), "] }".repeat(9));
+    let family: String =
+        (0..17).map(|depth| format!("[[object{}]]\n", ".child".repeat(depth))).collect();
     for (text, start, words) in [
         (format!("{BALL}postion = [0, 0, 0]"), "3: `object.postion`", "position"),
         (format!("{BALL}position = [0, 0]"), "3: `object.position`", "3 numbers"),
@@ -169,10 +174,18 @@ fn mistakes_name_their_line_and_key() {
         (format!("{BALL}material = 'stnoe'"), "3: `object.material`", "\"stone\""),
         (format!("{BALL}frame = 2"), "3: `object.frame`", "only a model"),
         (format!("{BALL}voxel_size = 0.001"), "3: `object.voxel_size`", "1024"),
-        (format!("{BALL}keyframes = [{{ time = 1 }},\n{{ time = 1 }}]"), "4: `object.keyframes", "later"),
+        (
+            format!("{BALL}keyframes = [{{ time = 1 }},\n{{ time = 1 }}]"),
+            "4: `object.keyframes",
+            "later",
+        ),
         (format!("{BALL}{BALL}scatter = {{ spacing = 1 }}"), "3: `object", "65536"),
         (format!("{BALL}[[light]]\ncolour = 'red'"), "4: `light.colour`", "#rrggbb"),
-        ("[[object]]\nsdf = { sphere = { radius = -1 } }".into(), "2: `object.sdf.sphere.radius`", "-1"),
+        (
+            "[[object]]\nsdf = { sphere = { radius = -1 } }".into(),
+            "2: `object.sdf.sphere.radius`",
+            "-1",
+        ),
         ("[[object]]\nsdf = { cone = {} }".into(), "2: `object.sdf.cone`", "torus"),
         ("[[object]]\nsdf = { union = [] }".into(), "2: `object.sdf", "at least one"),
         ("[[object]]\n\nmodel = 'gone.vox'".into(), "3: `object.model`", "gone.vox"),
@@ -180,6 +193,9 @@ fn mistakes_name_their_line_and_key() {
         (family, "17: ", "16 deep"),
     ] {
         let message = parse(&text).unwrap_err().to_string();
-        assert!(message.starts_with(&format!("s.toml:{start}")) && message.contains(words), "{message}");
+        assert!(
+            message.starts_with(&format!("s.toml:{start}")) && message.contains(words),
+            "{message}"
+        );
     }
 }

@@ -35,7 +35,10 @@ fn render(folder: &Folder, arguments: &str, example: Option<(&str, &str)>) -> Dr
     let rows = pfm.rchunks_exact(4 * WIDTH).take(HEIGHT);
     Drawn {
         colours: bytes.as_chunks().0.to_vec(),
-        depths: rows.flat_map(|row| row.as_chunks().0).map(|&bits| f32::from_le_bytes(bits)).collect(),
+        depths: rows
+            .flat_map(|row| row.as_chunks().0)
+            .map(|&bits| f32::from_le_bytes(bits))
+            .collect(),
     }
 }
 
@@ -65,7 +68,11 @@ fn the_smallest_scene_is_framed_in_an_empty_world_however_large_it_is() {
             "[[object]]\nsdf = {{ sphere = {{ radius = {radius:?} }} }}\nposition = [0.0, 0.0, -20.0]\nmaterial = \"#ff0000\""
         );
         fs::write(folder.path("s.toml"), scene).unwrap();
-        let drawn = render(&folder, "--preset empty --scene s.toml --quality low --without sky-light,lamps,water,fog", None);
+        let drawn = render(
+            &folder,
+            "--preset empty --scene s.toml --quality low --without sky-light,lamps,water,fog",
+            None,
+        );
         assert!(drawn.share(is_red) > 0.05, "{}", drawn.share(is_red));
         assert!(drawn.depths[..WIDTH].iter().all(|depth| depth.is_infinite()));
     }
@@ -108,8 +115,13 @@ fn every_kind_of_object_casts_a_shadow_and_shows_in_a_mirror() {
     for (time, kind) in (1..).zip(kinds) {
         let drawn = at(time);
         let snow = drawn.colours.iter().zip(&bare.colours).take(WIDTH * HEIGHT / 2);
-        let shaded = snow.filter(|(now, before)| i32::from(now[1]) < i32::from(before[1]) - 30).count();
-        assert!(shaded > 40 && drawn.share(is_red) > 0.003, "{kind}: {shaded}, {}", drawn.share(is_red));
+        let shaded =
+            snow.filter(|(now, before)| i32::from(now[1]) < i32::from(before[1]) - 30).count();
+        assert!(
+            shaded > 40 && drawn.share(is_red) > 0.003,
+            "{kind}: {shaded}, {}",
+            drawn.share(is_red)
+        );
         assert_eq!(drawn.moved_from(&bare), 0.0);
     }
 }
@@ -130,19 +142,25 @@ fn the_example_scenes_show_their_subjects_and_move() {
         });
         let near = first.colours.iter().zip(&first.depths).filter(|(_, depth)| **depth < 40.0);
         let count = near.filter(|(colour, _)| is_subject(colour.map(i32::from))).count();
-        assert!(count >= 5 && later.moved_from(&first) > 0.005, "{scene}: {count}, {}", later.moved_from(&first));
+        assert!(
+            count >= 5 && later.moved_from(&first) > 0.005,
+            "{scene}: {count}, {}",
+            later.moved_from(&first)
+        );
     }
 }
 
 #[test]
 fn the_example_shaders_give_a_shape_and_a_surface() {
     let folder = Folder::new();
-    let gyroid = render(&folder, &format!("--preset empty {PLAIN}"), Some(("--shader", "gyroid.glsl")));
+    let gyroid =
+        render(&folder, &format!("--preset empty {PLAIN}"), Some(("--shader", "gyroid.glsl")));
     assert!(gyroid.depths.iter().filter(|depth| depth.is_finite()).count() > 300);
     assert!(gyroid.share(|[red, _, blue]| red > blue + 40) > 0.01);
 
     let view = format!("--preset flat --view-distance 64 --camera 0,9,0 --look-at 0,0,0 {PLAIN}");
-    let (plain, banded) = (render(&folder, &view, None), render(&folder, &view, Some(("--shader", "bands.glsl"))));
+    let (plain, banded) =
+        (render(&folder, &view, None), render(&folder, &view, Some(("--shader", "bands.glsl"))));
     let is_green = |[red, green, blue]: [i32; 3]| green > red && green > blue + 20;
     assert!(plain.share(is_green) > 0.9 && banded.share(is_green) < 0.1);
     assert_eq!(banded.moved_from(&plain), 0.0);
@@ -168,14 +186,34 @@ fn mistakes_in_scenes_and_shaders_name_their_file_and_line() {
     let surface = "void user_surface(SurfacePoint point, inout SurfaceLook look)";
     for (option, text, words) in [
         ("--scene", "[[object]]\nmodel = 'gone.vox'".to_owned(), ["sub/bad:2", "sub/gone.vox"]),
-        ("--scene", "[[object]]\nsdf = { custom = { size = 4 } }".into(), ["sub/bad:2", "user_distance"]),
-        ("--shader", format!("{surface} {{\n\nlook.albedo = nowhere;\n}}"), ["sub/bad:3", "nowhere"]),
-        ("--shader", format!("{surface} {{\nuint id = MATERIAL_GRAS; }}"), ["sub/bad:2", "MATERIAL_GRASS"]),
-        ("--shader", "\nvec3 user_surface(vec3 at) { return at; }".into(), ["sub/bad:2", "SurfaceLook"]),
+        (
+            "--scene",
+            "[[object]]\nsdf = { custom = { size = 4 } }".into(),
+            ["sub/bad:2", "user_distance"],
+        ),
+        (
+            "--shader",
+            format!("{surface} {{\n\nlook.albedo = nowhere;\n}}"),
+            ["sub/bad:3", "nowhere"],
+        ),
+        (
+            "--shader",
+            format!("{surface} {{\nuint id = MATERIAL_GRAS; }}"),
+            ["sub/bad:2", "MATERIAL_GRASS"],
+        ),
+        (
+            "--shader",
+            "\nvec3 user_surface(vec3 at) { return at; }".into(),
+            ["sub/bad:2", "SurfaceLook"],
+        ),
         ("--shader", "// nothing".into(), ["sub/bad:1", "user_surface"]),
     ] {
         fs::write(folder.path("sub/bad"), text).unwrap();
-        folder.fails(1, &format!("render --preset empty --exact --view normals -o out.png {option} sub/bad"), &words);
+        folder.fails(
+            1,
+            &format!("render --preset empty --exact --view normals -o out.png {option} sub/bad"),
+            &words,
+        );
         assert!(!folder.path("out.png").exists());
     }
 }
@@ -196,7 +234,10 @@ fn a_stamp_fills_the_voxels_whose_centres_are_inside() {
         folder.succeeds(&format!("edit w.fvw {edit}"));
         folder.json("info w.fvw --json")["checksum"].clone()
     });
-    assert!(checksums[0].is_string() && checksums.iter().all(|sum| *sum == checksums[0]), "{checksums:?}");
+    assert!(
+        checksums[0].is_string() && checksums.iter().all(|sum| *sum == checksums[0]),
+        "{checksums:?}"
+    );
 
     folder.succeeds("edit w.fvw stamp --sdf box={size=40} --material air");
     assert_eq!(folder.json("info w.fvw --json")["voxels"], 0);

@@ -35,14 +35,18 @@ pub struct Geometry {
 }
 
 impl Geometry {
-    pub fn new(compiler: &PassCompiler<'_>, resident: &Resident, has_objects: bool) -> Result<Self> {
+    pub fn new(
+        compiler: &PassCompiler<'_>,
+        resident: &Resident,
+        has_objects: bool,
+    ) -> Result<Self> {
         let (has_voxels, has_heights) = (resident.grid.is_some(), resident.heights.is_some());
         Ok(Self {
             voxels: compiler.pass_if(has_voxels, "voxels", "voxels.comp")?,
             horizon: compiler.pass_if(has_heights, "horizon", "horizon.comp")?,
             far_tiles: compiler.pass_if(has_voxels && has_heights, "horizon", "far_tiles.comp")?,
             height_field: compiler.pass_if(has_heights, "height field", "height_field.comp")?,
-objects: has_objects.then(|| ObjectRays::new(compiler)).transpose()?,
+            objects: has_objects.then(|| ObjectRays::new(compiler)).transpose()?,
             surface: compiler.pass("surfaces", "surface.comp")?,
             surface_tiles: compiler.pass("tile lists", "surface_tiles.comp")?,
         })

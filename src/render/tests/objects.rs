@@ -12,7 +12,9 @@ use crate::gpu::testing::{on_default_gpu, on_every_gpu};
 use crate::gpu::{Bindings, Buffer, Commands, Gpu, Pipeline, ShaderLibrary};
 use crate::render::constants::Frame;
 use crate::render::passes::hit_distance;
-use crate::render::{Camera, DebugView, Effect, Effects, Lens, Objects, Output, Quality, Renderer, Settings, Shot};
+use crate::render::{
+    Camera, DebugView, Effect, Effects, Lens, Objects, Output, Quality, Renderer, Settings, Shot,
+};
 use crate::scene::tests::known_distances;
 use crate::scene::{Ground, Instance, Moment, Primitive, Scene, Sdf, Shape};
 
@@ -46,7 +48,8 @@ impl Stage {
     /// Writes `model.vox`: specks of five colours, in two clumps with empty bricks between them.
     fn with_model(self) -> Self {
         let source = World::empty().unwrap();
-        let colours = ["#ff0000", "#00ff00", "#0000ff", "#ffffff", "#202020"].map(|name| source.material(name).unwrap());
+        let colours = ["#ff0000", "#00ff00", "#0000ff", "#ffffff", "#202020"]
+            .map(|name| source.material(name).unwrap());
         let region = VoxelBox::new(IVec3::new(-15, -9, -6), IVec3::new(14, 10, 7));
         let brush = |voxel: IVec3| {
             let luck = xxhash_rust::xxh3::xxh3_64(bytemuck::bytes_of(&voxel)) as usize;
@@ -82,11 +85,16 @@ fn look(renderer: &mut Renderer, shot: &Shot) -> Vec<Seen> {
     let lens = shot.camera.lens(SIZE, shot.camera.anchor());
     let seen = |(index, texel): (u32, [u32; 4])| {
         let direction = lens.direction(UVec2::new(index % SIZE.x, index / SIZE.x).as_vec2() + 0.5);
-        let [x, z] = bytemuck::cast::<u32, [i16; 2]>(texel[2]).map(|part| f64::from(part) / 32767.0);
+        let [x, z] =
+            bytemuck::cast::<u32, [i16; 2]>(texel[2]).map(|part| f64::from(part) / 32767.0);
         let y = 1.0 - x.abs() - z.abs();
         let unfolded = |part: f64| part + y.min(0.0) * part.signum();
         Seen {
-            ray: Ray { origin: shot.camera.position(), direction: direction.as_dvec3(), max_distance: 1e4 },
+            ray: Ray {
+                origin: shot.camera.position(),
+                direction: direction.as_dvec3(),
+                max_distance: 1e4,
+            },
             distance: hit_distance(texel).into(),
             normal: DVec3::new(unfolded(x), y, unfolded(z)).normalize(),
             material: MaterialId(texel[1] as u16),
@@ -117,7 +125,12 @@ fn turned_models_and_voxelised_fields_match_the_reference_anywhere_in_the_world(
             let copies: Vec<String> = (0..12_i32)
                 .map(|n| {
                     let (x, y, z) = (n % 4 * 9 - 13, n / 4 * 8 - 8, n * 5 % 7);
-                    format!("{{ position = [{x}, {y}, {z}], rotation = [{}, {}, {}] }}", n * 37, n * 101, n * 59)
+                    format!(
+                        "{{ position = [{x}, {y}, {z}], rotation = [{}, {}, {}] }}",
+                        n * 37,
+                        n * 101,
+                        n * 59
+                    )
                 })
                 .collect();
             let text = format!(
@@ -130,15 +143,27 @@ fn turned_models_and_voxelised_fields_match_the_reference_anywhere_in_the_world(
             let shot = Shot { time: 1.5, ..shot_of(DVec3::new(far, 0.0, -far), 45.0) };
             let pixels = look(&mut stage.renderer(gpu, &text, &shot), &shot);
 
-            let scene = Scene::load_if_given(Some(&stage.write(&text)), &stage.world.materials()).unwrap();
-            let snapshot = scene.snapshot(Moment::at(shot.time), &stage.world, &mut Ground::default()).unwrap();
+            let scene =
+                Scene::load_if_given(Some(&stage.write(&text)), &stage.world.materials()).unwrap();
+            let snapshot = scene
+                .snapshot(Moment::at(shot.time), &stage.world, &mut Ground::default())
+                .unwrap();
             let wrong = pixels.iter().filter(|seen| {
-                let hits = snapshot.instances.iter().filter_map(|instance| reference(&scene, instance, seen.ray));
-                !hits.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(seen.distance.is_infinite(), |(distance, normal, material)| {
-                    (seen.distance - distance).abs() < 2e-3 && seen.normal.distance(normal) < 1e-3 && seen.material == material
-                })
+                let hits = snapshot
+                    .instances
+                    .iter()
+                    .filter_map(|instance| reference(&scene, instance, seen.ray));
+                !hits.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(
+                    seen.distance.is_infinite(),
+                    |(distance, normal, material)| {
+                        (seen.distance - distance).abs() < 2e-3
+                            && seen.normal.distance(normal) < 1e-3
+                            && seen.material == material
+                    },
+                )
             });
-            let (wrong, met) = (wrong.count(), pixels.iter().filter(|seen| seen.distance.is_finite()).count());
+            let (wrong, met) =
+                (wrong.count(), pixels.iter().filter(|seen| seen.distance.is_finite()).count());
             // A ray within rounding of an edge may take either side.
             assert!(wrong <= 3 && met > 2000, "{wrong} of {met} differ, {far} from the origin");
         }
@@ -166,11 +191,19 @@ fn fields_give_the_distances_of_geometry() {
     on_every_gpu(|gpu| {
         let mut objects = Objects::load(&stage.world, Some(&stage.write(&text)), None).unwrap();
         let mut library = ShaderLibrary::embedded();
-        objects.configure(library.declare::<Lens>().declare::<Frame>().insert("probe", "probe", PROBE)).unwrap();
-        let (pipeline, buffer) = (Pipeline::new(gpu, &library, "probe").unwrap(), Buffer::of::<Vec4>(gpu, 64).unwrap());
+        objects
+            .configure(library.declare::<Lens>().declare::<Frame>().insert("probe", "probe", PROBE))
+            .unwrap();
+        let (pipeline, buffer) =
+            (Pipeline::new(gpu, &library, "probe").unwrap(), Buffer::of::<Vec4>(gpu, 64).unwrap());
         let found = Commands::new(gpu).unwrap().run(|commands| {
             let mut bindings = Bindings::default();
-            objects.update((gpu, commands, &mut bindings), &stage.world, &shot_of(DVec3::ZERO, 0.5), 0.0)?;
+            objects.update(
+                (gpu, commands, &mut bindings),
+                &stage.world,
+                &shot_of(DVec3::ZERO, 0.5),
+                0.0,
+            )?;
             commands.write_buffer(&buffer, &points)?;
             commands.dispatch(&pipeline, bindings.set("points", &buffer), UVec3::ONE)?;
             anyhow::Ok(commands.read_buffer(&buffer)?)
@@ -192,7 +225,9 @@ fn a_smooth_sphere_has_its_true_depth_and_normals_within_each_method_s_error() {
                  finish = {{ normals = '{method}', normal_epsilon = 0.5 }}"
             );
             let mut worst = 0.0_f64;
-            for Seen { ray, distance, normal, .. } in look(&mut stage.renderer(gpu, &text, &shot), &shot) {
+            for Seen { ray, distance, normal, .. } in
+                look(&mut stage.renderer(gpu, &text, &shot), &shot)
+            {
                 let closest = -ray.origin.dot(ray.direction);
                 let off_centre = (ray.origin + closest * ray.direction).length();
                 if off_centre < 4.95 {
@@ -214,10 +249,14 @@ fn rounded_voxels_join_their_neighbours_and_let_rays_past_their_corners() {
     let [pebble, stone] = ["pebble", "stone"].map(|name| stage.world.material(name).unwrap());
     stage.world.fill(VoxelBox::new(IVec3::splat(-1), IVec3::ONE), pebble).unwrap();
     stage.world.fill(VoxelBox::new(IVec3::new(-9, -9, -4), IVec3::new(9, 9, -3)), stone).unwrap();
-    let (block, shot) = (Sdf::from(Primitive::Box { half_size: DVec3::ONE, rounding: 0.35 }), shot_of(DVec3::ZERO, 4.5));
+    let (block, shot) = (
+        Sdf::from(Primitive::Box { half_size: DVec3::ONE, rounding: 0.35 }),
+        shot_of(DVec3::ZERO, 4.5),
+    );
     on_default_gpu(|gpu| {
         let mut past_corners = 0;
-        for Seen { ray, distance, material, .. } in look(&mut stage.renderer(gpu, "", &shot), &shot) {
+        for Seen { ray, distance, material, .. } in look(&mut stage.renderer(gpu, "", &shot), &shot)
+        {
             let at = |along: f64| ray.origin + along * ray.direction;
             let mut before = (0..500).map(|step| at(distance * f64::from(step) / 500.0));
             assert!(before.clone().all(|point| block.distance(point) > -1e-3));
@@ -235,12 +274,17 @@ fn rounded_voxels_join_their_neighbours_and_let_rays_past_their_corners() {
 #[test]
 fn a_reload_takes_a_good_scene_keeps_the_old_on_a_mistake_and_leaves_the_world_alone() {
     let (stage, shot) = (Stage::new(), shot_of(DVec3::ZERO, 20.0));
-    let ball = |radius: i32| format!("[[object]]\nmaterial = '#123456'\nsdf = {{ sphere = {{ radius = {radius} }} }}");
+    let ball = |radius: i32| {
+        format!("[[object]]\nmaterial = '#123456'\nsdf = {{ sphere = {{ radius = {radius} }} }}")
+    };
     on_default_gpu(|gpu| {
         let mut renderer = stage.renderer(gpu, &ball(5), &shot);
         for (radius, is_good, depth) in [(-1, false, 15.0), (8, true, 12.0)] {
             stage.write(&ball(radius));
-            assert_eq!(renderer.reconfigure(renderer.settings().clone(), &shot.camera).is_ok(), is_good);
+            assert_eq!(
+                renderer.reconfigure(renderer.settings().clone(), &shot.camera).is_ok(),
+                is_good
+            );
             let middle = &look(&mut renderer, &shot)[(SIZE.x * (SIZE.y + 1) / 2) as usize];
             assert_eq!(middle.distance.round(), depth);
         }
@@ -269,8 +313,18 @@ fn a_moving_object_keeps_its_history_and_leaves_no_trail() {
                 effects: Effects::default().with(Effect::AntiAliasing, true),
                 ..Settings::new(Output::RealTime { is_linear: false }, Quality::Low)
             };
-            let shot = |time: f64| Shot { time, ..shot_of(DVec3::X * (object_speed - SPEED) * time, 50.0) };
-            let mut renderer = Renderer::new(gpu, Arc::clone(&stage.world), settings, &shot(0.0).camera, &|_, _| {}).unwrap();
+            let shot = |time: f64| Shot {
+                time,
+                ..shot_of(DVec3::X * (object_speed - SPEED) * time, 50.0)
+            };
+            let mut renderer = Renderer::new(
+                gpu,
+                Arc::clone(&stage.world),
+                settings,
+                &shot(0.0).camera,
+                &|_, _| {},
+            )
+            .unwrap();
             let mut commands = Commands::new(gpu).unwrap();
             let pictures = (0..12).map(|frame| {
                 commands.run(|commands| {
