@@ -17,8 +17,9 @@ struct Passage {
     float threshold;
 };
 
-Passage start_passage() {
-    return Passage(vec3(1.0), 1e30, 1.0, 1.0, random_pair(this_pixel(), 6u).x);
+// Rays that have the same `key` in each frame get thresholds that are spread evenly.
+Passage start_passage(uvec3 key) {
+    return Passage(vec3(1.0), 1e30, 1.0, 1.0, float(hash(key) + frame.index * 0x9e3779b9u >> 8) / 16777216.0);
 }
 
 // The next instance from `node` on whose box the ray meets. Nodes are in depth-first order, and each
@@ -158,7 +159,7 @@ Hit trace_objects(vec3 origin, vec3 direction, float t_max, int through, inout P
 
 // The first object or voxel within `t_max`. Objects go first, so that no water behind them is counted.
 Hit trace_objects_and_voxels(vec3 origin, vec3 direction, float t_max, int through, inout Medium medium) {
-    Passage passage = start_passage();
+    Passage passage = start_passage(floatBitsToUint(origin));
     Hit object = trace_objects(origin, direction, t_max, through, passage);
     Hit hit = trace_voxels(origin, direction, 0.0, object.t, through, medium);
     if (hit.kind == HIT_NONE && object.kind != HIT_NONE) hit = object;
