@@ -19,13 +19,14 @@ float stars(vec3 direction) {
     ivec3 cell = ivec3(floor(direction * CELLS));
     uint bits = hash(uvec3(cell));
     vec3 star = normalize(vec3(cell) + 0.3 + 0.4 * vec3(uvec3(bits, bits >> 6, bits >> 12) & 63u) / 63.0);
-    float radius = max(frame.lens.pixel_angle, 7e-4), brightness = pow(float(bits >> 18) / 16384.0, 40.0);
-    return brightness * saturate(1.0 - distance(star, direction) / radius) * 2e-4 / radius;
+    float radius = max(0.8 * frame.lens.pixel_angle, 7e-4), brightness = pow(float(bits >> 18) / 16384.0, 60.0);
+    return brightness * saturate(1.0 - distance(star, direction) / radius) * 5e-5 / radius;
 }
 
 vec3 background(vec3 direction) {
-    // With no land to the horizon, the haze darkens a little below it, as a backdrop for models.
-    vec3 colour = mix(sky_colour(direction), 0.5 * daylight.around + daylight.below, HAS_HEIGHTS != 0 ? 0.0 : smoothstep(0.0, 0.5, -direction.y));
+    // With no land to the horizon, the haze darkens below it, as a backdrop for models.
+    float below = HAS_HEIGHTS != 0 ? 0.0 : 1.0 - exp(7.0 * min(direction.y, 0.0));
+    vec3 colour = mix(sky_colour(direction), 0.28 * daylight.around + 0.4 * daylight.below, below);
     float angle = distance(direction, frame.light_direction), risen = smoothstep(-0.004, 0.004, direction.y);
     float disc = 1.0 - smoothstep(0.85, 1.0, angle / DISC_RADIUS);
     float halo = 0.3 * exp(-angle / 0.02) + 0.05 * exp(-angle / 0.1);

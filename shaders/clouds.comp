@@ -21,8 +21,9 @@ float cloud_density(vec3 position) {
     float body = cloud_body(position);
     if (body <= 0.0) return 0.0;
     vec3 place = vec3(drifted(position), altitude(position)) / 2048.0;
-    vec2 billows = textureLod(noise_3d, place, 0.0).rg;
-    return saturate((body - 0.5 * billows.r - 0.16 * billows.g + 0.1) * 4.0) * saturate(body * 12.0);
+    vec2 billows = textureLod(noise_3d, place, 0.0).rg, wisps = textureLod(noise_3d, 4.0 * place.yzx, 0.0).rg;
+    float carved = 0.42 * billows.r + 0.2 * billows.g + 0.16 * wisps.r + 0.06 * wisps.g;
+    return saturate((body - carved + 0.2) * 5.0) * saturate(body * 12.0);
 }
 
 void main() {
@@ -52,7 +53,7 @@ void main() {
             // The cloud shades itself. The second term stands for light that was scattered many times.
             float depth = EXTINCTION * (150.0 * cloud_density(position + 110.0 * frame.light_direction)
                                       + 500.0 * saturate(1.5 * cloud_body(position + 450.0 * frame.light_direction)));
-            float sunlit = 0.8 * phase * exp(-depth) + 0.42 * exp(-0.22 * depth);
+            float sunlit = 0.6 * phase * exp(-depth) + 0.36 * exp(-0.3 * depth);
             float height = (altitude(position) - CLOUD_BASE) / (CLOUD_TOP - CLOUD_BASE);
             vec3 ambient = mix(0.5 * (daylight.below + daylight.around), 1.2 * daylight.above, height);
             float opacity = transmittance * (1.0 - exp(-EXTINCTION * density * stride));

@@ -34,5 +34,5 @@ void main() {
     daylight_out.around = around;
     daylight_out.below = GROUND_ALBEDO * on_ground;
     // The eye makes up for only part of the dark, so that dusk and night still look it.
-    daylight_out.exposure = clamp(1.25 * pow(luminance(on_ground + 0.3 * direct), -0.55), 1.0, 12.0);
+    daylight_out.exposure = clamp(1.25 * pow(luminance(on_ground + 0.3 * direct), -0.55), 1.0, 9.0);
 }

@@ -5,7 +5,7 @@
 layout(rgba16f) writeonly uniform image2D target;
 
 const int STEPS = 20;
-const vec3 AIRGLOW = vec3(0.0005, 0.0008, 0.0016);
+const vec3 AIRGLOW = vec3(0.00022, 0.00034, 0.00062);
 
 // What one metre of air scatters towards the camera from one light, times its strength.
 vec3 scattered(vec3 light, vec3 direction, vec3 up, float height, vec3 rayleigh, float haze) {
@@ -37,7 +37,7 @@ void main() {
         float haze = HAZE * exp(-height / HAZE_HEIGHT);
 
         vec3 source = SUNLIGHT * scattered(frame.sun_direction, direction, up, height, rayleigh, haze)
-                    + MOONLIGHT * scattered(-frame.sun_direction, direction, up, height, rayleigh, haze);
+                    + 0.5 * MOONLIGHT * scattered(-frame.sun_direction, direction, up, height, rayleigh, haze);
         vec3 through = exp(-(rayleigh + haze) * (stops.z - stops.x));
         radiance += transmittance * source * (1.0 - through) / (rayleigh + haze);
         transmittance *= through;

@@ -11,7 +11,7 @@ const float BLOOM_SHARE = 0.055;
 
 // Like film: a toe that deepens shadows, a straight middle, and a shoulder that never quite clips.
 vec3 film_curve(vec3 light) {
-    const float TOE = 0.018, SHOULDER = 0.45;
+    const float TOE = 0.01, SHOULDER = 0.45;
     light = 1.12 * light * (light + 0.4 * TOE) / (light + TOE);
     vec3 over = max(light - SHOULDER, 0.0);
     return min(light, SHOULDER) + (1.0 - SHOULDER) * over * inversesqrt(over * over + 0.6 * over + (1.0 - SHOULDER) * (1.0 - SHOULDER));

@@ -8,7 +8,7 @@ const vec3 OZONE_DEPTH = vec3(0.021, 0.024, 0.0012);
 // Above the air, balanced so that sun and sky together light grey as grey.
 const vec3 SUNLIGHT = vec3(1.17, 1.24, 1.28);
 // Far brighter than in life, and blue as the eye sees it, so that a night can be explored.
-const vec3 MOONLIGHT = vec3(0.0075, 0.0115, 0.022);
+const vec3 MOONLIGHT = vec3(0.0036, 0.0054, 0.0095);
 
 // The metres of sea-level air on the way to space, for a gas that thins by e every `scale` metres.
 // This is Schüler's approximation of the Chapman function.

@@ -36,9 +36,10 @@ vec3 fog_transmittance(vec3 origin, vec3 direction, float t) {
 vec3 through_fog(vec3 radiance, vec3 origin, vec3 direction, float t) {
 #if FOG
     vec3 transmittance = fog_transmittance(origin, direction, t);
-    // Thin air is lit as the higher sky is. Only a long way through it takes the horizon's colour.
-    float lift = 0.1 * transmittance.g * transmittance.g;
-    radiance = mix(sky_colour(vec3(direction.x, max(direction.y, lift), direction.z)), radiance, transmittance);
+    // Only a long way through the air takes the horizon's colour. A short one is lit by the whole sky,
+    // or a sun that is behind a mountain would glow in front of it.
+    vec3 near_air = 0.7 * daylight.around + 0.25 * sky_colour(vec3(direction.x, max(direction.y, 0.35), direction.z)) + 0.04 * daylight.direct;
+    radiance = mix(mix(sky_colour(direction), near_air, transmittance.r * transmittance.r), radiance, transmittance);
 #endif
     return radiance;
 }
