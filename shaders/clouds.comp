@@ -10,6 +10,8 @@ layout(rgba16f) writeonly uniform image2D target;
 
 // Per metre, at full density.
 const float EXTINCTION = 0.012;
+// Steps are about even up to here.
+const float NEAR_METRES = 600.0;
 
 // The cloud before billows are carved from it: flat below, and domed by its cover.
 float cloud_body(vec3 position) {
@@ -42,10 +44,13 @@ void main() {
     vec3 radiance = vec3(0.0);
     float transmittance = 1.0, mean_t = 0.0;
     if (span.x < span.y && !is_hidden) {
-        float stride = (span.y - span.x) / CLOUD_STEPS, cosine = dot(direction, frame.light_direction);
+        float cosine = dot(direction, frame.light_direction);
         float phase = mix(scattering_phase(cosine, -0.15), scattering_phase(cosine, 0.7), 0.22);
-        float t = span.x + stride * random_pair(texel, 7u).x;
-        for (int index = 0; index < CLOUD_STEPS && transmittance > 0.02; index++, t += stride) {
+        // Steps grow with distance, so that a cloud next to the camera has detail too.
+        float growth = exp2(log2((span.y + NEAR_METRES) / (span.x + NEAR_METRES)) / CLOUD_STEPS);
+        float reach = (span.x + NEAR_METRES) * mix(1.0, growth, random_pair(texel, 7u).x);
+        for (int index = 0; index < CLOUD_STEPS && transmittance > 0.02; index++, reach *= growth) {
+            float t = reach - NEAR_METRES, stride = reach * (growth - 1.0);
             vec3 position = frame.lens.origin + t * direction;
             float density = cloud_density(position);
             if (density <= 0.0) continue;

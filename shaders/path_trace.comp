@@ -15,7 +15,7 @@ void main() {
 
     Surface surface = pixel_surface(pixel);
     vec3 direction = pixel_direction(pixel), position = frame.lens.origin + hit.t * direction;
-    vec3 radiance = surface.emission, throughput = vec3(1.0), water_colour = vec3(0.0);
+    vec3 radiance = glow(surface, -direction), throughput = vec3(1.0), water_colour = vec3(0.0);
     for (int bounce = 0; bounce < MAX_BOUNCES; bounce++) {
         uint seed = hash(uvec3(pixel, frame.index * MAX_BOUNCES + bounce));
         vec2 random = bounce == 0 ? random_pair(pixel, 2u) : unit_pair(seed);

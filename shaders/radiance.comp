@@ -42,7 +42,9 @@ vec4 lit_face(ivec3 voxel, vec3 normal) {
     Hit blocker = trace_voxels(origin, skyward, 0.0, 256.0, THROUGH_CLEAR, medium);
     light += surroundings(skyward) * ray_transmittance(blocker, medium);
 
-    vec3 radiance = material.colour * (light + (is_among_lights(origin) ? 0.0 : material.emission));
+    // Cones find small bright things too seldom to show them without blotches.
+    float emission = is_among_lights(origin) ? 0.0 : min(material.emission, 0.5);
+    vec3 radiance = material.colour * (light + emission);
 #if LAMPS
     radiance += lamp_light(surface, origin, normal, lights_around(origin), random, 1);
 #endif

@@ -13,7 +13,7 @@ void main() {
     vec3 view = -pixel.direction;
     // A little of the occlusion on direct light too keeps steps readable in full sun.
     vec3 radiance = pixel.sun * reflected_light(surface, view, frame.light_direction) * mix(surface.occlusion, 1.0, 0.6);
-    radiance += surface.emission + pixel.ambient * surface.occlusion * diffuse_colour(surface);
+    radiance += glow(surface, view) + pixel.ambient * surface.occlusion * diffuse_colour(surface);
 
     if (!has_traced_reflection(surface)) {
         vec3 mirrored = pixel.ambient;

@@ -29,6 +29,12 @@ vec3 reflected_light(Surface surface, vec3 view, vec3 to_light) {
     return light_cosine * (diffuse_colour(surface) + fresnel(surface, dot(view, halfway)) * lobe * lobe * masking);
 }
 
+// The light that a surface gives off. It dims at a slant and in corners, or what glows would have no shape.
+vec3 glow(Surface surface, vec3 view) {
+    float cosine = saturate(dot(surface.normal, view));
+    return surface.emission * mix(0.25, 1.0, cosine * cosine) * surface.occlusion * surface.occlusion;
+}
+
 bool has_traced_reflection(Surface surface) {
     return REFLECTIONS != 0 && surface.roughness <= MAX_MIRROR_ROUGHNESS;
 }

@@ -137,15 +137,21 @@ fn frame(bounds: Option<VoxelBox>, fov_degrees: f64, aspect: f64) -> Viewpoint {
     let back = DVec3::new(0.55, 0.5, 0.8).normalize();
     let (right, up) = right_and_up(-back);
     let slope = (fov_degrees / 2.0).to_radians().tan() / MARGIN;
-    let corners = VoxelBox::new(IVec3::ZERO, IVec3::splat(2))
-        .iter()
-        .map(|corner| (2 * corner - 1).as_dvec3() * half);
-    let distance = corners
-        .map(|corner| {
-            corner.dot(back) + (corner.dot(right).abs() / aspect).max(corner.dot(up).abs()) / slope
-        })
-        .fold(0.0, f64::max);
-    let look_at = bounds.min.as_dvec3() + half;
+    let corners = || {
+        VoxelBox::new(IVec3::ZERO, IVec3::splat(2))
+            .iter()
+            .map(|corner| (2 * corner - 1).as_dvec3() * half)
+    };
+    // Two opposite sides of the view are pushed in until they touch: the eye is where they meet.
+    let fit = |axis: DVec3, slope: f64| {
+        let touch = |side: DVec3| {
+            corners().map(|corner| corner.dot(side + slope * back)).fold(f64::MIN, f64::max)
+        };
+        ((touch(axis) + touch(-axis)) / (2.0 * slope), axis * (touch(axis) - touch(-axis)) / 2.0)
+    };
+    let (across, upwards) = (fit(right, slope * aspect), fit(up, slope));
+    let distance = across.0.max(upwards.0);
+    let look_at = bounds.min.as_dvec3() + half + across.1 + upwards.1;
     let position = (look_at + distance * back)
         .clamp(WORLD_LIMITS.min.as_dvec3(), WORLD_LIMITS.max.as_dvec3() - 1.0);
     Viewpoint { position, look_at }
@@ -169,6 +175,21 @@ mod tests {
     fn looking_straight_up_or_down_puts_negative_z_at_the_top() {
         for look_at in [DVec3::Y, DVec3::NEG_Y] {
             assert!(lens(look_at).direction(Vec2::new(100.0, 0.0)).z < -0.7);
+        }
+    }
+
+    #[test]
+    fn a_framed_box_fills_the_picture_and_stays_inside_it() {
+        for size in [IVec3::ONE, IVec3::new(300, 4, 20), IVec3::new(3, 90, 3)] {
+            let view = frame(Some(VoxelBox::new(IVec3::ZERO, size)), 60.0, 2.0);
+            let forward = (view.look_at - view.position).normalize();
+            let (right, up) = right_and_up(forward);
+            let off_centre = VoxelBox::new(IVec3::ZERO, IVec3::splat(2)).iter().map(|corner| {
+                let offset = (corner * size).as_dvec3() - view.position;
+                (offset.dot(right).abs() / 2.0).max(offset.dot(up).abs()) / offset.dot(forward)
+            });
+            let fill = off_centre.fold(0.0, f64::max) / 30_f64.to_radians().tan();
+            assert!((0.9..1.0).contains(&fill), "{size} fills {fill}");
         }
     }
 

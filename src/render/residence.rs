@@ -110,7 +110,7 @@ impl Residence {
     pub fn stream(&mut self, commands: &mut Commands, camera: &Camera) -> anyhow::Result<()> {
         let Supply::Streamed { streamer, .. } = &mut self.supply else { return Ok(()) };
         streamer.follow(focus(camera));
-        streamer.upload(commands, &mut self.resident)
+        streamer.upload(commands, &mut self.resident).map(drop)
     }
 
     pub fn refresh(&mut self, region: VoxelBox) {

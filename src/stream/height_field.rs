@@ -64,11 +64,6 @@ impl HeightField {
         self.heights.bytes() + self.colours.bytes() + self.maxima.bytes()
     }
 
-    #[cfg(test)]
-    pub fn shape(&self) -> ClipmapShape {
-        self.shape
-    }
-
     /// Tells shaders what `lib/heights.glsl` needs.
     pub fn configure(&self, library: &mut ShaderLibrary) {
         configure(self.shape, library);

@@ -103,16 +103,17 @@ impl Streamer {
         });
     }
 
-    /// Records one frame's share of what the workers have ready.
+    /// Records one frame's share of what the workers have ready, and says how many bytes that is.
     pub fn upload(
         &mut self,
         commands: &mut Commands,
         resident: &mut Resident,
-    ) -> anyhow::Result<()> {
+    ) -> anyhow::Result<usize> {
         let max_bytes =
             if std::mem::take(&mut self.has_edit) { usize::MAX } else { UPLOAD_BYTES_PER_FRAME };
         let uploads = self.workers.exchange(|exchange| exchange.take_uploads(max_bytes));
-        self.record(commands, resident, uploads)
+        let bytes = uploads.iter().map(Upload::bytes).sum();
+        self.record(commands, resident, uploads).map(|()| bytes)
     }
 
     /// Waits until all that `focus` needs is on the GPU.

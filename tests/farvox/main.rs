@@ -3,4 +3,5 @@
 mod editing;
 mod formats;
 mod scenes;
+mod rendering;
 mod support;

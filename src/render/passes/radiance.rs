@@ -1,7 +1,8 @@
 //! The radiance pyramid that cones are traced through. `shaders/lib/radiance.glsl` describes it.
 
+use bytemuck::Zeroable;
 use farvox_world::VoxelBox;
-use glam::{IVec3, IVec4, UVec3};
+use glam::{IVec3, IVec4, UVec2, UVec3};
 
 use crate::gpu::{Buffer, Filter, Format, Image, Result, ShaderLibrary, shader_struct};
 use crate::render::frame::{FrameRecorder, Pass, PassCompiler};
@@ -17,7 +18,8 @@ shader_struct! {
         corners: [IVec4; CASCADES],
         /// The cascade that `radiance.comp` fills.
         filling: i32,
-        _pad: IVec3,
+        _pad0: u32,
+        _pad1: UVec2,
     }
 }
 
@@ -83,7 +85,7 @@ impl Radiance {
             .set("pyramid", &self.uniform)
             .set("radiance_out", &self.image)
             .set("radiance_pyramid", &self.image);
-        let mut pyramid = RadiancePyramid { corners, filling: 0, _pad: IVec3::ZERO };
+        let mut pyramid = RadiancePyramid { corners, ..Zeroable::zeroed() };
         for cascade in due {
             pyramid.filling = cascade as i32;
             frame.commands.write_buffer(&self.uniform, &[pyramid])?;

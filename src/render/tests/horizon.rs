@@ -1,0 +1,265 @@
+//! The height field against a brute-force reference, and the hand-overs that lead to it.
+
+use std::sync::Arc;
+
+use farvox_world::internal::{HeightSample, HeightTile, Terrain, TileKey};
+use farvox_world::{
+    Chunk, ChunkKey, MaterialId, MaterialTable, Preset, Viewpoint, VoxelBox, World,
+};
+use glam::{DVec2, DVec3, IVec3, UVec2, Vec3Swizzles};
+use rayon::prelude::*;
+
+use super::studio::*;
+use crate::gpu::Commands;
+use crate::gpu::testing::{on_default_gpu, on_every_gpu};
+use crate::render::passes::hit_distance;
+use crate::render::{Camera, DebugView, Output, Quality, Renderer, Settings, Shot, TerrainMode};
+
+const STONE: MaterialId = MaterialId(7);
+/// Far from the origin, where single precision would not do.
+const HOME: DVec2 = DVec2::new(-999_000_123.0, 750_000_456.0);
+/// The samples that a level of 512 reaches.
+const LEVEL_REACH: f64 = 216.0;
+const HIGHEST: f64 = 700.0;
+
+/// Hills on long swells, with a cliff 120 m high that runs north past `HOME`.
+fn ground(column: DVec2) -> f64 {
+    let DVec2 { x, y: z } = column - HOME;
+    let cliff = 60.0 * ((x - 300.0 + 80.0 * (z / 400.0).sin()) / 30.0).tanh();
+    cliff + 25.0 * (x / 170.0).sin() * (z / 210.0).cos() + 600.0 * (x / 9e3).sin() * (z / 7e3).sin()
+}
+
+struct Hills;
+
+impl Terrain for Hills {
+    fn chunk(&self, key: ChunkKey) -> Chunk {
+        let (bounds, side) = (key.bounds(), f64::from(1 << key.lod));
+        let middle = (bounds.min.as_dvec3() + bounds.max.as_dvec3()) / 2.0;
+        let depth = ground(middle.xz()) - middle.y;
+        if depth.abs() > 80.0 * side {
+            return Chunk::filled(if depth > 0.0 { STONE } else { MaterialId::AIR });
+        }
+        let mut chunk = Chunk::AIR;
+        let voxels = chunk.voxels_mut();
+        for column in VoxelBox::new(IVec3::ZERO, IVec3::new(32, 1, 32)).iter() {
+            let foot = bounds.min.as_dvec3() + (column.as_dvec3() + 0.5) * side;
+            let solid = ((ground(foot.xz()) - foot.y) / side).ceil().clamp(0.0, 32.0) as i32;
+            (0..solid).for_each(|y| voxels[Chunk::index(column.with_y(y))] = STONE);
+        }
+        chunk.compacted()
+    }
+
+    fn height_tile(&self, key: TileKey) -> HeightTile {
+        Box::new(std::array::from_fn(|index| {
+            HeightSample::bare(ground(key.column(index).as_dvec2() + 0.5) as f32, STONE)
+        }))
+    }
+
+    fn sea_level(&self) -> Option<i32> {
+        None
+    }
+
+    fn bounds(&self) -> Option<VoxelBox> {
+        None
+    }
+
+    fn viewpoint(&self) -> Option<Viewpoint> {
+        None
+    }
+}
+
+fn hills() -> Arc<World> {
+    Arc::new(World::from_terrain(Box::new(Hills), MaterialTable::built_in()).unwrap())
+}
+
+/// From the ground towards the cliff, from the cliff's edge along it, and from 6 km up.
+fn shots() -> [Shot; 3] {
+    [
+        (DVec2::new(0.3, 0.6), 2.5, [1.0, 0.0, -0.6]),
+        (DVec2::new(330.2, 9.1), 6.0, [-0.3, -0.2, -1.0]),
+        (DVec2::ZERO, 6e3, [0.4, -0.7, 1.0]),
+    ]
+    .map(|(offset, height, direction)| {
+        let place = HOME + offset;
+        let position = DVec3::new(place.x, ground(place) + height, place.y);
+        Shot::new(
+            Camera::new(position, position + DVec3::from(direction), 60.0).unwrap(),
+            UVec2::new(128, 72),
+        )
+    })
+}
+
+fn distances_only(terrain: TerrainMode) -> Settings {
+    Settings {
+        terrain,
+        view: DebugView::Distance,
+        detail_distance: Some(96.0),
+        ..Settings::new(Output::Still, Quality::Medium)
+    }
+}
+
+/// The spacing of the samples that are drawn at `offset` from the camera.
+fn spacing_at(offset: DVec3) -> f64 {
+    f64::from(((offset.xz().abs().max_element() / LEVEL_REACH).ceil() as u32).next_power_of_two())
+}
+
+fn is_under_patches(point: DVec3, spacing: f64) -> bool {
+    let place = (point.xz() - 0.5) / spacing;
+    let (cell, within) = (place.floor(), place - place.floor());
+    let corners = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE];
+    let share = |corner: DVec2| (1.0 - (corner - within).abs()).element_product();
+    point.y
+        <= corners
+            .map(|corner| share(corner) * ground((cell + corner) * spacing + 0.5))
+            .iter()
+            .sum()
+}
+
+/// Small even steps until the ray is under the surface, then bisection.
+fn brute_force(origin: DVec3, direction: DVec3) -> f64 {
+    let is_under = |t: f64| is_under_patches(origin + t * direction, spacing_at(t * direction));
+    let (mut above, mut below) = (0.0, 0.0);
+    while !is_under(below) {
+        let height = origin.y + below * direction.y;
+        if below > Settings::DEFAULT_VIEW_DISTANCE || (height > HIGHEST && direction.y >= 0.0) {
+            return f64::INFINITY;
+        }
+        (above, below) =
+            (below, below + (spacing_at(below * direction) / 6.0).max(height - HIGHEST));
+    }
+    for _ in 0..24 {
+        let middle = (above + below) / 2.0;
+        *(if is_under(middle) { &mut below } else { &mut above }) = middle;
+    }
+    if below > Settings::DEFAULT_VIEW_DISTANCE { f64::INFINITY } else { below }
+}
+
+#[test]
+fn the_height_field_agrees_with_brute_force() {
+    let references = shots().map(|shot| {
+        let rays: Vec<DVec3> = rays(&shot).collect();
+        rays.par_iter()
+            .map(|&direction| brute_force(shot.camera.position(), direction))
+            .collect::<Vec<_>>()
+    });
+    on_every_gpu(|gpu| {
+        let mut renderer =
+            renderer(gpu, &hills(), distances_only(TerrainMode::Heightfield), &shots()[0].camera);
+        for (shot, references) in shots().iter().zip(&references) {
+            renderer.load_all(&shot.camera, &|_, _| {}).unwrap();
+            let picture = shoot(&mut renderer, shot, 1);
+            let agrees = |&(&found, &wanted): &(&f32, &f64)| {
+                f64::from(found) == wanted
+                    || (f64::from(found) - wanted).abs() < 0.01 + 2e-4 * wanted.min(1e6)
+            };
+            let wrong: Vec<_> =
+                picture.distances().iter().zip(references).filter(|pair| !agrees(pair)).collect();
+            assert!(
+                references.iter().filter(|distance| distance.is_finite()).count()
+                    > references.len() / 3
+            );
+            assert!(
+                wrong.len() <= references.len() / 2000,
+                "{} rays, such as {:?}",
+                wrong.len(),
+                &wrong[..4]
+            );
+        }
+    });
+}
+
+#[test]
+fn no_hand_over_has_a_hole_or_a_jump() {
+    on_default_gpu(|gpu| {
+        let mut renderer =
+            renderer(gpu, &hills(), distances_only(TerrainMode::Both), &shots()[0].camera);
+        for shot in shots() {
+            renderer.load_all(&shot.camera, &|_, _| {}).unwrap();
+            let picture = shoot(&mut renderer, &shot, 1);
+            for (direction, &distance) in rays(&shot).zip(picture.distances()) {
+                let point = |t: f64| shot.camera.position() + t * direction;
+                let height = |t: f64| point(t).y - ground(point(t).xz());
+                // A voxel at this distance, on the cliff's slope of 2; or else a patch across its edge.
+                let tolerance = |t: f64| {
+                    (1.5 * (t / 48.0).clamp(1.0, 8.0))
+                        .max(if t > 768.0 { 0.02 * t } else { 0.0 })
+                        .min(70.0)
+                        + 0.5
+                };
+                let end = f64::from(distance).min(Settings::DEFAULT_VIEW_DISTANCE);
+                assert!(
+                    distance.is_infinite() || height(end).abs() < tolerance(end),
+                    "a hit at {distance} is {} off",
+                    height(end)
+                );
+                let mut way =
+                    std::iter::successors(Some(1.0), |t| Some(t * 1.02)).take_while(|&t| t < end);
+                assert!(
+                    way.all(|t| height(t) > -tolerance(t)),
+                    "a ray to {distance} went through the ground"
+                );
+            }
+        }
+    });
+}
+
+/// The distance and the steps of each primary ray of one streamed frame.
+fn streamed_frame(renderer: &mut Renderer, shot: &Shot) -> Vec<(f32, u32)> {
+    let hits = Commands::new(renderer.gpu()).unwrap().run(|commands| {
+        renderer.stream(commands, &shot.camera)?;
+        renderer.record(commands, shot)?;
+        anyhow::Ok(commands.read_image(renderer.hits().unwrap())?)
+    });
+    hits.unwrap().values().into_iter().map(|hit| (hit_distance(hit), hit[3])).collect()
+}
+
+#[test]
+fn a_world_that_is_still_loading_has_no_holes_and_a_dug_pit_stays_open() {
+    let world = Arc::new(World::generate(&Preset::load("alpine").unwrap(), 1).unwrap());
+    let start = world.viewpoint().unwrap().position;
+    let looking_down = |offset: DVec3| {
+        Shot::new(
+            Camera::new(start + offset, start + offset + DVec3::new(1.0, -0.75, 0.2), 60.0)
+                .unwrap(),
+            SIZE,
+        )
+    };
+    on_default_gpu(|gpu| {
+        let mut renderer = Renderer::new(
+            gpu,
+            Arc::clone(&world),
+            distances_only(TerrainMode::Both),
+            &looking_down(DVec3::ZERO).camera,
+            &|_, _| {},
+        )
+        .unwrap();
+        for jump in [DVec3::new(3e6, 6e3, 0.0), DVec3::ZERO] {
+            renderer.load_horizon(&looking_down(jump).camera).unwrap();
+            for frame in 0..40 {
+                let hits = streamed_frame(
+                    &mut renderer,
+                    &looking_down(jump + DVec3::new(-3.0, 1.0, 0.0) * f64::from(frame)),
+                );
+                assert!(
+                    hits.iter().all(|&(distance, steps)| distance.is_finite() && steps < 2_000),
+                    "frame {frame}"
+                );
+            }
+        }
+
+        // Too narrow for the heights to know of, so they would cover it if they could.
+        let shaft = VoxelBox::new(start.as_ivec3() - IVec3::new(1, 400, 1), start.as_ivec3() + 2);
+        let down_the_shaft = Shot::new(
+            Camera::new(start.floor(), start.floor() - DVec3::Y, 0.01).unwrap(),
+            UVec2::ONE,
+        );
+        renderer.load_all(&down_the_shaft.camera, &|_, _| {}).unwrap();
+        let before = streamed_frame(&mut renderer, &down_the_shaft)[0].0;
+        renderer.refresh(world.fill(shaft, MaterialId::AIR).unwrap());
+        let after = streamed_frame(&mut renderer, &down_the_shaft)[0].0;
+        assert!(
+            before < 200.0 && after > 300.0,
+            "the ground was {before} m down, and is now {after}"
+        );
+    });
+}

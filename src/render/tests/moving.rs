@@ -1,0 +1,84 @@
+//! The moving picture: history helps, and leaves no ghost.
+
+use farvox_world::VoxelBox;
+use glam::IVec3;
+
+use super::studio::*;
+use crate::gpu::Commands;
+use crate::gpu::testing::on_default_gpu;
+use crate::render::{Output, Quality, Renderer, Settings, Shot};
+
+/// The last of `frames` frames, each of the shot that `shot_at` gives for its number.
+fn play(renderer: &mut Renderer, frames: u32, shot_at: impl Fn(u32) -> Shot) -> Vec<[u8; 3]> {
+    let mut commands = Commands::new(renderer.gpu()).unwrap();
+    let frame = |number| {
+        let shot = shot_at(number);
+        let picture = commands.run(|commands| {
+            renderer.stream(commands, &shot.camera)?;
+            let image = renderer.record(commands, &shot)?;
+            anyhow::Ok(commands.read_image(&image)?)
+        });
+        picture.unwrap().values::<[u8; 4]>()
+    };
+    let pictures: Vec<_> = (0..frames).map(frame).collect();
+    pictures[pictures.len() - 1].iter().map(|&[red, green, blue, _]| [red, green, blue]).collect()
+}
+
+fn red_pixels(colours: &[[u8; 3]]) -> usize {
+    colours.iter().filter(|[red, green, _]| i32::from(*red) > i32::from(*green) + 30).count()
+}
+
+#[test]
+fn history_smooths_the_picture_and_leaves_no_ghost() {
+    let world = build(&[
+        ([-40, -1, -40], [40, 0, 40], "#c0c0c0"),
+        ([-2, 0, -2], [2, 8, 2], "#e01010"),
+        ([8, 0, -9], [9, 9, -8], "#202020"),
+    ]);
+    let settings =
+        |output| Settings { detail_distance: Some(64.0), ..Settings::new(output, Quality::Low) };
+    let from = |x: f64| at_noon(camera([x, 7.0, 20.0], [x, 3.0, 0.0]));
+    on_default_gpu(|gpu| {
+        let converged = shoot(
+            &mut renderer(gpu, &world, settings(Output::Still), &from(0.0).camera),
+            &from(0.0),
+            32,
+        );
+        let renderer = &mut renderer(
+            gpu,
+            &world,
+            settings(Output::RealTime { is_linear: false }),
+            &from(0.0).camera,
+        );
+        let error = |colours: &[[u8; 3]]| picture_difference(colours, converged.colours()).0;
+
+        let halved = Shot { render_scale: 0.5, ..from(0.0) };
+        let first = error(&play(renderer, 1, |_| halved));
+        let upscaled = error(&play(renderer, 40, |_| halved));
+        assert!(upscaled < 0.8 * first, "{first} at first, {upscaled} with history");
+
+        // Sliding past the pillar leaves no trail of it.
+        let slid = play(renderer, 21, |frame| from(f64::from(frame) / 2.0 - 10.0));
+        assert!(picture_difference(&slid, converged.colours()).1 < 0.02);
+        assert!(red_pixels(&slid) < red_pixels(converged.colours()) * 23 / 20);
+
+        // Neither a jump nor a turn away shows what was there before.
+        for away in [
+            camera([30.0, 7.0, 20.0], [30.0, 3.0, 0.0]),
+            camera([0.0, 7.0, 900.0], [0.0, 3.0, 999.0]),
+        ] {
+            assert!(red_pixels(&play(renderer, 8, |_| from(0.0))) > 100);
+            assert_eq!(red_pixels(&play(renderer, 1, |_| at_noon(away))), 0);
+        }
+
+        renderer.load_all(&from(0.0).camera, &|_, _| {}).unwrap();
+        assert!(red_pixels(&play(renderer, 16, |_| from(0.0))) > 100);
+        let pillar = VoxelBox::new(IVec3::new(-2, 0, -2), IVec3::new(2, 8, 2));
+        renderer.refresh(world.fill(pillar, farvox_world::MaterialId::AIR).unwrap());
+        assert_eq!(
+            red_pixels(&play(renderer, 1, |_| from(0.0))),
+            0,
+            "an edit shows in the next frame"
+        );
+    });
+}
