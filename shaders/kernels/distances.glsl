@@ -36,5 +36,6 @@ bool trace(inout Walk walk) {
             goes_on = walk_past(walk, is_empty(chunk) ? chunk_far : is_empty(brick) ? box_far : mask_far);
         } while (all(bvec4(lessThan(walk.cell, chunk_far), goes_on)));
     } while (goes_on && !is_hit);
-    return is_hit;
+    // The same as `is_hit`, which SwiftShader loses for the lanes that finish first.
+    return goes_on;
 }

@@ -124,7 +124,7 @@ fn a_mirror_shows_a_block_where_it_should(renderer: &mut Renderer, frames: u32) 
     // The block's near face, mirrored in the plane z = -9.
     let is_green = |x: f64| {
         let colour = colour_at(&picture, &shot, [x, 5.0, -28.0]);
-        colour.y > 2 * colour.x.max(colour.z)
+        colour.y > colour.x.max(colour.z) + 30
     };
     assert_eq!([115.0, 122.5, 125.0, 127.5].map(is_green), [false, false, true, false]);
 }
