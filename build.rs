@@ -1,9 +1,25 @@
-//! Lists the files under `shaders/`, so that the binary carries their sources.
+//! Lists the files under `shaders/`, so that the binary carries their sources, and helps shaderc link.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
+/// What Debian and Ubuntu leave out of `libshaderc_combined.a`. Newer releases have fewer of them.
+const SHADERC_PARTS: [&str; 9] = [
+    "glslang",
+    "MachineIndependent",
+    "GenericCodeGen",
+    "OSDependent",
+    "OGLCompiler",
+    "HLSL",
+    "SPIRV",
+    "SPIRV-Tools-opt",
+    "SPIRV-Tools",
+];
+
 fn main() -> io::Result<()> {
+    if env::var_os("CARGO_FEATURE_STATIC_SHADERC").is_some() {
+        link_shaderc_parts();
+    }
     println!("cargo::rerun-if-changed=shaders");
     let mut names = Vec::new();
     collect(Path::new("shaders"), "", &mut names)?;
@@ -15,6 +31,20 @@ fn main() -> io::Result<()> {
     });
     let out_dir = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     fs::write(out_dir.join("shaders.rs"), format!("&[{}]", entries.collect::<String>()))
+}
+
+fn link_shaderc_parts() {
+    let architecture = env::var("CARGO_CFG_TARGET_ARCH").unwrap_or_default();
+    let archives =
+        SHADERC_PARTS.map(|part| format!("/usr/lib/{architecture}-linux-gnu/lib{part}.a"));
+    let found: Vec<String> =
+        archives.into_iter().filter(|archive| Path::new(archive).exists()).collect();
+    if !found.is_empty() {
+        println!(
+            "cargo::rustc-link-arg=-Wl,--start-group,{},-lstdc++,-lm,-lc,--end-group",
+            found.join(",")
+        );
+    }
 }
 
 fn collect(folder: &Path, prefix: &str, names: &mut Vec<String>) -> io::Result<()> {

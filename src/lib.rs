@@ -1,4 +1,19 @@
 //! A ray-traced voxel engine on Vulkan.
+//!
+//! [`world`] generates, edits, saves, imports and exports worlds, and needs no GPU; it is the
+//! `farvox-world` crate. [`render_picture`] draws one:
+//!
+//! ```no_run
+//! use std::sync::Arc;
+//!
+//! use farvox::world::{Preset, World};
+//! use farvox::{Camera, PictureOptions, render_picture};
+//!
+//! let world = Arc::new(World::generate(&Preset::load("alpine")?, 1)?);
+//! let camera = Camera::overlooking(&world, Camera::DEFAULT_FOV, 16.0 / 9.0)?;
+//! render_picture(&world, &camera, &PictureOptions::default())?.save_png("alpine.png")?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
