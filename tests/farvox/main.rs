@@ -2,6 +2,6 @@
 
 mod editing;
 mod formats;
-mod scenes;
 mod rendering;
+mod scenes;
 mod support;

@@ -2,9 +2,9 @@
 
 mod horizon;
 mod kernels;
-mod objects;
 mod lighting;
 mod moving;
+mod objects;
 mod pictures;
 mod streaming;
 mod studio;
