@@ -12,11 +12,13 @@ layout(rgba16f) writeonly uniform image2D target;
 const float EXTINCTION = 0.012;
 // Steps are about even up to here.
 const float NEAR_METRES = 600.0;
+// A still has too few frames to average long steps out.
+const int STEPS = CLOUD_STEPS * (IS_STILL != 0 ? 2 : 1);
 
 // The cloud before billows are carved from it: flat below, and domed by its cover.
 float cloud_body(vec3 position) {
     float height = (altitude(position) - CLOUD_BASE) / (CLOUD_TOP - CLOUD_BASE);
-    return (cloud_cover(position) - height * height) * saturate(height * 9.0);
+    return (cloud_cover(position) - height * (0.45 + 0.75 * height)) * saturate(height * 9.0);
 }
 
 float cloud_density(vec3 position) {
@@ -47,9 +49,9 @@ void main() {
         float cosine = dot(direction, frame.light_direction);
         float phase = mix(scattering_phase(cosine, -0.15), scattering_phase(cosine, 0.7), 0.22);
         // Steps grow with distance, so that a cloud next to the camera has detail too.
-        float growth = exp2(log2((span.y + NEAR_METRES) / (span.x + NEAR_METRES)) / CLOUD_STEPS);
+        float growth = exp2(log2((span.y + NEAR_METRES) / (span.x + NEAR_METRES)) / STEPS);
         float reach = (span.x + NEAR_METRES) * mix(1.0, growth, random_pair(texel, 7u).x);
-        for (int index = 0; index < CLOUD_STEPS && transmittance > 0.02; index++, reach *= growth) {
+        for (int index = 0; index < STEPS && transmittance > 0.02; index++, reach *= growth) {
             float t = reach - NEAR_METRES, stride = reach * (growth - 1.0);
             vec3 position = frame.lens.origin + t * direction;
             float density = cloud_density(position);

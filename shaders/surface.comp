@@ -62,8 +62,9 @@ void main() {
     // Far voxels turn to face as the height field does, which takes over from them.
     float smoothness = frame.voxel_reach > 0.0 ? smoothstep(0.08, 0.7, hit.t / frame.voxel_reach) : 0.0;
     if (hit.kind == HIT_VOXEL && smoothness > 0.0 && !is_clear(surface.type) && frame.first_height_layer < HEIGHT_LEVELS) {
-        vec3 smooth_normal = slope_normal(height_slope(position, layer_at(position, 1.02)));
-        surface.normal = normalize(mix(surface.normal, smooth_normal, 0.9 * smoothness) + vec3(0.0, 1e-3, 0.0));
+        int layer = layer_at(position, 1.02 + 0.3 * blend);
+        vec3 smooth_normal = ground_normal(position, layer, ground_detail(position, layer), 0.0);
+        surface.normal = normalize(mix(surface.normal, smooth_normal, 0.8 * smoothness) + vec3(0.0, 1e-3, 0.0));
         surface.occlusion = mix(surface.occlusion, 1.0, smoothness);
     }
 #endif

@@ -14,14 +14,14 @@ vec2 drifted(vec3 position) {
 // From 0, clear, to 1, the heart of a cloud.
 float cloud_cover(vec3 position) {
     vec2 place = drifted(position) / WEATHER_PERIOD;
-    return saturate((0.62 * noise_at(3.0 * place).r + 0.38 * noise_at(place.yx).a - 0.53) * 6.5);
+    return saturate((0.62 * noise_at(3.0 * place).r + 0.38 * noise_at(place.yx).a - 0.525) * 5.0);
 }
 
 // The share of sunlight that the clouds let through to `position`.
 float cloud_shadow(vec3 position) {
     float rise = mix(CLOUD_BASE, CLOUD_TOP, 0.25) - altitude(position);
     vec3 crossing = position + frame.light_direction * rise / max(frame.light_direction.y, 0.15);
-    return 1.0 - 0.7 * smoothstep(0.15, 0.7, cloud_cover(crossing)) * saturate(rise / 300.0);
+    return 1.0 - 0.62 * smoothstep(0.25, 0.75, cloud_cover(crossing)) * saturate(rise / 300.0);
 }
 
 // Where a ray from the camera enters and leaves the layer; an empty span where it misses.

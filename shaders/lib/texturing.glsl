@@ -12,10 +12,13 @@
 #include "lib/user_surface.glsl"
 #endif
 
-// Broad lighter and darker patches. Voxels and heights share them, which hides the hand-over.
+// Broad lighter and darker patches, and beds that show on cliffs. Voxels and heights share them, which
+// hides the hand-over.
 vec3 patchiness(vec3 position) {
-    vec4 noise = noise_at(wrapped_xz(position, 1024) / 1024.0);
-    return 1.0 + (noise.r - 0.5) * vec3(0.42, 0.36, 0.3) + (noise.a - 0.5) * vec3(0.22, 0.04, -0.1);
+    vec2 place = wrapped_xz(position, 2048);
+    vec4 noise = noise_at(place / 1024.0);
+    float beds = noise_at(vec2((place.x + place.y) / 2048.0, altitude(position) / 420.0 + 0.06 * noise.a)).r;
+    return 1.0 + (noise.r - 0.5) * vec3(0.42, 0.36, 0.3) + (noise.a - 0.5) * vec3(0.22, 0.04, -0.1) + (beds - 0.5) * vec3(0.62, 0.55, 0.5);
 }
 
 // Three trains of waves. Each calms where it gets finer than a pixel, and roughens the surface there.
@@ -40,15 +43,23 @@ vec3 ramp_colour(float height) {
     return mix(colour, vec3(0.85), saturate(share - 3.0));
 }
 
+// The normal of the ground, with crags where it is steep and crowns where it is forest.
+vec3 ground_normal(vec3 position, int layer, vec4 detail, float forest) {
+    vec2 slope = height_slope(position, layer);
+    return slope_normal(slope + noise_slope(detail) * (0.05 + 0.45 * min(length(slope), 1.5) + 0.25 * forest));
+}
+
+// Noise that is a little finer than a level's samples.
+vec4 ground_detail(vec3 position, int layer) {
+    return noise_at(sample_position(position, layer) / 32.0);
+}
+
 // `blend` from 0 to 1 dithers the border between two levels.
 Surface ground_surface(vec3 position, float blend) {
     int layer = layer_at(position, 1.02 + 0.3 * blend);
-    vec2 at = sample_position(position, layer);
-    // Detail finer than the samples: ragged borders, crags on steep ground, and the crowns of trees.
-    vec4 detail = noise_at(at / 32.0);
-    vec4 colour = height_colour(at + 0.9 * noise_slope(detail), layer);
-    vec2 slope = height_slope(position, layer);
-    slope += noise_slope(detail) * (0.05 + 0.3 * min(length(slope), 1.0) + 0.25 * colour.a);
+    vec4 detail = ground_detail(position, layer);
+    // The borders between materials are ragged.
+    vec4 colour = height_colour(sample_position(position, layer) + 0.9 * noise_slope(detail), layer);
 #if HEIGHT_RAMP
     vec3 albedo = ramp_colour(altitude(position));
 #else
@@ -57,7 +68,7 @@ Surface ground_surface(vec3 position, float blend) {
 #if TEXTURES
     albedo *= patchiness(position);
 #endif
-    return Surface(min(albedo, 1.0), slope_normal(slope), vec3(0.0), 0.95, 0.0, 1.0 - 0.25 * colour.a, TYPE_OPAQUE);
+    return Surface(min(albedo, 1.0), ground_normal(position, layer, detail, colour.a), vec3(0.0), 0.95, 0.0, 1.0 - 0.25 * colour.a, TYPE_OPAQUE);
 }
 #endif
 
