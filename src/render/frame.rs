@@ -1,6 +1,7 @@
 //! What a pass works with while a frame is recorded.
 
 use bytemuck::NoUninit;
+use farvox_world::VoxelBox;
 use glam::UVec2;
 use rustc_hash::FxHashMap;
 
@@ -68,6 +69,8 @@ pub struct FrameRecorder<'a> {
     /// How many frames the history holds; 0 where it is not to be used.
     pub history_age: u32,
     pub is_still: bool,
+    /// `None` for an endless world.
+    pub world_bounds: Option<VoxelBox>,
 }
 
 impl FrameRecorder<'_> {

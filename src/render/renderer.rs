@@ -77,7 +77,7 @@ impl Renderer {
 
         let residence = Residence::new(gpu, &world, &settings, camera, progress)?;
         Ok(Self {
-            passes: Passes::new(gpu, &settings, &residence.resident, &objects, world.bounds())?,
+            passes: Passes::new(gpu, &settings, &residence.resident, &objects)?,
             objects,
             gpu: gpu.clone(),
             world,
@@ -111,7 +111,7 @@ impl Renderer {
             settings.user_shader.as_deref(),
         )?;
         let compile = |residence: &Residence| {
-            Passes::new(&self.gpu, &settings, &residence.resident, &objects, self.world.bounds())
+            Passes::new(&self.gpu, &settings, &residence.resident, &objects)
         };
         let mut passes = compile(&self.residence)?;
         if self.residence.restream(&self.gpu, &self.world, &settings, camera)? {
@@ -234,6 +234,7 @@ impl Renderer {
             shot,
             history_age,
             is_still,
+            world_bounds: self.world.bounds(),
         };
         let picture = self.passes.record(&mut frame, is_shown)?;
         self.history.add(shot);

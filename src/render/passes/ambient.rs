@@ -1,7 +1,5 @@
 //! Sky light and indirect light, gathered at half resolution and smoothed.
 
-use farvox_world::VoxelBox;
-
 use super::IsOn;
 use super::radiance::Radiance;
 use crate::gpu::{Format, Result};
@@ -18,17 +16,10 @@ pub struct Ambient {
 }
 
 impl Ambient {
-    pub fn new(
-        compiler: &PassCompiler<'_>,
-        is_on: IsOn<'_>,
-        quality: Quality,
-        world_bounds: Option<VoxelBox>,
-    ) -> Result<Self> {
+    pub fn new(compiler: &PassCompiler<'_>, is_on: IsOn<'_>, quality: Quality) -> Result<Self> {
         let has_indirect = is_on(Effect::Indirect);
         Ok(Self {
-            radiance: has_indirect
-                .then(|| Radiance::new(compiler, quality, world_bounds))
-                .transpose()?,
+            radiance: has_indirect.then(|| Radiance::new(compiler, quality)).transpose()?,
             gathering: compiler
                 .pass(if has_indirect { "indirect light" } else { "sky light" }, "ambient.comp")?,
             filter: compiler.pass("light filter", "ambient_filter.comp")?,

@@ -10,8 +10,6 @@ mod radiance;
 mod resolve;
 mod sky;
 
-use farvox_world::VoxelBox;
-
 use super::constants::{is_active, shader_library};
 use super::frame::{FrameRecorder, PassCompiler};
 use super::objects::Objects;
@@ -45,7 +43,6 @@ impl Passes {
         settings: &Settings,
         resident: &Resident,
         objects: &Objects,
-        world_bounds: Option<VoxelBox>,
     ) -> Result<Self> {
         let mut library = shader_library(settings, resident)?;
         geometry::configure(&mut library);
@@ -56,7 +53,7 @@ impl Passes {
         let is_on: IsOn<'_> = &|effect| is_active(effect, settings, resident);
         let light = || -> Result<LightPasses> {
             let has_ambient = is_on(Effect::SkyLight) && !settings.path_traced;
-            let ambient = || ambient::Ambient::new(compiler, is_on, settings.quality, world_bounds);
+            let ambient = || ambient::Ambient::new(compiler, is_on, settings.quality);
             Ok(LightPasses {
                 sky: sky::Sky::new(compiler)?,
                 ambient: has_ambient.then(ambient).transpose()?,

@@ -1,12 +1,11 @@
 //! The radiance pyramid that cones are traced through. `shaders/lib/radiance.glsl` describes it.
 
 use bytemuck::Zeroable;
-use farvox_world::VoxelBox;
 use glam::{IVec3, IVec4, UVec2, UVec3};
 
 use crate::gpu::{Buffer, Filter, Format, Image, Result, ShaderLibrary, shader_struct};
+use crate::render::Quality;
 use crate::render::frame::{FrameRecorder, Pass, PassCompiler};
-use crate::render::{Camera, Quality};
 
 const CASCADES: usize = 5;
 /// A cascade is centred this share of its width ahead of the camera.
@@ -40,18 +39,13 @@ pub struct Radiance {
     image: Image,
     uniform: Buffer,
     side: u32,
-    world_bounds: Option<VoxelBox>,
     /// The lowest world voxel of each cascade, as it was last filled.
     corners: [IVec3; CASCADES],
     next: usize,
 }
 
 impl Radiance {
-    pub fn new(
-        compiler: &PassCompiler<'_>,
-        quality: Quality,
-        world_bounds: Option<VoxelBox>,
-    ) -> Result<Self> {
+    pub fn new(compiler: &PassCompiler<'_>, quality: Quality) -> Result<Self> {
         let side = cascade_side(quality);
         let size = UVec3::new(3, 2, CASCADES as u32) * side;
         Ok(Self {
@@ -59,7 +53,6 @@ impl Radiance {
             image: Image::new_3d(compiler.gpu, size, Format::Rgba16Float, Filter::LinearClamp)?,
             uniform: Buffer::of::<RadiancePyramid>(compiler.gpu, 1)?,
             side,
-            world_bounds: world_bounds.filter(|bounds| !bounds.is_empty()),
             corners: [IVec3::ZERO; CASCADES],
             next: 0,
         })
@@ -75,7 +68,7 @@ impl Radiance {
         };
         self.next = due.end % CASCADES;
         for cascade in due.clone() {
-            self.corners[cascade] = self.corner(&frame.shot.camera, cascade);
+            self.corners[cascade] = self.corner(frame, cascade);
         }
 
         let corners = self.corners.map(|corner| (corner - frame.shot.camera.anchor()).extend(0));
@@ -99,11 +92,12 @@ impl Radiance {
     }
 
     /// On the grid of the next coarser cascade, whose cells are filtered from this one's.
-    fn corner(&self, camera: &Camera, cascade: usize) -> IVec3 {
+    fn corner(&self, frame: &FrameRecorder<'_>, cascade: usize) -> IVec3 {
+        let camera = frame.shot.camera;
         let width = (self.side << cascade) as i32;
         let mut centre =
             (camera.position() + camera.forward() * LEAD * f64::from(width)).floor().as_ivec3();
-        if let Some(bounds) = self.world_bounds {
+        if let Some(bounds) = frame.world_bounds.filter(|bounds| !bounds.is_empty()) {
             // A model that is seen from afar gets the cells, and not the air around the camera.
             let inset = (bounds.size() / 2).min(IVec3::splat(width * 3 / 8));
             centre = centre.clamp(bounds.min + inset, bounds.max - inset);
