@@ -3,6 +3,7 @@
 // face and the material. With INSPECT it stores steps instead, and all about a sample of the rays.
 #include "lib/cursor.glsl"
 #include "lib/lens.glsl"
+#include "lib/prepass.glsl"
 #include "lib/tiles.glsl"
 
 layout(push_constant) uniform Constants { BenchView view; };
@@ -34,7 +35,7 @@ vec3 diffuse_direction(vec3 normal, ivec2 pixel) {
 bool make_ray(ivec2 pixel, uint index, out ProbeRay ray) {
     ray = ProbeRay(view.lens.origin, 0.0, lens_direction(view.lens, vec2(pixel) + 0.5), view.reach);
 #if RAYS == PRIMARY_RAYS
-    ray.t_min = start_distance(pixel);
+    ray.t_min = start_distance(ray.direction);
     return true;
 #else
     uvec2 surface = surfaces[index];
@@ -47,7 +48,7 @@ bool make_ray(ivec2 pixel, uint index, out ProbeRay ray) {
 }
 
 void main() {
-    ivec2 pixel = tile_pixel(view.size);
+    ivec2 pixel = pixel_within(view.size);
     uint index = uint(pixel.x + pixel.y * view.size.x);
 
     ProbeRay ray;

@@ -1,39 +1,36 @@
 #version 450
-// For each tile of pixels, a distance before which none of its rays can meet a voxel.
+// For each tile of pixels, a plane before which none of its rays can meet a voxel.
 //
-// The tile's rays make a beam, and a box around the beam's cross-section slides along it. It moves only
-// through boxes that the grid says are empty, so it cannot miss a voxel, however small. As in a walk,
-// cells are mirrored so that the beam rises along every axis.
-#include "lib/grid.glsl"
+// The tile's rays make a beam. Its cross-section on a plane across the axis that it mostly follows lies
+// in a rectangle, which slides along it. The rectangle moves only through boxes that the grid says are
+// empty, so it cannot miss a voxel, however small. Cells are mirrored, as in a walk.
+#include "lib/boxes.glsl"
 #include "lib/lens.glsl"
 #include "lib/tiles.glsl"
 
-layout(push_constant) uniform Constants { Lens lens; };
-layout(r32f) writeonly uniform image2D tile_distances;
+layout(push_constant) uniform Constants { Lens lens; ivec2 tiles; };
+// `lib/prepass.glsl` describes them.
+layout(std430) writeonly buffer StartPlanes { uint start_planes[]; };
 
-const int MAX_LOOKS = 96;
+// Limits on the cells looked at: in all, and to cover one cross-section.
+const int MAX_LOOKS = 48, MAX_COVER = 6;
+const int UNBOUNDED = 1 << 30;
 const float NO_VOXELS = 1e30;
 // Covers rounding, here and in the rays: in cells, and in cells a metre.
 const float MARGIN = 1.0 / 64.0, SLOPE_MARGIN = 1e-5;
 
-// The mirrored planes up to which all is empty from `cell` on.
-ivec3 empty_until(ivec3 cell, ivec3 flip) {
-    uvec4 chunk = chunk_at(cell ^ flip);
-    uvec4 brick = brick_at(chunk, cell ^ flip);
-    uvec4 node = is_empty(chunk) ? chunk : brick;
-    int shift = is_empty(chunk) ? CHUNK_SHIFT : BRICK_SHIFT;
-    return is_empty(node) ? (cell >> shift) + empty_reach(node, octant_of(flip)) + 1 << shift : cell;
-}
-
-float march(vec3 least, vec3 most) {
-    // The beam's slopes along each axis lie between `trailing` and `leading`.
+// How far the beam gets along `axis`. For each metre of that, its rays move by `least` to `most`.
+float march(bvec3 axis, vec3 least, vec3 most) {
     bvec3 is_mirrored = lessThan(least + most, vec3(0.0));
     ivec3 flip = -ivec3(is_mirrored);
     vec3 trailing = mix(least, -most, is_mirrored), leading = mix(most, -least, is_mirrored);
     vec3 origin = lens.origin + vec3(level_anchor(0));
     origin = mix(origin, -origin, is_mirrored);
+    // Far from the grid, a float has fewer digits left.
+    vec3 margin = MARGIN + SLOPE_MARGIN * abs(origin);
+    vec3 front = origin + margin, back = origin - margin;
 
-    // The cells that can hold anything.
+    // The cells that can hold anything. Where there are more levels, portals stop the beam.
 #if GRID_LEVELS == 1
     ivec3 one = voxel_to_cell(grid.bounds_min, 0) ^ flip, other = voxel_to_cell(grid.bounds_max - 1, 0) ^ flip;
 #else
@@ -41,55 +38,61 @@ float march(vec3 least, vec3 most) {
     if (level_anchor(0) != clamp_to_level(level_anchor(0), 0)) return 0.0;
 #endif
     ivec3 first = min(one, other), last = max(one, other);
-    // Far from the grid, a float has no digits left for the margin.
-    vec3 margin = MARGIN + SLOPE_MARGIN * abs(origin);
-    vec3 front = origin + margin, back = origin - margin;
     vec3 entries = (vec3(first) - front) / leading;
-    float t = max(max(entries.x, entries.y), max(entries.z, 0.0));
+    float depth = max(max(entries.x, entries.y), max(entries.z, 0.0)), depth_limit;
 
-    ivec3 low, high = first, cell, far;
-    float t_limit;
-    bool is_covered = true;
-    for (int look = 0; look < MAX_LOOKS; look++) {
-        if (is_covered) {
+    // Boxes cover the cells from `low` to `high` in rows along X, and slabs of rows along Y.
+    ivec3 low, high = first, cell, far, thinnest;
+    int cover_looks = 0;
+    for (int look = 0; look < MAX_LOOKS && cover_looks < MAX_COVER; look++) {
+        if (cover_looks++ == 0) {
             // A side that falls back, near an axis, is placed where it will be at the limit.
-            t_limit = 2.0 * t + 32.0;
-            low = max(ivec3(floor(back + min(t * trailing, t_limit * trailing))), first);
-            high = clamp(ivec3(floor(front + t * leading + margin)), high, last);
+            depth_limit = 2.0 * depth + 32.0;
+            low = max(ivec3(floor(back + min(depth * trailing, depth_limit * trailing))), first);
+            high = clamp(ivec3(floor(front + depth * leading + margin)), high, last);
             if (any(greaterThan(low, last))) return NO_VOXELS;
             cell = low;
-            far = ivec3(1 << 30);
+            far = thinnest = ivec3(UNBOUNDED);
         }
 
-        // Boxes of bricks end with their chunk, so each chunk that the section overlaps needs a look.
-        ivec3 until = empty_until(cell, flip);
-        ivec3 chunk_end = (cell | (1 << CHUNK_SHIFT) - 1) + 1;
-        if (any(lessThan(until, min(chunk_end, high + 1)))) break;
+        uvec4 chunk = chunk_at(cell ^ flip), brick = brick_at(chunk, cell ^ flip);
+        if (is_solid(chunk, brick, cell ^ flip)) break;
+        thinnest = min(thinnest, mix(brick_box(brick, cell, flip), chunk_box(chunk, cell, flip), bvec3(is_empty(chunk))));
 
-        bool covers_all = cell == low && all(greaterThan(until, high));
-        bvec3 is_last = greaterThan(covers_all ? until : chunk_end, high);
-        far = mix(far, min(far, until), is_last);
-        bvec3 carries = bvec3(true, is_last.x, is_last.x && is_last.y);
-        cell = mix(cell, mix(chunk_end, low, is_last), carries);
-        is_covered = all(is_last);
-        if (is_covered) {
+        // Count on like an odometer: along the row, then to the next row, then to the next slab.
+        bvec3 is_past = greaterThan(thinnest, high);
+        bvec3 turns = bvec3(true, is_past.x, all(is_past.xy));
+        bvec3 wraps = bvec3(turns.yz, all(is_past));
+        far = mix(far, min(far, thinnest), wraps);
+        cell = mix(cell, mix(thinnest, low, wraps), turns);
+        thinnest = mix(thinnest, ivec3(UNBOUNDED), turns);
+        if (wraps.z) {
             vec3 exits = mix((vec3(far) - front) / leading, vec3(NO_VOXELS), greaterThan(far, last));
-            t = min(min(exits.x, exits.y), min(exits.z, t_limit));
+            depth = min(min(exits.x, exits.y), min(exits.z, depth_limit));
+            // Every ray crosses a plane across the axis at once, and leaves what is behind it.
+            first = mix(first, far, bvec3(ivec3(axis) & ivec3(equal(exits, vec3(depth)))));
+            cover_looks = 0;
         }
     }
-    return t;
+    return depth;
 }
 
 void main() {
-    ivec2 tile = tile_pixel(imageSize(tile_distances));
+    ivec2 tile = pixel_within(tiles);
+    vec2 corner = vec2(tile * TILE_SIDE);
+    vec3 middle = lens_direction(lens, corner + 0.5 * TILE_SIDE), size = abs(middle);
+    int axis = size.x >= max(size.y, size.z) ? 0 : size.y >= size.z ? 1 : 2;
+    bvec3 is_axis = equal(ivec3(axis), ivec3(0, 1, 2));
 
-    vec3 least = vec3(1.0), most = vec3(-1.0);
-    for (int corner = 0; corner < 4; corner++) {
-        vec3 direction = lens_direction(lens, vec2((tile + ivec2(corner & 1, corner >> 1)) * PREPASS_TILE));
-        least = min(least, direction);
-        most = max(most, direction);
+    vec3 least = vec3(NO_VOXELS), most = -least;
+    bool is_narrow = true;
+    for (int index = 0; index < 4; index++) {
+        vec3 direction = lens_direction(lens, corner + vec2(index & 1, index >> 1) * TILE_SIDE);
+        float advance = dot(direction, sign(middle) * vec3(is_axis));
+        is_narrow = is_narrow && advance > 0.25;
+        least = min(least, direction / max(advance, 0.25));
+        most = max(most, direction / max(advance, 0.25));
     }
-    // Between the corners, unit directions bulge out of the box by less than this.
-    float bulge = dot(most - least, most - least) + SLOPE_MARGIN;
-    imageStore(tile_distances, tile, vec4(march(least - bulge, most + bulge)));
+    float depth = march(is_axis, least - SLOPE_MARGIN, most + SLOPE_MARGIN);
+    start_planes[tile.x + tiles.x * tile.y] = floatBitsToUint(is_narrow ? max(depth, 0.0) : 0.0) & ~3u | axis;
 }

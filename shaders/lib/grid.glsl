@@ -51,16 +51,6 @@ bool is_empty(uvec4 chunk_or_brick) {
     return chunk_or_brick.w == 0u;
 }
 
-// Bit 0, 1 or 2 is set where `flip` is -1 for X, Y or Z.
-int octant_of(ivec3 flip) {
-    return flip.x & 1 | flip.y & 2 | flip.z & 4;
-}
-
-// How many more chunks or bricks are empty beyond an empty one, for rays of `octant`.
-ivec3 empty_reach(uvec4 chunk_or_brick, int octant) {
-    return ivec3(chunk_or_brick.xyz >> 4 * octant & 15u);
-}
-
 uint chunk_kind(uvec4 chunk) {
     return chunk.w & 7u;
 }

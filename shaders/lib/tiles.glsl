@@ -1,25 +1,22 @@
-// How a pass that traces a ray a pixel is laid over the image, and where its primary rays may start.
+// How a pass is laid over the image: a workgroup covers a tile of 8×8 pixels.
 
-layout(local_size_x = 8, local_size_y = 8) in;
+const int TILE_SIDE = 8;
+layout(local_size_x = TILE_SIDE, local_size_y = TILE_SIDE) in;
 
-// Neighbouring invocations run in lockstep, so they get a compact block of pixels, not a row: their
-// rays then take nearly the same steps. Those beyond the image repeat its edge, since an early return
-// would make lavapipe load every constant lane by lane.
-ivec2 tile_pixel(ivec2 size) {
-    ivec2 lane = ivec2(gl_LocalInvocationID.xy);
-    ivec2 in_tile = ivec2(lane.x & 1 | lane.x >> 1 & 2 | lane.y << 1 & 4, lane.x >> 1 & 1 | lane.y << 1 & 2 | lane.y & 4);
-    return min(ivec2(gl_WorkGroupID.xy) * 8 + in_tile, size - 1);
+// Neighbouring invocations run in lockstep, so they follow a Z curve and not a row: any 4, 8 or 32 of
+// them cover a compact block, whose rays take nearly the same steps.
+ivec2 pixel_in_tile() {
+    int lane = int(gl_LocalInvocationIndex);
+    ivec2 bits = ivec2(lane, lane >> 1);
+    return bits & 1 | bits >> 1 & 2 | bits >> 2 & 4;
 }
 
-#ifdef PREPASS_TILE
-uniform sampler2D start_distances;
+ivec2 this_pixel() {
+    return TILE_SIDE * ivec2(gl_WorkGroupID.xy) + pixel_in_tile();
+}
 
-// No ray through the pixel meets a voxel before this distance.
-float start_distance(ivec2 pixel) {
-    return texelFetch(start_distances, pixel / PREPASS_TILE, 0).x;
+// Invocations beyond the image repeat its edge. After an early return, lavapipe would load every
+// constant lane by lane.
+ivec2 pixel_within(ivec2 size) {
+    return min(this_pixel(), size - 1);
 }
-#else
-float start_distance(ivec2 pixel) {
-    return 0.0;
-}
-#endif

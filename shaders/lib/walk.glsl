@@ -25,11 +25,6 @@ ivec3 walk_cell(Walk walk) {
     return walk.cell ^ walk.flip;
 }
 
-// Bit 0, 1 or 2 is set where the ray goes down X, Y or Z.
-int walk_octant(Walk walk) {
-    return octant_of(walk.flip);
-}
-
 // How far along the ray it crosses the three mirrored planes.
 vec3 walk_crossings(Walk walk, ivec3 planes) {
     return (vec3(planes - walk.origin) - walk.fraction) * walk.inverse;

@@ -2,8 +2,10 @@
 
 use anyhow::ensure;
 
+use super::flight::FlightResult;
 use super::report::{Report, Speed, Traversal, distinct};
 use super::sheet::{Cell, Section};
+use super::statistics::Spread;
 use super::summary::{OVERALL, facts_of, result_cell, speed_cell};
 use super::tracer::Rays;
 
@@ -39,7 +41,38 @@ pub fn compare(reports: &[Named]) -> anyhow::Result<Vec<Section>> {
         }
         sections.push(section);
     }
+    let mut frames = Section::new("Frames a second", header(""));
+    add_frame_rates(&mut frames, reports);
+    sections.extend(Some(frames).filter(|frames| !frames.rows.is_empty()));
     Ok(sections)
+}
+
+/// The frame rates of a report, each under a name that holds all that it depends on.
+fn frame_rates(report: &Report) -> Vec<(String, Option<Speed>)> {
+    let quick = if report.settings.quick { ", quick" } else { "" };
+    let name =
+        |what: &str, world, width, height| format!("{what}: {world}, {width}×{height}{quick}");
+    let rate = |ms: Spread| Speed::new(1e3 / ms.median, ms);
+    let frames = report.frames.iter();
+    let mut rates: Vec<_> =
+        frames.map(|f| (name(&f.name, &f.world, f.width, f.height), rate(f.ms))).collect();
+    if let Some(flight @ FlightResult { world, width, height, quality, route, .. }) = &report.flight
+    {
+        let how = format!("{quality}, {} m at {} m/s", route.metres, route.metres_per_s);
+        let low = Speed::new(flight.one_percent_low_fps, flight.ms);
+        for (what, speed) in [("median", rate(flight.ms)), ("1% low", low)] {
+            rates.push((name(&format!("flight, {what}, {how}"), world, *width, *height), speed));
+        }
+    }
+    rates
+}
+
+fn add_frame_rates(section: &mut Section, reports: &[Named]) {
+    let rates: Vec<_> = reports.iter().map(|(_, report)| frame_rates(report)).collect();
+    for name in distinct(rates.iter().flatten().map(|(name, _)| name)) {
+        let speeds = rates.iter().map(|rates| rates.iter().find(|(own, _)| own == name)?.1);
+        section.row(name, with_ratios(speeds.map(speed_cell).collect()));
+    }
 }
 
 fn ensure_same_scenes(reports: &[Named]) -> anyhow::Result<()> {
@@ -49,7 +82,7 @@ fn ensure_same_scenes(reports: &[Named]) -> anyhow::Result<()> {
                 report.results.iter().flat_map(|a| other.results.iter().map(move |b| (a, b)));
             let mut shared = pairs.filter(|(a, b)| a.scene == b.scene).peekable();
             ensure!(
-                shared.peek().is_some(),
+                shared.peek().is_some() || (report.results.is_empty() && other.results.is_empty()),
                 "{other_name} and {name} have no scene in common: run the same benchmark for both"
             );
             for (a, b) in shared {

@@ -27,6 +27,12 @@ impl Host {
     }
 }
 
+/// The memory that this process holds, where the system tells.
+pub fn resident_bytes() -> Option<u64> {
+    let kibibytes = field_of("/proc/self/status", "VmRSS", ':')?;
+    Some(kibibytes.trim_end_matches("kB").trim().parse::<u64>().ok()? << 10)
+}
+
 fn field_of(file: &str, name: &str, separator: char) -> Option<String> {
     let text = fs::read_to_string(file).ok()?;
     let mut fields = text.lines().filter_map(|line| line.split_once(separator));

@@ -1,6 +1,9 @@
 //! The benchmark: scenes, checks against the CPU reference, measurement and reports.
 
 mod compare;
+mod engine_summary;
+mod flight;
+mod frames;
 mod host;
 mod page;
 mod pictures;
@@ -11,6 +14,8 @@ mod sheet;
 mod stage;
 mod statistics;
 mod summary;
+#[cfg(test)]
+mod tests;
 mod tracer;
 mod traversal;
 mod yardstick;
@@ -19,26 +24,30 @@ mod yardstick;
 pub mod for_peers {
     pub use super::scenes::{SUITE, Scene};
     pub use super::sheet::{Section, figure, mebibytes};
-    pub use super::stage::HitTexel;
     pub use super::statistics::{geometric_mean, percentile};
+    pub use super::tracer::HitTexel;
     pub use super::yardstick::Yardstick;
 }
+
+use std::path::PathBuf;
 
 use glam::UVec2;
 
 pub use self::compare::{Named, compare};
+pub use self::flight::Route;
+pub use self::frames::Outlook;
 use self::host::Host;
 pub use self::page::page;
 pub use self::pictures::ScenePictures;
 use self::report::{AreaResult, RunSettings, SCHEMA};
 pub use self::report::{Report, distinct};
 pub use self::scenes::{SUITE, Scene};
-use self::scenes::{SUITE_VERSION, TERRAIN_WIDTH, terrain};
+use self::scenes::{SUITE_VERSION, SceneMaker, TERRAIN_WIDTH, terrain};
 pub use self::sheet::Section;
 pub use self::summary::summarise;
 pub use self::tracer::{Contender, Rays};
 use self::traversal::Traverser;
-use crate::gpu::{DeviceKind, Gpu, ShaderLibrary};
+use crate::gpu::{DeviceKind, Gpu};
 
 /// Each has just over ten times the area of the one before. A quick run leaves out the last.
 const AREA_WIDTHS: [i32; 3] = [320, TERRAIN_WIDTH, 3264];
@@ -51,8 +60,8 @@ pub struct Settings {
     pub frames: Option<usize>,
     pub quick: bool,
     pub budget_bytes: Option<u64>,
-    pub library: ShaderLibrary,
-    pub custom_shaders: bool,
+    /// A user's copy of the shaders.
+    pub shader_folder: Option<PathBuf>,
     pub validate: bool,
 }
 
@@ -78,14 +87,19 @@ impl Settings {
 pub struct Plan {
     pub contenders: Vec<Contender>,
     pub rays: Vec<Rays>,
-    pub subject: Subject,
+    /// `None` leaves traversal out.
+    pub subject: Option<Subject>,
     /// Whether to show how the time a ray grows with the world's area.
     pub area: bool,
+    /// The world for whole frames and the flight, if either is wanted.
+    pub outlook: Option<Outlook>,
+    pub frames: bool,
+    pub flight: Option<Route>,
 }
 
 pub enum Subject {
     /// These scenes of the suite.
-    Suite(Vec<fn() -> Scene>),
+    Suite(Vec<SceneMaker>),
     World(Scene),
 }
 
@@ -102,15 +116,17 @@ pub fn run(
         device: gpu.info().into(),
         host: Host::this(),
         settings: RunSettings {
-            suite: matches!(plan.subject, Subject::Suite(_)).then_some(SUITE_VERSION),
+            suite: matches!(plan.subject, Some(Subject::Suite(_))).then_some(SUITE_VERSION),
             quick: settings.quick,
             clock: if gpu.info().timestamps { "GPU timestamps" } else { "host clock" }.to_owned(),
             validate: settings.validate,
-            custom_shaders: settings.custom_shaders,
+            custom_shaders: settings.shader_folder.is_some(),
         },
         results: Vec::new(),
         scores: Vec::new(),
         area: Vec::new(),
+        frames: Vec::new(),
+        flight: None,
     };
     let mut pictures = Vec::new();
     let mut traverser = Traverser::new(gpu, settings)?;
@@ -122,8 +138,9 @@ pub fn run(
         anyhow::Ok(())
     };
     match &plan.subject {
-        Subject::World(scene) => measure(scene, 1, 1)?,
-        Subject::Suite(scenes) => {
+        None => {}
+        Some(Subject::World(scene)) => measure(scene, 1, 1)?,
+        Some(Subject::Suite(scenes)) => {
             (1..).zip(scenes).try_for_each(|(n, scene)| measure(&scene(), n, scenes.len()))?;
         }
     }
@@ -139,6 +156,13 @@ pub fn run(
                 Err(error) => tracing::warn!("left out: {error}"),
             }
         }
+    }
+    if let Some(outlook) = &plan.outlook {
+        if plan.frames {
+            report.frames = frames::run(gpu, outlook, settings)?;
+        }
+        let fly = |route| flight::run(gpu, outlook, route, settings);
+        report.flight = plan.flight.map(fly).transpose()?;
     }
     Ok((report, pictures))
 }

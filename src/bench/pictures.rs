@@ -3,7 +3,7 @@
 use glam::{UVec2, Vec3};
 
 use super::scenes::Scene;
-use super::stage::HitTexel;
+use super::tracer::HitTexel;
 
 /// No picture's side is longer.
 const MAX_SIDE: u32 = 320;

@@ -6,6 +6,8 @@ use anyhow::{Context, bail, ensure};
 use farvox_world::internal::TextFile;
 use serde::{Deserialize, Serialize};
 
+use super::flight::FlightResult;
+use super::frames::FrameResult;
 use super::host::Host;
 use super::statistics::{Spread, geometric_mean};
 use super::tracer::Rays;
@@ -28,6 +30,10 @@ pub struct Report {
     pub scores: Vec<Score>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub area: Vec<AreaResult>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub frames: Vec<FrameResult>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub flight: Option<FlightResult>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -131,7 +137,7 @@ pub struct AreaResult {
     pub result: Traversal,
 }
 
-/// Millions of rays a second: the median, and the range that nine frames in ten fall in.
+/// Rays or frames a second: the median, and the range that nine frames in ten fall in.
 #[derive(Clone, Copy, Debug)]
 pub struct Speed {
     pub median: f64,
@@ -148,8 +154,7 @@ impl Traversal {
 
     pub fn speed(&self) -> Option<Speed> {
         let (median, ms) = self.mrays_per_s.zip(self.ms).filter(|_| self.status == Status::Ok)?;
-        let [low, high] = [ms.p95, ms.p5].map(|time| median * ms.median / time);
-        (low > 0.0 && high.is_finite()).then_some(Speed { median, low, high })
+        Speed::new(median, ms)
     }
 
     /// Whether the kernel is to blame for there being no speed.
@@ -159,6 +164,12 @@ impl Traversal {
 }
 
 impl Speed {
+    /// `median` is the speed at the median of the frame times `ms`.
+    pub fn new(median: f64, ms: Spread) -> Option<Self> {
+        let [low, high] = [ms.p95, ms.p5].map(|time| median * ms.median / time);
+        (low > 0.0 && high.is_finite()).then_some(Self { median, low, high })
+    }
+
     /// The geometric mean, if there are speeds and none is missing.
     pub fn overall(speeds: impl IntoIterator<Item = Option<Self>>) -> Option<Self> {
         let speeds: Vec<Self> = speeds.into_iter().collect::<Option<_>>()?;

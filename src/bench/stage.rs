@@ -2,15 +2,14 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use anyhow::Context;
 use farvox_world::{Hit, MaterialTable};
 use glam::UVec2;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::reference::{Reference, Runs};
-use super::scenes::Scene;
-use super::tracer::{BenchView, Rays, Tracer, View};
+use super::scenes::{Pose, Scene};
+use super::tracer::{HitTexel, Rays, Tracer, View, hit_buffer};
 use crate::gpu::{self, Buffer, Commands, Gpu};
 use crate::render::{ProbeHit, ProbeRay};
 use crate::stream::{ExactGrid, MAX_STEPS};
@@ -19,9 +18,6 @@ use crate::stream::{ExactGrid, MAX_STEPS};
 const SAMPLES: u32 = 48_000;
 /// Longer than any ray through a grid, and far from overflow.
 const LONGEST_RAY: f64 = 1e7;
-
-/// A texel of the timed shader's output: the distance, and the material and face.
-pub type HitTexel = [u32; 2];
 
 pub struct Stage {
     pub exact: ExactGrid,
@@ -59,16 +55,20 @@ impl Check {
     }
 }
 
+fn reach(scene: &Scene) -> f32 {
+    scene.region.radius.min(LONGEST_RAY) as f32
+}
+
+pub fn hash_poses(scene: &Scene, hasher: &mut Xxh3) {
+    for Pose { camera, .. } in &scene.poses {
+        hasher.update(bytemuck::cast_slice(&[camera.position(), camera.forward()]));
+        hasher.update(bytemuck::cast_slice(&[camera.fov_degrees(), reach(scene).into()]));
+    }
+}
+
 impl Stage {
     pub fn new(gpu: &Gpu, scene: &Scene, size: UVec2, budget_bytes: u64) -> anyhow::Result<Self> {
-        // Shaders put a pixel's X and Y in one word.
-        anyhow::ensure!(size.max_element() <= 1 << 15, "no side may pass 32768: lower --size");
-        let image = || {
-            let pixels = size.as_u64vec2().element_product();
-            Buffer::new(gpu, pixels.saturating_mul(size_of::<HitTexel>() as u64))
-                .with_context(|| format!("{}x{} is too large: lower --size", size.x, size.y))
-        };
-        let hits = image()?;
+        let hits = hit_buffer(gpu, size)?;
         let reference = Mutex::new(Reference::default());
         let source = |key| {
             let chunk = (scene.source)(key)?;
@@ -88,19 +88,11 @@ impl Stage {
             (2..=*stride).all(|n| !stride.is_multiple_of(n) || !size.x.is_multiple_of(n))
         };
         let sample_stride = (least_stride..).find(is_coprime).unwrap_or(1);
-        let reach = scene.region.radius.min(LONGEST_RAY) as f32;
+        let view = |pose: &Pose| View::new(gpu, pose.camera, size, reach(scene), sample_stride);
+        let views = scene.poses.iter().map(view).collect::<anyhow::Result<_>>()?;
         let mut hasher = Xxh3::new();
         reference.hash(&mut hasher);
-        let mut views = Vec::new();
-        for camera in scene.poses.iter().map(|pose| pose.camera) {
-            let lens = [camera.fov_degrees(), reach.into()];
-            hasher.update(bytemuck::cast_slice(&[camera.position(), camera.forward()]));
-            hasher.update(bytemuck::cast_slice(&lens));
-            let anchor = camera.anchor();
-            let lens = camera.lens(size, anchor);
-            let constants = BenchView { lens, size: size.as_ivec2(), reach, sample_stride };
-            views.push(View { anchor, constants, surfaces: image()? });
-        }
+        hash_poses(scene, &mut hasher);
         let checksum = format!("{:016x}", hasher.digest());
         Ok(Self { exact, views, checksum, hits, reference, answers: Vec::new() })
     }

@@ -1,5 +1,6 @@
 //! The tables that show one report.
 
+use super::engine_summary;
 use super::report::{Report, Speed, Traversal, distinct};
 use super::sheet::{Cell, Section, figure, mebibytes};
 use super::tracer::Rays;
@@ -13,7 +14,12 @@ pub fn summarise(report: &Report) -> Vec<Section> {
     let mut sections = vec![facts];
     sections.extend(kinds.iter().map(|&rays| speeds(report, rays)));
     sections.extend(kinds.first().map(|&rays| steps(report, rays)));
-    sections.extend([scenes(report), area(report), problems(report)]);
+    if distinct(report.results.iter().map(|result| &result.scene)).len() == 1 {
+        sections.extend([times(report), poses(report)]);
+    }
+    sections.extend([scenes(report), area(report), engine_summary::frames(&report.frames)]);
+    sections.extend(report.flight.iter().map(engine_summary::flight));
+    sections.push(problems(report));
     sections.retain(|section| !section.rows.is_empty());
     sections
 }
@@ -96,6 +102,35 @@ fn steps(report: &Report, rays: Rays) -> Section {
     by_scene_and_kernel(report, rays, format!("Steps a {rays} ray"), |result| {
         result.steps_per_ray.map_or("-".to_owned(), figure).into()
     })
+}
+
+fn times(report: &Report) -> Section {
+    let mut section = Section::new("Milliseconds a frame", ["", "median", "p5", "p95", "frames"]);
+    for Traversal { kernel, rays, ms, frames, .. } in &report.results {
+        if let Some(ms) = ms {
+            let cells = [ms.median, ms.p5, ms.p95].map(figure).into_iter();
+            section.row(format!("{kernel}, {rays}"), cells.chain([frames.to_string()]));
+        }
+    }
+    section
+}
+
+fn poses(report: &Report) -> Section {
+    let results = report.results.iter();
+    let results: Vec<_> =
+        results.filter(|r| r.rays == Rays::Primary && r.poses.len() > 1).collect();
+    let header = ["pose"].into_iter().chain(results.iter().map(|result| result.kernel.as_str()));
+    let mut section =
+        Section::new("Millions of primary rays a second, and to the first kernel", header);
+    for (index, first) in results.iter().take(1).flat_map(|result| result.poses.iter().enumerate())
+    {
+        let cells = results.iter().map(|result| &result.poses[index]).map(|pose| {
+            let speed = figure(pose.rays as f64 / pose.median_ms / 1e3);
+            format!("{speed} ({:.1}×)", first.median_ms / pose.median_ms)
+        });
+        section.row(&first.name, cells);
+    }
+    section
 }
 
 fn scenes(report: &Report) -> Section {

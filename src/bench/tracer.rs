@@ -3,12 +3,16 @@
 use std::fmt;
 use std::time::Instant;
 
+use anyhow::{Context, ensure};
 use glam::{IVec2, IVec3, UVec2};
 use serde::{Deserialize, Serialize};
 
 use crate::gpu::{self, Bindings, Buffer, Commands, Gpu, Pipeline, ShaderLibrary, shader_struct};
-use crate::render::{Kernel, Lens, Prepass, ProbeHit, ProbeRay};
+use crate::render::{Camera, Kernel, Lens, Prepass, ProbeHit, ProbeRay};
 use crate::stream::VoxelGrid;
+
+/// The shader puts a pixel's X and Y in one word.
+const MAX_SIDE: u32 = 1 << 15;
 
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
@@ -74,6 +78,38 @@ pub struct View {
     pub surfaces: Buffer,
 }
 
+impl View {
+    pub fn new(
+        gpu: &Gpu,
+        camera: Camera,
+        size: UVec2,
+        reach: f32,
+        sample_stride: u32,
+    ) -> anyhow::Result<Self> {
+        let anchor = camera.anchor();
+        let lens = camera.lens(size, anchor);
+        let constants = BenchView { lens, size: size.as_ivec2(), reach, sample_stride };
+        Ok(Self { anchor, constants, surfaces: hit_buffer(gpu, size)? })
+    }
+}
+
+/// What the timed shader stores for a pixel: the distance, and the material and face.
+pub type HitTexel = [u32; 2];
+
+pub fn hit_buffer(gpu: &Gpu, size: UVec2) -> anyhow::Result<Buffer> {
+    let too_large = || format!("{}x{} is too large: lower --size", size.x, size.y);
+    ensure!(size.max_element() <= MAX_SIDE, too_large());
+    Buffer::of::<HitTexel>(gpu, size.element_product() as usize).with_context(too_large)
+}
+
+/// The milliseconds of the passes just waited for, or since `start` on a device with no timestamps.
+pub fn timed_ms(commands: &Commands, start: Instant) -> f64 {
+    match commands.pass_times() {
+        [] => start.elapsed().as_secs_f64() * 1e3,
+        passes => passes.iter().map(|pass| pass.ms).sum(),
+    }
+}
+
 /// What a counting run finds out.
 pub struct Inspection {
     /// For each pixel, the steps of its ray, if it has one.
@@ -98,7 +134,6 @@ impl Tracer {
         grid: &VoxelGrid,
         contender: &Contender,
         rays: Rays,
-        size: UVec2,
     ) -> gpu::Result<Self> {
         library.declare::<Lens>().declare::<BenchView>();
         grid.configure(library.declare::<ProbeRay>().declare::<ProbeHit>());
@@ -108,7 +143,7 @@ impl Tracer {
         let mut prepass = None;
         if contender.prepass {
             Prepass::configure(&mut library);
-            prepass = Some(Prepass::new(gpu, &library, size)?);
+            prepass = Some(Prepass::new(gpu, &library)?);
         }
         Ok(Self {
             timed: Pipeline::new(gpu, library.switch("INSPECT", false), "bench.comp")?,
@@ -130,10 +165,7 @@ impl Tracer {
         commands.run(|commands| grid.bind(commands, bindings.set("hits", hits), view.anchor))?;
         let start = Instant::now();
         commands.run(|commands| self.record(commands, &mut bindings, &self.timed, view))?;
-        Ok(match commands.pass_times() {
-            [] => start.elapsed().as_secs_f64() * 1e3,
-            passes => passes.iter().map(|pass| pass.ms).sum(),
-        })
+        Ok(timed_ms(commands, start))
     }
 
     /// Traces one frame to count its steps and sample its rays. It writes over `scratch`.
@@ -175,16 +207,12 @@ impl Tracer {
         pipeline: &Pipeline,
         view: &View,
     ) -> gpu::Result<()> {
+        let size = view.constants.size.as_uvec2();
         if let Some(prepass) = &self.prepass {
-            prepass.record(commands, bindings, &view.constants.lens)?;
+            prepass.record(commands, bindings, view.constants.lens, size)?;
         }
         commands.pass("trace");
         bindings.set("surfaces", &view.surfaces);
-        commands.dispatch_with(
-            pipeline,
-            bindings,
-            &view.constants,
-            view.constants.size.as_uvec2().extend(1),
-        )
+        commands.dispatch_with(pipeline, bindings, &view.constants, size.extend(1))
     }
 }

@@ -12,7 +12,7 @@ use super::scenes::Scene;
 use super::stage::{Check, Stage};
 use super::statistics::{Spread, percentile};
 use super::tracer::{Contender, Rays, Tracer};
-use crate::gpu::{self, Commands, Gpu, GpuError};
+use crate::gpu::{self, Commands, Gpu, GpuError, ShaderLibrary};
 use crate::stream::{MAX_STEPS, default_budget_bytes};
 
 /// The share of rays that may differ from the reference, which has twice the digits.
@@ -25,6 +25,7 @@ pub struct Traverser<'a> {
     gpu: &'a Gpu,
     settings: &'a Settings,
     size: UVec2,
+    library: ShaderLibrary,
     commands: Commands,
     tracers: FxHashMap<(Contender, Rays), Tracer>,
 }
@@ -41,7 +42,11 @@ struct Entry {
 impl<'a> Traverser<'a> {
     pub fn new(gpu: &'a Gpu, settings: &'a Settings) -> gpu::Result<Self> {
         let (size, commands) = (settings.size_on(gpu), Commands::new(gpu)?);
-        Ok(Self { gpu, settings, size, commands, tracers: FxHashMap::default() })
+        let mut library = ShaderLibrary::embedded();
+        if let Some(folder) = &settings.shader_folder {
+            library.override_from(folder)?;
+        }
+        Ok(Self { gpu, settings, size, library, commands, tracers: FxHashMap::default() })
     }
 
     pub fn run(
@@ -83,8 +88,8 @@ impl<'a> Traverser<'a> {
 
     fn compile(&mut self, stage: &Stage, key: &(Contender, Rays)) -> gpu::Result<()> {
         if !self.tracers.contains_key(key) {
-            let (library, grid) = (self.settings.library.clone(), &stage.exact.grid);
-            let tracer = Tracer::new(self.gpu, library, grid, &key.0, key.1, self.size)?;
+            let (library, grid) = (self.library.clone(), &stage.exact.grid);
+            let tracer = Tracer::new(self.gpu, library, grid, &key.0, key.1)?;
             self.tracers.insert(key.clone(), tracer);
         }
         Ok(())

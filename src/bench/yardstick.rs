@@ -3,8 +3,8 @@
 use glam::{IVec3, UVec2};
 
 use super::scenes::Scene;
-use super::stage::{HitTexel, Stage};
-use super::tracer::{Contender, Rays, Tracer};
+use super::stage::Stage;
+use super::tracer::{Contender, HitTexel, Rays, Tracer};
 use crate::gpu::{Commands, Gpu, GpuOptions, ShaderLibrary};
 use crate::render::Lens;
 use crate::stream::default_budget_bytes;
@@ -25,7 +25,7 @@ impl Yardstick {
         let gpu = Gpu::headless(&GpuOptions { device, validate: false })?;
         let stage = Stage::new(&gpu, scene, size, default_budget_bytes(&gpu))?;
         let (library, grid) = (ShaderLibrary::embedded(), &stage.exact.grid);
-        let tracer = Tracer::new(&gpu, library, grid, &Contender::standard(), Rays::Primary, size)?;
+        let tracer = Tracer::new(&gpu, library, grid, &Contender::standard(), Rays::Primary)?;
         let mut commands = Commands::new(&gpu)?;
         let hits = stage.find_surfaces(&mut commands, &tracer)?;
         Ok(Self { hits, stage, tracer, commands, gpu })

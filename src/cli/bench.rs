@@ -9,14 +9,16 @@ use glam::UVec2;
 use super::args::WorldArgs;
 use super::compare::{check_writable, show, write_file};
 use super::count;
-use super::gpu_args::{CameraArgs, GpuArgs, parse_size};
-use crate::bench::{self, Contender, Plan, Rays, SUITE, Scene, Settings, Subject, distinct};
+use super::gpu_args::{CameraArgs, GpuArgs, number_within, parse_size};
+use crate::bench::{
+    self, Contender, Outlook, Plan, Rays, Route, SUITE, Scene, Settings, Subject, distinct,
+};
 use crate::gpu::{Gpu, GpuOptions, ShaderLibrary, list_devices};
-use crate::render::Kernel;
+use crate::render::{Camera, Flight, Kernel, Quality};
 
 const MAX_FRAMES: i64 = 100_000;
 
-/// Check and time the traversal kernels, on the standard suite or on a world
+/// Check and time the traversal kernels, whole frames and streaming
 #[derive(clap::Args)]
 #[command(after_help = "With no WORLD, --preset, --seed or --camera, it runs the standard suite.
 
@@ -25,14 +27,15 @@ Examples:
   farvox bench --json mine.json --html mine.html
   farvox bench --device all --html all.html
   farvox bench --kernel all --kernel idea.glsl --rays primary
+  farvox bench --part flight --flight 100
   farvox bench castle.vox --kernel default --size 1920x1080")]
 pub struct Args {
     /// The kernels to run; give it again for more
     #[arg(long, value_name = "NAME|default|all|FILE.glsl", default_value = "all", value_parser = parse_kernels)]
     kernel: Vec<Kernels>,
 
-    /// Start primary rays from the coarse pre-pass [default: as the renderer does for `default`,
-    /// both ways for that kernel under `all`, otherwise off]
+    /// Start primary rays from the coarse pre-pass [default: on for `default`, both ways for that
+    /// kernel under `all`, otherwise off]
     #[arg(long, value_name = "WHEN")]
     prepass: Option<PrepassChoice>,
 
@@ -45,6 +48,23 @@ pub struct Args {
           conflicts_with_all = ["world", "preset", "seed", "camera", "look_at"])]
     scene: Vec<String>,
 
+    /// What to measure; give it again for more [default: all, or only traversal once a world, scene,
+    /// kernel or kind of ray is named]
+    #[arg(long, value_name = "PART")]
+    part: Vec<Part>,
+
+    /// The one quality for whole frames and the flight [default: each for frames, low for the flight]
+    #[arg(long)]
+    quality: Option<Quality>,
+
+    /// The length of the flight [default: 2]
+    #[arg(long, value_name = "KM", value_parser = number_within(0.01, 10_000.0))]
+    flight: Option<f64>,
+
+    /// The speed of the flight
+    #[arg(long, value_name = "M/S", default_value_t = Flight::DEFAULT_SPEED, value_parser = number_within(1.0, 10_000.0))]
+    flight_speed: f64,
+
     /// The size of the image [default: 1920x1080, or 640x360 on a software driver]
     #[arg(long, value_name = "WxH", value_parser = parse_size)]
     size: Option<UVec2>,
@@ -53,7 +73,7 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MAX_FRAMES))]
     frames: Option<u32>,
 
-    /// Fewer frames, and on a software driver a smaller image
+    /// Fewer frames, less of the world, and on a software driver a smaller image
     #[arg(long)]
     quick: bool,
 
@@ -79,6 +99,19 @@ pub struct Args {
     gpu: GpuArgs,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Part {
+    /// Each kernel on each scene
+    Traversal,
+    /// The default kernel as the suite's terrain grows
+    Area,
+    /// Whole frames, pass by pass
+    Frames,
+    /// A flight with the world streaming in
+    Flight,
+    All,
+}
+
 #[derive(Clone)]
 struct Kernels(Vec<Contender>);
 
@@ -91,9 +124,8 @@ enum PrepassChoice {
 
 fn parse_kernels(text: &str) -> Result<Kernels, farvox_world::Error> {
     let plain = |kernel| Contender { kernel, prepass: false };
-    let with_prepass = Contender { kernel: Kernel::default(), prepass: true };
     Ok(Kernels(match text {
-        "all" => Kernel::built_in().map(plain).chain([with_prepass]).collect(),
+        "all" => Kernel::built_in().map(plain).chain([Contender::standard()]).collect(),
         "default" => vec![Contender::standard()],
         name => vec![plain(name.parse()?)],
     }))
@@ -101,7 +133,7 @@ fn parse_kernels(text: &str) -> Result<Kernels, farvox_world::Error> {
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
     [&args.json, &args.html].into_iter().flatten().try_for_each(|path| check_writable(path))?;
-    let (settings, devices) = (args.settings()?, args.devices()?);
+    let (settings, devices) = (args.settings(), args.devices()?);
     let plan = args.plan()?;
     let (mut reports, mut pictures) = (Vec::new(), Vec::new());
     for options in &devices {
@@ -137,20 +169,15 @@ fn numbered(path: &Path, number: usize) -> PathBuf {
 }
 
 impl Args {
-    fn settings(&self) -> anyhow::Result<Settings> {
-        let mut library = ShaderLibrary::embedded();
-        if let Some(folder) = &self.shaders {
-            library.override_from(folder)?;
-        }
-        Ok(Settings {
+    fn settings(&self) -> Settings {
+        Settings {
             size: self.size,
             frames: self.frames.map(|frames| frames as usize),
             quick: self.quick,
             budget_bytes: self.gpu.budget_bytes(),
-            library,
-            custom_shaders: self.shaders.is_some(),
+            shader_folder: self.shaders.clone(),
             validate: self.gpu.validate,
-        })
+        }
     }
 
     fn devices(&self) -> anyhow::Result<Vec<GpuOptions>> {
@@ -166,17 +193,64 @@ impl Args {
         Ok(devices)
     }
 
+    /// Whether a world is named, in place of the suite.
+    fn has_world(&self) -> bool {
+        let WorldArgs { world, terrain, .. } = &self.world;
+        let has_camera = self.camera.camera.or(self.camera.look_at).is_some();
+        world.is_some() || terrain.preset.is_some() || terrain.seed.is_some() || has_camera
+    }
+
+    fn wants(&self, part: Part) -> bool {
+        if !self.part.is_empty() {
+            return self.part.contains(&part) || self.part.contains(&Part::All);
+        }
+        let is_narrowed = self.has_world()
+            || !self.scene.is_empty()
+            || !self.rays.iter().any(|rays| rays == "all")
+            || !self.kernel.iter().any(|kernels| kernels.0.len() > 1);
+        let is_implied = match part {
+            Part::Frames => self.quality.is_some(),
+            Part::Flight => self.flight.is_some(),
+            _ => part == Part::Traversal,
+        };
+        is_implied || !is_narrowed
+    }
+
     fn plan(&self) -> anyhow::Result<Plan> {
+        let CameraArgs { fov, view_distance, .. } = self.camera;
+        let wants_renderer = self.wants(Part::Frames) || self.wants(Part::Flight);
+        ensure!(
+            self.has_world() || (fov == Camera::DEFAULT_FOV && view_distance.is_none()),
+            "the suite has its own cameras, so --fov and --view-distance need a WORLD or --preset"
+        );
         let is_chosen = |name: &str| self.rays.iter().any(|kind| kind == "all" || kind == name);
-        let rays: Vec<Rays> =
-            Rays::ALL.into_iter().filter(|rays| is_chosen(&rays.to_string())).collect();
+        let rays = Rays::ALL.into_iter().filter(|rays| is_chosen(&rays.to_string())).collect();
         let contenders = self.contenders()?;
-        let subject = self.subject()?;
-        let is_everything = matches!(subject, Subject::Suite(_))
-            && self.scene.is_empty()
-            && rays == Rays::ALL
-            && Kernel::built_in().all(|kernel| contenders.iter().any(|c| c.kernel == kernel));
-        Ok(Plan { contenders, rays, subject, area: is_everything })
+        let outlook = (self.has_world() || wants_renderer).then(|| self.outlook()).transpose()?;
+        let subject = self.wants(Part::Traversal).then(|| match &outlook {
+            Some(Outlook { name, world, camera, .. }) if self.has_world() => {
+                Subject::World(Scene::of_world(name.clone(), world.clone(), *camera, view_distance))
+            }
+            _ => {
+                let is_chosen =
+                    |name| self.scene.is_empty() || self.scene.iter().any(|s| s == name);
+                let chosen = SUITE.into_iter().filter(|&(name, _)| is_chosen(name));
+                Subject::Suite(chosen.map(|(_, scene)| scene).collect())
+            }
+        });
+        let route = Route {
+            metres: 1e3 * self.flight.unwrap_or(if self.quick { 0.2 } else { 2.0 }),
+            metres_per_s: self.flight_speed,
+        };
+        Ok(Plan {
+            contenders,
+            rays,
+            subject,
+            area: self.wants(Part::Area),
+            outlook,
+            frames: self.wants(Part::Frames),
+            flight: self.wants(Part::Flight).then_some(route),
+        })
     }
 
     fn contenders(&self) -> anyhow::Result<Vec<Contender>> {
@@ -201,19 +275,12 @@ impl Args {
         Ok(contenders)
     }
 
-    fn subject(&self) -> anyhow::Result<Subject> {
+    fn outlook(&self) -> anyhow::Result<Outlook> {
         let WorldArgs { world: path, terrain, .. } = &self.world;
-        let CameraArgs { camera, look_at, view_distance, .. } = self.camera;
-        let has_world = path.is_some() || terrain.preset.is_some() || terrain.seed.is_some();
-        if !has_world && camera.or(look_at).is_none() {
-            let is_chosen = |name| self.scene.is_empty() || self.scene.iter().any(|s| s == name);
-            let chosen = SUITE.into_iter().filter(|&(name, _)| is_chosen(name));
-            return Ok(Subject::Suite(chosen.map(|(_, scene)| scene).collect()));
-        }
         let name = match path {
             Some(path) => path.file_name().unwrap_or(path.as_os_str()).display().to_string(),
             None => format!(
-                "{}, seed {}",
+                "{} (seed {})",
                 terrain.preset.as_deref().unwrap_or("default"),
                 terrain.seed.unwrap_or_default()
             ),
@@ -221,6 +288,7 @@ impl Args {
         let world = self.world.open()?;
         let camera = self.camera.camera(&world, self.size.unwrap_or(UVec2::new(16, 9)));
         let camera = camera.with_context(|| format!("cannot view {name}"))?;
-        Ok(Subject::World(Scene::of_world(name, world, camera, view_distance)))
+        let (view_distance, quality) = (self.camera.view_distance, self.quality);
+        Ok(Outlook { name, world: world.into(), camera, view_distance, quality })
     }
 }

@@ -29,7 +29,9 @@ pub use kernel::Kernel;
 pub use objects::Objects;
 pub use picture::{DepthMode, Picture};
 pub use prepass::Prepass;
-pub use probe::{Probe, ProbeHit, ProbeRay};
+pub use probe::{ProbeHit, ProbeRay};
 pub use renderer::Renderer;
 pub use settings::{DebugView, Effect, Effects, Output, Quality, Settings, Shot, TerrainMode};
 pub use still::{PictureOptions, render_picture};
+#[cfg(test)]
+pub use tests::probe::Probe;

@@ -1,5 +1,6 @@
 //! Tests of the `farvox` crate: one binary, one module a topic.
 
+mod bench;
 mod editing;
 mod formats;
 mod rendering;

@@ -8,6 +8,8 @@ mod dust;
 mod landscape;
 mod lattice;
 
+use std::sync::Arc;
+
 use farvox_world::{Chunk, ChunkKey, VoxelBox, World};
 use glam::{DVec3, IVec3};
 
@@ -23,7 +25,7 @@ pub const SUITE_VERSION: u32 = 1;
 pub const TERRAIN_WIDTH: i32 = 1024;
 
 /// Each scene's name, and what makes it.
-pub const SUITE: [(&str, fn() -> Scene); 5] = [
+pub const SUITE: [(&str, SceneMaker); 5] = [
     ("terrain", || terrain(TERRAIN_WIDTH)),
     ("forest", landscape::forest),
     ("caves", caves::scene),
@@ -31,6 +33,7 @@ pub const SUITE: [(&str, fn() -> Scene); 5] = [
     ("dust", dust::scene),
 ];
 
+pub type SceneMaker = fn() -> Scene;
 type ChunkSource = Box<dyn Fn(ChunkKey) -> farvox_world::Result<Chunk> + Send + Sync>;
 
 /// Voxels, and the places to look at them from.
@@ -58,7 +61,7 @@ impl Pose {
 
 impl Scene {
     /// `world` as `render --exact` sees it.
-    pub fn of_world(name: String, world: World, camera: Camera, reach: Option<f64>) -> Self {
+    pub fn of_world(name: String, world: Arc<World>, camera: Camera, reach: Option<f64>) -> Self {
         Self {
             name,
             poses: vec![Pose { name: "view", camera }],

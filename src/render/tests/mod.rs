@@ -6,5 +6,6 @@ mod lighting;
 mod moving;
 mod objects;
 mod pictures;
+pub mod probe;
 mod streaming;
 mod studio;

@@ -1,0 +1,173 @@
+//! Whole frames of the renderer, pass by pass, from a camera that stands still.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use farvox_world::World;
+use glam::UVec2;
+use serde::{Deserialize, Serialize};
+
+use super::Settings;
+use super::report::distinct;
+use super::statistics::{Spread, percentile};
+use super::tracer::timed_ms;
+use crate::gpu::{Commands, Gpu, PassTime};
+use crate::render::{self, Camera, Output, Quality, Renderer, Shot, TerrainMode};
+
+/// The passes that find what each pixel sees.
+const PRIMARY_PASSES: [&str; 3] = ["prepass", "voxels", "height field"];
+/// Enough for every pass to be compiled, and to have its history.
+const WARM_UP_FRAMES: usize = 3;
+const NEAR_VIEW: f64 = 4096.0;
+/// How far full detail reaches in a quick run, which has no time to generate more.
+const QUICK_DETAIL: f64 = 96.0;
+
+/// A world as the window would show it.
+pub struct Outlook {
+    pub name: String,
+    pub world: Arc<World>,
+    pub camera: Camera,
+    pub view_distance: Option<f64>,
+    /// `None` for each in turn.
+    pub quality: Option<Quality>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FrameResult {
+    /// The quality, and what else differs from the defaults.
+    pub name: String,
+    pub world: String,
+    pub width: u32,
+    pub height: u32,
+    pub ms: Spread,
+    /// The median of the passes that trace primary rays; none with no timestamps.
+    pub primary_ms: Option<f64>,
+    pub passes: Vec<PassResult>,
+    /// What is set aside for the world, and how much of that holds voxels.
+    pub gpu_bytes: u64,
+    pub voxel_bytes: u64,
+    /// Those resident at full detail.
+    pub solid_voxels: u64,
+    pub frame_ms: Vec<f64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct PassResult {
+    pub name: String,
+    pub median_ms: f64,
+}
+
+impl Outlook {
+    /// For what is measured at only one quality.
+    pub fn base_quality(&self) -> Quality {
+        self.quality.unwrap_or(Quality::Low)
+    }
+
+    pub fn render_settings(&self, quality: Quality, settings: &Settings) -> render::Settings {
+        render::Settings {
+            view_distance: self.view_distance,
+            detail_distance: settings.quick.then_some(QUICK_DETAIL),
+            budget_bytes: settings.budget_bytes,
+            shader_folder: settings.shader_folder.clone(),
+            ..render::Settings::new(Output::RealTime { is_linear: false }, quality)
+        }
+    }
+}
+
+pub fn quality_name(quality: Quality) -> String {
+    format!("{quality:?}").to_lowercase()
+}
+
+pub fn run(gpu: &Gpu, outlook: &Outlook, settings: &Settings) -> anyhow::Result<Vec<FrameResult>> {
+    let variant = |quality, suffix: &str, change: fn(&mut render::Settings)| {
+        let mut changed = outlook.render_settings(quality, settings);
+        change(&mut changed);
+        (quality_name(quality) + suffix, changed)
+    };
+    // The two view distances take turns, since their ratio is the point.
+    let base = outlook.base_quality();
+    let mut races = vec![vec![variant(base, "", |_| {})]];
+    if !settings.quick {
+        races[0].push(variant(base, ", 4 km view", |s| s.view_distance = Some(NEAR_VIEW)));
+    }
+    races.push(vec![variant(base, ", heights only", |s| s.terrain = TerrainMode::Heightfield)]);
+    if outlook.quality.is_none() && !settings.quick {
+        races.extend([Quality::Medium, Quality::High].map(|high| vec![variant(high, "", |_| {})]));
+    }
+
+    let mut results = Vec::new();
+    for race in races {
+        let start =
+            |(name, variant)| Runner::start(gpu, outlook, name, variant, settings.size_on(gpu));
+        let mut runners: Vec<Runner> = race.into_iter().map(start).collect::<Result<_, _>>()?;
+        while settings.wants_more(runners[0].frame_ms.len(), runners[0].frame_ms.iter().sum()) {
+            runners.iter_mut().try_for_each(Runner::draw)?;
+        }
+        results.extend(runners.into_iter().map(|runner| runner.finish(outlook)));
+    }
+    Ok(results)
+}
+
+struct Runner {
+    name: String,
+    renderer: Renderer,
+    commands: Commands,
+    shot: Shot,
+    frame_ms: Vec<f64>,
+    pass_times: Vec<Vec<PassTime>>,
+}
+
+impl Runner {
+    fn start(
+        gpu: &Gpu,
+        outlook: &Outlook,
+        name: String,
+        settings: render::Settings,
+        size: UVec2,
+    ) -> anyhow::Result<Self> {
+        tracing::info!("Frames: {name}");
+        let (world, camera) = (Arc::clone(&outlook.world), &outlook.camera);
+        let mut renderer = Renderer::new(gpu, world, settings, camera, &|_, _| {})?;
+        renderer.load_all(camera, &|_, _| {})?;
+        let (commands, shot) = (Commands::new(gpu)?, Shot::new(*camera, size));
+        let mut runner =
+            Self { name, renderer, commands, shot, frame_ms: Vec::new(), pass_times: Vec::new() };
+        (0..WARM_UP_FRAMES).try_for_each(|_| runner.draw())?;
+        Ok(Self { frame_ms: Vec::new(), pass_times: Vec::new(), ..runner })
+    }
+
+    fn draw(&mut self) -> anyhow::Result<()> {
+        self.shot.time += 1.0 / 60.0;
+        let start = Instant::now();
+        self.commands.run(|commands| self.renderer.record(commands, &self.shot))?;
+        self.frame_ms.push(timed_ms(&self.commands, start));
+        self.pass_times.push(self.commands.pass_times().to_vec());
+        Ok(())
+    }
+
+    fn finish(self, outlook: &Outlook) -> FrameResult {
+        let median_of = |labels: &[&str]| {
+            let frames = self.pass_times.iter().map(|passes| {
+                passes.iter().filter(|pass| labels.contains(&pass.label)).map(|pass| pass.ms).sum()
+            });
+            percentile(&frames.collect::<Vec<f64>>(), 50.0)
+        };
+        let labels = distinct(self.pass_times.iter().flatten().map(|pass| pass.label));
+        let pass =
+            |&label: &&str| PassResult { name: label.into(), median_ms: median_of(&[label]) };
+        let stats = self.renderer.stream_stats();
+        FrameResult {
+            name: self.name,
+            world: outlook.name.clone(),
+            width: self.shot.size.x,
+            height: self.shot.size.y,
+            ms: Spread::of(&self.frame_ms),
+            primary_ms: (!labels.is_empty()).then(|| median_of(&PRIMARY_PASSES)),
+            passes: labels.iter().map(pass).collect(),
+            gpu_bytes: self.renderer.world_bytes(),
+            voxel_bytes: stats.pool_bytes,
+            solid_voxels: stats.solid_voxels,
+            frame_ms: self.frame_ms,
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! `farvox bench` and `farvox compare`. No test here depends on how long anything takes.
+
+use std::fs;
+
+use serde_json::{Value, json};
+
+use crate::support::Folder;
+
+const EXAMPLE: &str = include_str!("../../examples/my_kernel.glsl");
+const SMALL: &str = "--size 96x54 --frames 3 --validate --json out.json";
+
+/// A folder with `yard.fvw`: a floor with a ball on it.
+fn yard() -> Folder {
+    let folder = Folder::new();
+    folder.succeeds("new yard.fvw --preset empty");
+    folder.succeeds("edit yard.fvw fill --box -40,-2,-40,40,0,40 --material stone");
+    folder.succeeds("edit yard.fvw sphere --center 3,12,-5 --radius 13 --material brick");
+    folder
+}
+
+fn read_json(folder: &Folder, name: &str) -> Value {
+    serde_json::from_slice(&fs::read(folder.path(name)).unwrap()).unwrap()
+}
+
+fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+}
+
+#[test]
+fn a_suite_scene_gives_checked_results_for_every_kind_of_ray() {
+    let folder = Folder::new();
+    let table =
+        folder.succeeds(&format!("bench --scene city --kernel default {SMALL} --html out.html"));
+    let report = read_json(&folder, "out.json");
+    assert_eq!(report["schema"], 1);
+    assert!(table.contains(report["device"]["name"].as_str().unwrap()));
+    let results = report["results"].as_array().unwrap();
+    assert_eq!(
+        results.iter().map(|r| &r["rays"]).collect::<Vec<_>>(),
+        ["primary", "shadow", "diffuse"]
+    );
+    for result in results {
+        assert_eq!((&result["status"], &result["scene"]), (&json!("ok"), &json!("city")));
+        assert_eq!(result["frame_ms"].as_array().unwrap().len(), 3);
+        let [p5, median, p95] = ["p5", "median", "p95"].map(|key| number(&result["ms"][key]));
+        assert!(0.0 < p5 && p5 <= median && median <= p95);
+        let rays = number(&result["mrays_per_s"]) * median * 1e3;
+        assert!((rays - number(&result["rays_per_frame"])).abs() < 1e-6);
+        assert!(number(&result["rays_checked"]) > 1000.0 && number(&result["steps_per_ray"]) > 1.0);
+    }
+    assert_eq!(results[0]["rays_per_frame"], 96.0 * 54.0);
+
+    let page = fs::read_to_string(folder.path("out.html")).unwrap();
+    assert_eq!(page.matches("src=\"data:image/png").count(), 4, "three poses and a heat map");
+    assert!(!page.contains("http") && !page.contains("<script"));
+}
+
+#[test]
+fn only_a_kernel_that_is_right_gets_a_speed() {
+    let folder = yard();
+    let kernels = [
+        ("right.glsl", EXAMPLE.to_owned(), "ok"),
+        ("leaky.glsl", EXAMPLE.replace("? 1 : 0", "? 1 : 1"), "mismatch"),
+        // Right while its steps are counted, and idle while it is timed.
+        (
+            "idle.glsl",
+            EXAMPLE.replace("ivec3 far;", "ivec3 far; if (INSPECT == 0) return false;"),
+            "mismatch",
+        ),
+        (
+            "stuck.glsl",
+            EXAMPLE.replace("walk_past(walk, far)", "walk_goes_on(walk, 0.0)"),
+            "mismatch",
+        ),
+        ("typo.glsl", EXAMPLE.replace("chunk_at(", "chunk_of("), "failed"),
+    ];
+    let mut command =
+        "bench yard.fvw --rays primary --size 32x18 --frames 2 --json out.json".to_owned();
+    for (name, text, _) in &kernels {
+        fs::write(folder.path(name), text).unwrap();
+        command += &format!(" --kernel {name}");
+    }
+    let printed = folder.fails(1, &command, &["no speed for 4 results", "CPU reference"]);
+    assert!(printed.stdout.contains("typo.glsl:15"), "{}", printed.stdout);
+
+    let report = read_json(&folder, "out.json");
+    for (index, (name, _, status)) in kernels.into_iter().enumerate() {
+        let result = &report["results"][index];
+        assert_eq!((&result["kernel"], &result["status"]), (&json!(name), &json!(status)));
+        for key in ["mrays_per_s", "ms", "frame_ms"] {
+            assert_eq!(result[key].is_null(), status != "ok", "{name}: {key}");
+        }
+        assert_eq!(result["reason"].is_string(), status != "ok");
+    }
+    assert_eq!(report["scores"].as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn every_device_is_run_and_an_edit_makes_another_scene() {
+    let folder = yard();
+    let bench = "bench yard.fvw --kernel dda --rays primary --size 32x18 --frames 1";
+    let table = folder.succeeds(&format!("{bench} --device all --json all.json"));
+    let devices = folder.json("devices --json");
+    let usable: Vec<_> =
+        devices.as_array().unwrap().iter().filter(|d| d["usable"] == true).collect();
+    let file = |device: &Value| match usable.len() {
+        1 => "all.json".to_owned(),
+        _ => format!("all-{}.json", device["index"]),
+    };
+    for device in &usable {
+        assert_eq!(read_json(&folder, &file(device))["device"]["name"], device["name"]);
+        assert!(table.contains(device["name"].as_str().unwrap()));
+    }
+
+    folder.succeeds("edit yard.fvw fill --box 0,-1,30,1,0,31 --material air");
+    folder.succeeds(&format!("{bench} --json edited.json"));
+    folder.fails(1, &format!("compare {} edited.json", file(usable[0])), &["yard.fvw", "checksum"]);
+}
+
+#[test]
+fn frames_and_a_flight_are_reported_apart_from_traversal() {
+    let folder = Folder::new();
+    let parts = "--part frames --part flight --quick --flight 0.1 --flight-speed 400";
+    let table = folder.succeeds(&format!("bench --preset flat {parts} {SMALL}"));
+    assert!(table.contains("height field") && table.contains("1% low"), "{table}");
+    let report = read_json(&folder, "out.json");
+    assert_eq!(report["results"], json!([]));
+    let [both, heights] = [0, 1].map(|index| &report["frames"][index]);
+    assert!(number(&both["primary_ms"]) < number(&both["ms"]["median"]));
+    assert!(number(&both["solid_voxels"]) > 0.0 && heights["solid_voxels"] == 0);
+    let waypoints = report["flight"]["waypoints"].as_array().unwrap();
+    assert_eq!(waypoints.last().unwrap()["metres"], 100.0);
+    assert!(report["flight"]["drain_s"].is_number());
+    assert!(folder.succeeds("compare out.json out.json").contains("flight, 1% low"));
+}
+
+/// Writes a report with only the keys that the format promises. The frames spread 5% either way.
+fn write_report(folder: &Folder, name: &str, device: &str, checksum: &str, speed: f64) {
+    let ms = 100.0 / speed;
+    let report = json!({
+        "schema": 1, "farvox": "0.1.0", "device": {"name": device, "driver": "some driver"},
+        "results": [{
+            "scene": device, "scene_checksum": checksum, "kernel": device, "rays": "primary",
+            "width": 500, "height": 200, "frames": 30, "status": "ok",
+            "ms": {"median": ms, "p5": 0.95 * ms, "p95": 1.05 * ms}, "mrays_per_s": speed,
+            "steps_per_ray": 17.2, "mismatch_rate": 0.0, "solid_voxels": 95, "gpu_bytes": 31,
+        }],
+    });
+    fs::write(folder.path(name), report.to_string()).unwrap();
+}
+
+#[test]
+fn compare_marks_noise_and_keeps_names_as_text() {
+    let folder = Folder::new();
+    let name = "\"><script>alert(1)</script>\u{1b}[2J";
+    for (file, speed) in [("a.json", 10.0), ("b.json", 10.5), ("c.json", 20.0)] {
+        write_report(&folder, file, name, "1234", speed);
+    }
+    let table = folder.succeeds("compare a.json b.json c.json --html out.html");
+    assert!(table.contains("10.5 (~1.05×)") && table.contains("20.0 (2.00×)"), "{table}");
+    assert!(!table.contains('\u{1b}'));
+    let page = fs::read_to_string(folder.path("out.html")).unwrap();
+    assert!(page.contains("&quot;&gt;&lt;script&gt;") && !page.contains("<script"));
+}
+
+#[test]
+fn compare_declines_what_is_not_the_same_benchmark() {
+    let folder = Folder::new();
+    write_report(&folder, "a.json", "hills", "1234", 10.0);
+    write_report(&folder, "changed.json", "hills", "5678", 10.0);
+    write_report(&folder, "other.json", "dunes", "1234", 10.0);
+    fs::write(folder.path("cut.json"), "{\"schema\": 1, \"farv").unwrap();
+    fs::write(folder.path("list.json"), "[]").unwrap();
+    fs::write(folder.path("later.json"), "{\"schema\": 2}").unwrap();
+    for (file, cause) in [
+        ("changed.json", "checksum"),
+        ("other.json", "no scene in common"),
+        ("cut.json", "not a result"),
+        ("list.json", "not a result"),
+        ("later.json", "update farvox"),
+        ("missing.json", "missing.json"),
+    ] {
+        assert_eq!(folder.fails(1, &format!("compare a.json {file}"), &[file, cause]).stdout, "");
+    }
+    folder.fails(2, "compare a.json", &[]);
+}
+
+#[test]
+fn bad_arguments_are_refused_before_anything_is_measured() {
+    let folder = Folder::new();
+    folder.fails(2, "bench --kernel brick", &["bricks"]);
+    folder.fails(2, "bench --frames 0", &["--frames"]);
+    folder.fails(2, "bench --scene city --preset flat", &["--scene"]);
+    folder.fails(1, "bench --fov 30", &["--fov", "suite"]);
+    folder.fails(1, "bench --kernel missing.glsl", &["missing.glsl"]);
+    folder.fails(1, "bench --json nowhere/out.json", &["nowhere/out.json"]);
+    folder.fails(1, "bench --size 90000x90000", &["--size"]);
+}
