@@ -37,7 +37,7 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
-    Bench(bench::Args),
+    Bench(Box<bench::Args>),
     Compare(compare::Args),
     Render(Box<render::Args>),
     Devices(devices::Args),

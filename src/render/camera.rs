@@ -18,6 +18,7 @@ pub struct Camera {
 shader_struct! {
     /// The camera in local space. The ray through a point `p` of the image, counted in pixels from
     /// its top left corner, runs along `corner + p.x * right + p.y * down`.
+    #[doc(hidden)]
     pub struct Lens {
         pub origin: Vec3,
         /// The angle that a pixel covers in the middle of the image, in radians.

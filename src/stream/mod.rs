@@ -11,6 +11,7 @@ mod grid;
 mod height_field;
 mod lamps;
 mod octree;
+#[doc(hidden)]
 mod pack;
 mod pool;
 mod residency;

@@ -6,8 +6,7 @@ use glam::{IVec3, Vec3Swizzles};
 /// The suite's materials. Their numbers are part of each scene's checksum.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Paint {
-    Air,
-    Grass,
+    Grass = 1,
     Soil,
     Rock,
     Snow,
@@ -20,7 +19,7 @@ pub enum Paint {
 }
 
 impl Paint {
-    /// The sRGB colour of each.
+    /// The sRGB colour of air, and of each paint.
     pub const COLOURS: [[u8; 3]; 11] = [
         [0, 0, 0],
         [106, 150, 66],
