@@ -3,8 +3,7 @@
 // Positions are local: the world's, less `frame.anchor`. Light is scaled so that a white wall facing
 // the noon sun has radiance 1.
 #include "lib/lens.glsl"
-
-layout(local_size_x = 8, local_size_y = 8) in;
+#include "lib/tiles.glsl"
 
 // Mesa 22.3's lavapipe crashes on a branch that depends only on a shader's fourth or later uniform
 // block. So at most three take the low, automatic bindings; the rest are numbered from 40, and decide no
@@ -12,16 +11,6 @@ layout(local_size_x = 8, local_size_y = 8) in;
 layout(std140) uniform FrameBlock { Frame frame; };
 
 const float PI = 3.14159265;
-
-// Rows of a workgroup are folded in two, so that neighbouring lanes cover a 4×2 block and not a line.
-ivec2 pixel_in_tile() {
-    uint lane = gl_LocalInvocationIndex;
-    return ivec2(lane & 3u | lane >> 2 & 4u, lane >> 2 & 3u | lane >> 3 & 4u);
-}
-
-ivec2 this_pixel() {
-    return 8 * ivec2(gl_WorkGroupID.xy) + pixel_in_tile();
-}
 
 bool is_outside(ivec2 pixel, ivec2 size) {
     return any(greaterThanEqual(pixel, size));

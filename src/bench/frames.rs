@@ -15,7 +15,7 @@ use crate::gpu::{Commands, Gpu, PassTime};
 use crate::render::{self, Camera, Output, Quality, Renderer, Shot, TerrainMode};
 
 /// The passes that find what each pixel sees.
-const PRIMARY_PASSES: [&str; 3] = ["prepass", "voxels", "height field"];
+const PRIMARY_PASSES: [&str; 4] = ["prepass", "voxels", "horizon", "height field"];
 /// Enough for every pass to be compiled, and to have its history.
 const WARM_UP_FRAMES: usize = 3;
 const NEAR_VIEW: f64 = 4096.0;

@@ -5,6 +5,7 @@ use glam::UVec2;
 
 use super::objects::ObjectRays;
 use crate::gpu::{Format, Result, ShaderLibrary};
+use crate::render::Prepass;
 use crate::render::frame::{FrameRecorder, Pass, PassCompiler, Target};
 use crate::render::tile_lists::TileList;
 use crate::stream::Resident;
@@ -16,6 +17,7 @@ const HORIZON: Target = Target("horizon", Format::R32Float);
 const HORIZON_SECTORS: u32 = 512;
 
 pub fn configure(library: &mut ShaderLibrary) {
+    Prepass::configure(library);
     library.define("HORIZON_SECTORS", HORIZON_SECTORS);
 }
 
@@ -25,6 +27,7 @@ pub fn hit_distance([distance, what, ..]: [u32; 4]) -> f32 {
 }
 
 pub struct Geometry {
+    prepass: Option<Prepass>,
     voxels: Option<Pass>,
     horizon: Option<Pass>,
     far_tiles: Option<Pass>,
@@ -42,6 +45,9 @@ impl Geometry {
     ) -> Result<Self> {
         let (has_voxels, has_heights) = (resident.grid.is_some(), resident.heights.is_some());
         Ok(Self {
+            prepass: has_voxels
+                .then(|| Prepass::new(compiler.gpu, &compiler.library))
+                .transpose()?,
             voxels: compiler.pass_if(has_voxels, "voxels", "voxels.comp")?,
             horizon: compiler.pass_if(has_heights, "horizon", "horizon.comp")?,
             far_tiles: compiler.pass_if(has_voxels && has_heights, "horizon", "far_tiles.comp")?,
@@ -58,6 +64,15 @@ impl Geometry {
     }
 
     fn trace_land(&self, frame: &mut FrameRecorder<'_>) -> Result<()> {
+        if let Some(prepass) = &self.prepass {
+            let (camera, size) = (frame.shot.camera, frame.size());
+            prepass.record(
+                frame.commands,
+                &mut frame.bindings,
+                camera.lens(size, camera.anchor()),
+                size,
+            )?;
+        }
         frame.draw_if_on(self.voxels.as_ref(), HITS, frame.size())?;
         if let Some(horizon) = &self.horizon {
             let image = frame
