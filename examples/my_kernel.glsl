@@ -22,7 +22,7 @@ bool trace(inout Walk walk) {
         //    rises along every axis, so these are always the higher ones.
         int shift = is_empty(brick) ? BRICK_SHIFT : is_group_empty(brick, cell) ? 1 : 0;
         ivec3 cube = (walk.cell >> shift) + 1 << shift;
-        far = is_empty(chunk) ? chunk_box(chunk, walk.cell, walk.flip) : cube;
+        far = is_empty(chunk) ? stored_box(chunk, CHUNK_SHIFT, walk.cell, walk.flip) : cube;
 
         // 4. Leave the box. This counts the step, and is false once the ray has ended.
     } while (walk_past(walk, far));

@@ -50,14 +50,14 @@ float march(bvec3 axis, vec3 least, vec3 most) {
             depth_limit = 2.0 * depth + 32.0;
             low = max(ivec3(floor(back + min(depth * trailing, depth_limit * trailing))), first);
             high = clamp(ivec3(floor(front + depth * leading + margin)), high, last);
-            if (any(greaterThan(low, last))) return NO_VOXELS;
-            cell = low;
+            if (any(greaterThan(mix(low, first, lessThan(trailing, vec3(0.0))), last))) return NO_VOXELS;
+            cell = low = min(low, last);
             far = thinnest = ivec3(UNBOUNDED);
         }
 
         uvec4 chunk = chunk_at(cell ^ flip), brick = brick_at(chunk, cell ^ flip);
         if (is_solid(chunk, brick, cell ^ flip)) break;
-        thinnest = min(thinnest, mix(brick_box(brick, cell, flip), chunk_box(chunk, cell, flip), bvec3(is_empty(chunk))));
+        thinnest = min(thinnest, empty_box(chunk, brick, cell, flip));
 
         // Count on like an odometer: along the row, then to the next row, then to the next slab.
         bvec3 is_past = greaterThan(thinnest, high);

@@ -4,19 +4,14 @@
 #include "lib/walk.glsl"
 
 bool trace(inout Walk walk) {
-    bool is_hit, goes_on = true;
+    ivec3 far;
     do {
-        // The chunk is fetched once, so each step inside it takes one fetch.
-        uvec4 chunk = chunk_at(walk_cell(walk));
-        ivec3 chunk_far = chunk_box(chunk, walk.cell, walk.flip);
-        do {
-            uvec4 brick = brick_at(chunk, walk_cell(walk));
-            is_hit = is_solid(chunk, brick, walk_cell(walk));
-            if (is_hit) break;
-            ivec3 brick_far = brick_box(brick, walk.cell, walk.flip);
-            goes_on = walk_past(walk, is_empty(chunk) ? chunk_far : brick_far);
-        } while (all(bvec4(lessThan(walk.cell, chunk_far), goes_on)));
-    } while (goes_on && !is_hit);
-    // The same as `is_hit`, which SwiftShader loses for the lanes that finish first.
-    return goes_on;
+        ivec3 cell = walk_cell(walk);
+        uvec4 chunk = chunk_at(cell);
+        uvec4 brick = brick_at(chunk, cell);
+        if (is_solid(chunk, brick, cell)) return true;
+
+        far = empty_box(chunk, brick, walk.cell, walk.flip);
+    } while (walk_past(walk, far));
+    return false;
 }

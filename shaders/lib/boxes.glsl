@@ -2,16 +2,10 @@
 // walk, and a box is given by its far planes.
 #include "lib/grid.glsl"
 
-// How many more chunks or bricks are empty beyond an empty one.
-ivec3 empty_reach(uvec4 chunk_or_brick, ivec3 flip) {
+// The box that an empty chunk or brick holds, whose side is 2^shift.
+ivec3 stored_box(uvec4 chunk_or_brick, int shift, ivec3 cell, ivec3 flip) {
     int octant = flip.x & 1 | flip.y & 2 | flip.z & 4;
-    return ivec3(chunk_or_brick.xyz >> 4 * octant & 15u);
-}
-
-// The box of an empty chunk. For any other chunk, its own far planes.
-ivec3 chunk_box(uvec4 chunk, ivec3 cell, ivec3 flip) {
-    ivec3 reach = is_empty(chunk) ? empty_reach(chunk, flip) : ivec3(0);
-    return (cell >> CHUNK_SHIFT) + reach + 1 << CHUNK_SHIFT;
+    return (cell >> shift) + ivec3(chunk_or_brick.xyz >> 4 * octant & 15u) + 1 << shift;
 }
 
 // The box of an empty cell in a brick that holds something, worked out from the mask.
@@ -30,8 +24,9 @@ ivec3 mask_box(uvec4 brick, ivec3 cell, ivec3 flip) {
     return (cell | ivec3(wide, tall, wide)) + 1;
 }
 
-// The box of a cell that is not solid, in a chunk that holds something.
-ivec3 brick_box(uvec4 brick, ivec3 cell, ivec3 flip) {
-    ivec3 stored = (cell | 3) + 1 + (empty_reach(brick, flip) << BRICK_SHIFT);
-    return mix(mask_box(brick, cell, flip), stored, bvec3(is_empty(brick)));
+// The box of any cell that is not solid.
+ivec3 empty_box(uvec4 chunk, uvec4 brick, ivec3 cell, ivec3 flip) {
+    uvec4 node = is_empty(chunk) ? chunk : brick;
+    ivec3 stored = stored_box(node, is_empty(chunk) ? CHUNK_SHIFT : BRICK_SHIFT, cell, flip);
+    return mix(mask_box(brick, cell, flip), stored, bvec3(is_empty(node)));
 }
