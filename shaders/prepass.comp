@@ -35,7 +35,6 @@ float march(bvec3 axis, vec3 least, vec3 most) {
     ivec3 one = voxel_to_cell(grid.bounds_min, 0) ^ flip, other = voxel_to_cell(grid.bounds_max - 1, 0) ^ flip;
 #else
     ivec3 one = flip, other = grid.level_cells - 1 ^ flip;
-    if (level_anchor(0) != clamp_to_level(level_anchor(0), 0)) return 0.0;
 #endif
     ivec3 first = min(one, other), last = max(one, other);
     vec3 entries = (vec3(first) - front) / leading;
@@ -85,14 +84,15 @@ void main() {
     bvec3 is_axis = equal(ivec3(axis), ivec3(0, 1, 2));
 
     vec3 least = vec3(NO_VOXELS), most = -least;
-    bool is_narrow = true;
+    // The beam knows only the finest level, and must not be too wide to follow its axis.
+    bool is_sound = GRID_LEVELS == 1 || level_anchor(0) == clamp_to_level(level_anchor(0), 0);
     for (int index = 0; index < 4; index++) {
         vec3 direction = lens_direction(lens, corner + vec2(index & 1, index >> 1) * TILE_SIDE);
         float advance = dot(direction, sign(middle) * vec3(is_axis));
-        is_narrow = is_narrow && advance > 0.25;
+        is_sound = is_sound && advance > 0.25;
         least = min(least, direction / max(advance, 0.25));
         most = max(most, direction / max(advance, 0.25));
     }
     float depth = march(is_axis, least - SLOPE_MARGIN, most + SLOPE_MARGIN);
-    start_planes[tile.x + tiles.x * tile.y] = floatBitsToUint(is_narrow ? max(depth, 0.0) : 0.0) & ~3u | axis;
+    start_planes[tile.x + tiles.x * tile.y] = floatBitsToUint(is_sound ? max(depth, 0.0) : 0.0) & ~3u | axis;
 }

@@ -127,6 +127,7 @@ pub fn run(
         area: Vec::new(),
         frames: Vec::new(),
         flight: None,
+        failures: Vec::new(),
     };
     let mut pictures = Vec::new();
     let mut traverser = Traverser::new(gpu, settings)?;
@@ -157,12 +158,16 @@ pub fn run(
             }
         }
     }
+    // What has been measured so far is worth writing out, whatever happens here.
     if let Some(outlook) = &plan.outlook {
-        if plan.frames {
-            report.frames = frames::run(gpu, outlook, settings)?;
+        match plan.frames.then(|| frames::run(gpu, outlook, settings)).transpose() {
+            Ok(frames) => report.frames = frames.unwrap_or_default(),
+            Err(error) => report.failures.push(format!("cannot time whole frames: {error:#}")),
         }
-        let fly = |route| flight::run(gpu, outlook, route, settings);
-        report.flight = plan.flight.map(fly).transpose()?;
+        match plan.flight.map(|route| flight::run(gpu, outlook, route, settings)).transpose() {
+            Ok(flight) => report.flight = flight,
+            Err(error) => report.failures.push(format!("cannot fly: {error:#}")),
+        }
     }
     Ok((report, pictures))
 }

@@ -34,6 +34,9 @@ pub struct Report {
     pub frames: Vec<FrameResult>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub flight: Option<FlightResult>,
+    /// Why whole frames or the flight are missing, where they were asked for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub failures: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -173,6 +173,7 @@ fn area(report: &Report) -> Section {
 
 fn problems(report: &Report) -> Section {
     let mut section = Section::facts("Results with no speed");
+    report.failures.iter().for_each(|failure| section.row("renderer", [failure]));
     let mut seen = Vec::new();
     for result @ Traversal { kernel, scene, rays, .. } in &report.results {
         // A kernel that does not compile has the same to say about every scene.

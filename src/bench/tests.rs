@@ -100,7 +100,7 @@ fn the_prepass_never_skips_a_lone_voxel() {
     };
     // From inside and far outside, through wide and narrow lenses, along axes and from cell borders.
     let targets = bounds.chunks(0).filter_map(lone_voxel).step_by(3);
-    let shots: Vec<(Camera, UVec2)> = ((0..).zip(targets))
+    let mut shots: Vec<(Camera, UVec2)> = ((0..).zip(targets))
         .map(|(index, target): (usize, IVec3)| {
             let (target, reach) = (target.as_dvec3() + 0.5, [6.0, 60.0, 200.0, 3000.0][index % 4]);
             let mut offset = reach * random_point(index as u64);
@@ -112,6 +112,10 @@ fn the_prepass_never_skips_a_lone_voxel() {
             (camera, if index % 11 == 0 { UVec2::new(5, 3) } else { UVec2::new(101, 67) })
         })
         .collect();
+    // From just above the highest voxel, so that a tile whose rays mostly rise has some that meet it.
+    let highest = bounds.chunks(0).filter_map(lone_voxel).max_by_key(|voxel| voxel.y).unwrap();
+    let eye = highest.as_dvec3() + DVec3::new(-250.0, 2.5, 0.5);
+    shots.push((Camera::new(eye, eye + DVec3::X, 30.0).unwrap(), UVec2::new(101, 124)));
 
     on_every_gpu(|gpu| {
         let (materials, region) = (farvox_world::MaterialTable::built_in(), Region::whole(bounds));

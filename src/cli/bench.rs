@@ -132,7 +132,8 @@ fn parse_kernels(text: &str) -> Result<Kernels, farvox_world::Error> {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    [&args.json, &args.html].into_iter().flatten().try_for_each(|path| check_writable(path))?;
+    check_writable(args.json.as_deref(), "json")?;
+    check_writable(args.html.as_deref(), "html")?;
     let (settings, devices) = (args.settings(), args.devices()?);
     let plan = args.plan()?;
     let (mut reports, mut pictures) = (Vec::new(), Vec::new());
@@ -152,6 +153,9 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         _ => (format!("farvox on {} devices", reports.len()), bench::compare(&reports)?),
     };
     show(&title, &sections, &pictures, args.html.as_deref())?;
+    if let Some(failure) = reports.iter().flat_map(|(_, report)| &report.failures).next() {
+        anyhow::bail!("{failure}");
+    }
     let results = reports.iter().flat_map(|(_, report)| &report.results);
     let faults: Vec<_> = results.filter(|result| result.is_fault()).collect();
     faults.first().map_or(Ok(()), |first| {

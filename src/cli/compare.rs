@@ -24,6 +24,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
+    check_writable(args.html.as_deref(), "html")?;
     let read = |path: &PathBuf| Ok((path.display().to_string(), Report::read(path)?));
     let reports: Vec<Named> = args.files.iter().map(read).collect::<anyhow::Result<_>>()?;
     show("farvox results compared", &bench::compare(&reports)?, &[], args.html.as_deref())
@@ -43,8 +44,16 @@ pub fn show(
     Ok(write!(io::stdout(), "{}", tables.join("\n"))?)
 }
 
-/// Finds a mistyped path before a long run, not after it.
-pub fn check_writable(path: &Path) -> anyhow::Result<()> {
+/// Finds a mistyped path before a long run, not after it. `bench --json castle.vox` must not cost a
+/// model, so only a file with the expected `extension` is written over.
+pub fn check_writable(path: Option<&Path>, extension: &str) -> anyhow::Result<()> {
+    let Some(path) = path else { return Ok(()) };
+    let holds_something = fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() > 0);
+    ensure!(
+        !holds_something || path.extension().is_none_or(|own| own.eq_ignore_ascii_case(extension)),
+        "{} exists and is not a .{extension} file: give --{extension} another name",
+        path.display()
+    );
     ensure!(!path.is_dir(), "cannot write {}: it is a folder, so name a file", path.display());
     let folder = path.parent().filter(|folder| folder != &Path::new("")).unwrap_or(Path::new("."));
     if !path.exists() {

@@ -194,5 +194,7 @@ fn bad_arguments_are_refused_before_anything_is_measured() {
     folder.fails(1, "bench --fov 30", &["--fov", "suite"]);
     folder.fails(1, "bench --kernel missing.glsl", &["missing.glsl"]);
     folder.fails(1, "bench --json nowhere/out.json", &["nowhere/out.json"]);
+    fs::write(folder.path("castle.vox"), "precious").unwrap();
+    folder.fails(1, "bench --json castle.vox", &["castle.vox", "not a .json file"]);
     folder.fails(1, "bench --size 90000x90000", &["--size"]);
 }
