@@ -21,6 +21,7 @@
 #[doc(hidden)]
 mod bench;
 mod cli;
+mod explore;
 mod gpu;
 mod render;
 mod scene;

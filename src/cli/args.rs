@@ -74,7 +74,6 @@ impl WorldArgs {
     }
 
     /// The world, as the one writer of its file if it is a saved one that can be written.
-    #[allow(dead_code, reason = "only the window edits a world that may have no file")]
     pub fn open_for_editing(&self) -> anyhow::Result<World> {
         let opened = self.open_with(|path| match World::open(path) {
             Err(error) if !matches!(error, farvox_world::Error::InUse { .. }) => {

@@ -7,6 +7,7 @@ mod compare;
 mod completions;
 mod devices;
 mod edit;
+mod explore;
 mod export;
 mod gpu_args;
 mod import;
@@ -17,7 +18,9 @@ mod new;
 mod progress;
 mod render;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -37,6 +40,7 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    Explore(Box<explore::Args>),
     Bench(Box<bench::Args>),
     Compare(compare::Args),
     Render(Box<render::Args>),
@@ -52,10 +56,11 @@ enum Command {
 
 /// Runs the command that the process was started with.
 pub fn run_command_line() -> ExitCode {
-    let command_line = CommandLine::parse();
+    let command_line = CommandLine::parse_from(with_default_command(std::env::args_os().collect()));
     start_logging(command_line.verbose);
     survive_file_size_limits();
     let outcome = match command_line.command {
+        Command::Explore(args) => explore::run(&args),
         Command::Bench(args) => bench::run(&args),
         Command::Compare(args) => compare::run(&args),
         Command::Render(args) => render::run(&args),
@@ -77,6 +82,20 @@ pub fn run_command_line() -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+/// Adds `explore` where no command is named: before nothing, before its flags, or before a world.
+fn with_default_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let mut words = arguments.iter().skip(1).map(|word| word.to_string_lossy());
+    let explores = words.find(|word| !matches!(&**word, "-v" | "--verbose")).is_none_or(|word| {
+        let is_ours = matches!(&*word, "help" | "-h" | "--help" | "-V" | "--version");
+        let is_world = word.contains(['.', '/']) || Path::new(&*word).exists();
+        !is_ours && !Command::has_subcommand(&word) && (word.starts_with('-') || is_world)
+    });
+    if explores {
+        arguments.insert(arguments.len().min(1), "explore".into());
+    }
+    arguments
 }
 
 /// Comes after the command, since the layer finds leaks only as the device closes.

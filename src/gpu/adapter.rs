@@ -7,7 +7,7 @@ use ash::{khr, vk};
 use serde::Serialize;
 
 use super::instance::{Instance, has_extension};
-use super::swapchain::Surface;
+use super::surface::Surface;
 use super::{GpuError, Result};
 
 /// In order of preference, best last.

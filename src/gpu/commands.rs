@@ -10,6 +10,7 @@ use glam::UVec3;
 
 use super::bindings::{Bindings, Resource};
 use super::descriptors::DescriptorPools;
+use super::fault::Fault;
 use super::image::WHOLE_IMAGE;
 use super::pipeline::PUSH_CONSTANT_BYTES;
 use super::timer::{PassTime, Timer};
@@ -116,6 +117,9 @@ impl Commands {
             .wait_dst_stage_mask(&stages)
             .signal_semaphores(signals);
         self.state = State::Idle;
+        if Fault::DeviceLost.is_on() {
+            return Err(GpuError::DeviceLost);
+        }
         // SAFETY: the buffer is recording, the fence is not pending, and the queue is locked.
         unsafe {
             self.timer.mark(self.raw, None);

@@ -10,10 +10,11 @@ use gpu_allocator::vulkan::{
 };
 use gpu_allocator::{AllocationSizes, AllocatorDebugSettings};
 
-use super::Result;
 use super::adapter::{self, Adapter, DeviceInfo};
+use super::fault::Fault;
 use super::instance::Instance;
-use super::swapchain::Surface;
+use super::surface::Surface;
+use super::{GpuError, Result};
 
 /// Resources from this size up get memory of their own, so that none is wasted around them.
 const DEDICATED_BYTES: u64 = 8 << 20;
@@ -102,6 +103,9 @@ impl Gpu {
         location: MemoryLocation,
         dedicated: AllocationScheme,
     ) -> Result<Allocation> {
+        if Fault::OutOfMemory.is_on() {
+            return Err(GpuError::OutOfMemory);
+        }
         let is_large = requirements.size >= DEDICATED_BYTES;
         Ok(self.allocator().allocate(&AllocationCreateDesc {
             name: "farvox",

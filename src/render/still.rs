@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use anyhow::Context;
 use farvox_world::World;
+use farvox_world::internal::linear_to_srgb;
 use glam::UVec2;
 
 use super::passes::hit_distance;
@@ -100,7 +101,13 @@ impl Renderer {
 
         let (colours, hits) = colours.zip(hits).context("a picture needs at least one frame")?;
         let distances = hits.values().into_iter().map(hit_distance).collect();
-        let picture = Picture::new(shot, colours.values(), distances);
+        let colours = if self.settings().output == (Output::RealTime { is_linear: true }) {
+            let encode = |bits| linear_to_srgb(half::f16::from_bits(bits).to_f32());
+            colours.values().into_iter().map(|texel: [u16; 4]| texel.map(encode)).collect()
+        } else {
+            colours.values()
+        };
+        let picture = Picture::new(shot, colours, distances);
         Ok(Still { picture, pass_times: commands.pass_times().to_vec() })
     }
 }

@@ -1,0 +1,82 @@
+//! `farvox explore`.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use glam::UVec2;
+
+use super::args::WorldArgs;
+use super::gpu_args::{CameraArgs, GpuArgs, parse_size};
+use super::look_args::LookArgs;
+use crate::explore::{self, Options, Preferences, Travel};
+
+/// Fly, walk and build in a window. Plain `farvox` does the same
+#[derive(clap::Args)]
+#[command(
+    after_help = "In the window, click to look around, move with W, A, S and D, and press F1 for every key.
+
+Examples:
+  farvox
+  farvox explore --preset alpine --seed 7 --time-of-day 18:15 --flight
+  farvox explore home.fvw --walk --fullscreen
+  farvox explore castle.vox --kernel mine.glsl --view steps"
+)]
+pub struct Args {
+    #[command(flatten)]
+    world: WorldArgs,
+
+    /// The window's width and height in pixels
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = parse_size, help_heading = "Window")]
+    size: UVec2,
+
+    /// Fill the screen
+    #[arg(long, help_heading = "Window")]
+    fullscreen: bool,
+
+    /// Start on foot, on the ground below the camera
+    #[arg(long, help_heading = "Window")]
+    walk: bool,
+
+    /// Start with a fly-through that follows the terrain
+    #[arg(long, conflicts_with = "walk", help_heading = "Window")]
+    flight: bool,
+
+    /// Quit after this many frames
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..), help_heading = "Window")]
+    frames: Option<u64>,
+
+    /// Keys and mouse sensitivity [default: farvox/settings.toml in your configuration folder]
+    #[arg(long, value_name = "FILE.toml", help_heading = "Window")]
+    settings: Option<PathBuf>,
+
+    #[command(flatten)]
+    camera: CameraArgs,
+
+    #[command(flatten)]
+    look: LookArgs,
+
+    #[command(flatten)]
+    gpu: GpuArgs,
+}
+
+pub fn run(args: &Args) -> anyhow::Result<()> {
+    let preferences = Preferences::load(args.settings.as_deref())?;
+    let world = Arc::new(args.world.open_for_editing()?);
+    let camera = args.camera.camera(&world, args.size)?;
+    explore::run(&Options {
+        world,
+        source: args.world.world.clone(),
+        preferences,
+        gpu: args.gpu.options(),
+        settings: &|output, quality| args.look.settings(output, quality, &args.camera, &args.gpu),
+        shot: args.look.shot(camera, args.size),
+        render_scale: args.look.render_scale,
+        travel: match (args.walk, args.flight) {
+            (true, _) => Travel::Walking,
+            (_, true) => Travel::Touring,
+            _ => Travel::Flying,
+        },
+        is_fullscreen: args.fullscreen,
+        frames: args.frames,
+    })
+}

@@ -1,0 +1,121 @@
+//! What is being built with, and where.
+
+use farvox_world::{Face, MaterialId, MaterialTable, Ray, Result, VoxelBox, World};
+use glam::IVec3;
+
+use super::surroundings::Surroundings;
+use super::walker::Cell;
+use crate::render::Camera;
+
+/// How far away a voxel can be edited, in metres.
+const REACH: f64 = 160.0;
+/// In a world with nothing to aim at, the first voxel goes this far ahead.
+const FIRST_VOXEL_DISTANCE: f64 = 6.0;
+const FIRST_MATERIALS: [&str; 9] =
+    ["stone", "planks", "brick", "plaster", "roof-tiles", "glass", "grass", "gold", "lamp"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Brush {
+    Voxel,
+    Sphere,
+    Box,
+}
+
+impl Brush {
+    pub const ALL: [Self; 3] = [Self::Voxel, Self::Sphere, Self::Box];
+}
+
+/// The voxel under the crosshair.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Target {
+    pub voxel: IVec3,
+    /// `None` from inside it.
+    pub face: Option<Face>,
+    pub material: MaterialId,
+}
+
+impl Target {
+    /// Water is seen through, so that people can build under it.
+    pub fn ahead_of(camera: &Camera, around: &mut Surroundings) -> Option<Self> {
+        let (origin, direction) = (camera.position(), camera.forward());
+        if around.world().bounds().is_some_and(VoxelBox::is_empty) {
+            let voxel = (origin + FIRST_VOXEL_DISTANCE * direction).floor().as_ivec3();
+            return Some(Self { voxel, face: None, material: MaterialId::AIR });
+        }
+        let ray = Ray { origin, direction, max_distance: REACH };
+        let hit = around.cast(ray, |cell| cell == Cell::Water)?;
+        Some(Self { voxel: hit.voxel, face: hit.face, material: hit.material })
+    }
+}
+
+pub struct Editor {
+    /// The materials at hand.
+    pub slots: [MaterialId; FIRST_MATERIALS.len()],
+    pub slot: usize,
+    pub brush: Brush,
+    /// The voxels that a sphere or a box reaches beyond its middle one.
+    pub radius: i32,
+}
+
+impl Editor {
+    pub const MAX_RADIUS: i32 = 32;
+
+    pub fn new(materials: &MaterialTable) -> Self {
+        let slots = FIRST_MATERIALS.map(|name| materials.find(name).unwrap_or(MaterialId::AIR));
+        Self { slots, slot: 0, brush: Brush::Voxel, radius: 3 }
+    }
+
+    pub fn material(&self) -> MaterialId {
+        self.slots[self.slot]
+    }
+
+    /// Takes the slot that has `material`, or else puts it in the one that is in hand.
+    pub fn choose(&mut self, material: MaterialId) {
+        self.slot = self.slots.iter().position(|&held| held == material).unwrap_or(self.slot);
+        self.slots[self.slot] = material;
+    }
+
+    /// Takes the sphere if a single voxel was in hand, since that has no size.
+    pub fn resize(&mut self, is_larger: bool) {
+        let step = 1 + (self.radius - i32::from(!is_larger)) / 6;
+        self.radius =
+            (self.radius + if is_larger { step } else { -step }).clamp(1, Self::MAX_RADIUS);
+        if self.brush == Brush::Voxel {
+            self.brush = Brush::Sphere;
+        }
+    }
+
+    /// The box around what the brush covers when it is on `voxel`.
+    pub fn region(&self, voxel: IVec3) -> VoxelBox {
+        let radius = if self.brush == Brush::Voxel { 0 } else { self.radius };
+        VoxelBox::new(voxel - radius, voxel + radius + 1)
+    }
+
+    pub fn sphere_radius(&self) -> f64 {
+        f64::from(self.radius) + 0.5
+    }
+
+    /// Fills what the brush covers, and gives the box that changed. A single voxel is placed against
+    /// the target's face, unless `body` is there.
+    pub fn apply(
+        &self,
+        world: &World,
+        target: Target,
+        material: MaterialId,
+        body: VoxelBox,
+    ) -> Result<VoxelBox> {
+        let Target { voxel, face, .. } = target;
+        match self.brush {
+            Brush::Sphere => {
+                world.fill_sphere(voxel.as_dvec3() + 0.5, self.sphere_radius(), material)
+            }
+            Brush::Voxel if material != MaterialId::AIR => {
+                let beside = voxel + face.map_or(IVec3::ZERO, Face::normal);
+                let free =
+                    if body.contains(beside) { VoxelBox::EMPTY } else { self.region(beside) };
+                world.fill(free, material)
+            }
+            Brush::Voxel | Brush::Box => world.fill(self.region(voxel), material),
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! The render scale that holds the frame rate.
+//!
+//! A change of size makes new images and loses some history, so the scale moves in coarse steps, and
+//! only on the evidence of several frames.
+
+use glam::UVec2;
+
+use crate::render::Shot;
+
+/// Each has about 70% of the pixels of the one before.
+const SCALES: [f64; 12] = [1.0, 0.84, 0.7, 0.59, 0.5, 0.42, 0.35, 0.3, 0.25, 0.21, 0.18, 0.15];
+/// Fewer rows of rays than this are no picture, however fast.
+const MIN_ROWS: f64 = 120.0;
+/// The milliseconds that a frame's passes may take: for 60 frames a second, or for 12 with no GPU.
+const GPU_BUDGET_MS: f64 = 14.5;
+const SOFTWARE_BUDGET_MS: f64 = 70.0;
+/// The scale goes up only if the frame would then take at most this share of the budget.
+const HEADROOM: f64 = 0.85;
+/// Frames in flight were drawn at the old size, and the first at the new one makes its images.
+const FRAMES_IGNORED: usize = 3;
+
+pub struct Resolution {
+    /// A scale that the user chose.
+    pub fixed: Option<f64>,
+    is_software: bool,
+    step: usize,
+    /// Milliseconds of the frames since the last decision.
+    samples: Vec<f64>,
+}
+
+impl Resolution {
+    pub fn new(fixed: Option<f64>, is_software: bool) -> Self {
+        let step = if is_software { SCALES.len() - 1 } else { 0 };
+        Self { fixed, is_software, step, samples: Vec::new() }
+    }
+
+    pub fn scale(&self, window: UVec2) -> f64 {
+        self.fixed.unwrap_or(SCALES[self.step.min(last_step(window))])
+    }
+
+    /// Sizes a shot that is of the window's size.
+    pub fn fit(&self, shot: Shot) -> Shot {
+        let scaled = Shot { render_scale: self.scale(shot.size), ..shot };
+        // Temporal upscaling runs at the full size, which a CPU cannot afford: there the blit enlarges.
+        if self.is_software && scaled.render_scale < 1.0 {
+            return Shot { size: scaled.render_size(), render_scale: 1.0, ..shot };
+        }
+        scaled
+    }
+
+    /// Takes note of how long the passes of a frame took.
+    pub fn observe(&mut self, ms: f64, window: UVec2) {
+        if self.fixed.is_some() {
+            return self.samples.clear();
+        }
+        self.samples.push(ms);
+        let samples = self.samples.get_mut(FRAMES_IGNORED..).unwrap_or_default();
+        if samples.len() < 3 || (samples.len() < 40 && samples.iter().sum::<f64>() < 600.0) {
+            return;
+        }
+        samples.sort_by(f64::total_cmp);
+        let (median, worst) = (samples[samples.len() / 2], samples[samples.len() * 9 / 10]);
+        let budget = if self.is_software { SOFTWARE_BUDGET_MS } else { GPU_BUDGET_MS };
+        let (last, scale) = (last_step(window), self.scale(window));
+        let best_for = |ms: f64, budget: f64| {
+            (0..last).find(|&step| ms * (SCALES[step] / scale).powi(2) <= budget).unwrap_or(last)
+        };
+        self.step = if median > budget {
+            best_for(median, budget)
+        } else {
+            best_for(worst, HEADROOM * budget).min(self.step)
+        };
+        self.samples.clear();
+    }
+}
+
+fn last_step(window: UVec2) -> usize {
+    SCALES.iter().rposition(|scale| scale * f64::from(window.y) >= MIN_ROWS).unwrap_or(0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const WINDOW: UVec2 = UVec2::new(1920, 1080);
+
+    /// The scales of 400 frames on a device that takes about `full_ms` at the full size.
+    fn scales(resolution: &mut Resolution, full_ms: f64) -> Vec<f64> {
+        let frame = |frame: i32| {
+            let scale = resolution.scale(WINDOW);
+            let noise = if frame % 37 == 0 { 5.0 } else { 1.0 + 0.08 * f64::from(frame).sin() };
+            resolution.observe(full_ms * scale * scale * noise, WINDOW);
+            scale
+        };
+        (0..400).map(frame).collect()
+    }
+
+    #[test]
+    fn the_scale_settles_within_the_budget_and_recovers() {
+        for full_ms in (15..200).step_by(3).map(f64::from) {
+            let mut resolution = Resolution::new(None, false);
+            let mut seen = scales(&mut resolution, full_ms);
+            let ms = full_ms * seen[399].powi(2);
+            assert!((0.5..=1.05).contains(&(ms / GPU_BUDGET_MS)), "{ms} ms from {full_ms} ms");
+            seen.dedup();
+            assert!(seen.len() <= 3, "{seen:?} from {full_ms} ms");
+            assert_eq!(scales(&mut resolution, 5.0)[399], 1.0);
+        }
+    }
+
+    #[test]
+    fn a_chosen_scale_stays_and_a_small_window_keeps_its_rows() {
+        assert_eq!(scales(&mut Resolution::new(Some(0.9), false), 500.0)[399], 0.9);
+        assert_eq!(Resolution::new(None, true).scale(UVec2::new(320, 240)), 0.5);
+    }
+}

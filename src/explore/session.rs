@@ -1,0 +1,329 @@
+//! An open window, and its frames.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
+use std::{fs, mem};
+
+use anyhow::Context;
+use farvox_world::Error;
+use glam::UVec2;
+use winit::dpi::PhysicalSize;
+use winit::event_loop::ActiveEventLoop;
+use winit::window::{CursorGrabMode, Fullscreen, Window};
+
+use super::messages::Trouble;
+use super::overlay::{Meters, Overlay};
+use super::resolution::Resolution;
+use super::saving::Saving;
+use super::state::{Request, State};
+use super::watch::Watch;
+use super::{Options, data_folder};
+use crate::gpu::{DeviceKind, Filter, Format, GpuError, Image, Swapchain};
+use crate::render::{Kernel, Output, Quality, Renderer, Settings, Shot};
+
+/// After a longer pause the world goes on from where it stood.
+const MAX_FRAME_SECONDS: f64 = 0.25;
+/// X11 counts a window's sides in 16 bits, and no screen comes near this.
+const MAX_WINDOW_SIDE: u32 = 16_384;
+
+pub struct Session {
+    pub state: State,
+    renderer: Renderer,
+    /// The last one that was drawn.
+    picture: Image,
+    resolution: Resolution,
+    meters: Meters,
+    watch: Option<Watch>,
+    /// The renderer's notices that have been shown.
+    notices: Vec<String>,
+    last_frame: Instant,
+    frames_left: Option<u64>,
+    /// Whether closing has been put off once, because the edits could not be saved.
+    was_kept_open: bool,
+    has_quit: bool,
+    has_cursor: bool,
+    pub is_ctrl_held: bool,
+    pub is_occluded: bool,
+    pub overlay: Overlay,
+    swapchain: Swapchain,
+    pub window: Arc<Window>,
+}
+
+impl Session {
+    pub fn open(event_loop: &ActiveEventLoop, options: &Options<'_>) -> anyhow::Result<Self> {
+        let Options { world, shot, .. } = options;
+        let window = Arc::new(open_window(event_loop, options)?);
+        let mut swapchain = Swapchain::open(Arc::clone(&window), &options.gpu)?;
+        let gpu = swapchain.gpu().clone();
+        shot.check(&gpu)?;
+        tracing::debug!("drawing with {}", gpu.info().name);
+
+        let mut overlay = Overlay::new(&window, &gpu);
+        let picture = Image::new_2d(&gpu, UVec2::ONE, Format::Rgba8, Filter::Nearest)?;
+        swapchain.begin()?.write_image(&picture, &[[0_u8, 0, 0, 255]])?;
+        swapchain.present(&picture, overlay.waiting(&window, "Loading the world"))?;
+
+        let output = Output::RealTime { is_linear: swapchain.is_linear() };
+        let settings = (options.settings)(output, Quality::for_real_time(&gpu));
+        let saving = Saving::start(Arc::clone(world), data_folder().join("worlds"));
+        let mut state =
+            State::new(world, shot, settings.clone(), options.preferences.clone(), saving);
+        state.set_travel(options.travel);
+        let watch = watch(&settings, &mut state);
+        let camera = state.player.camera();
+        let mut renderer = Renderer::new(&gpu, Arc::clone(world), settings, &camera, &|_, _| {})?;
+        renderer.load_horizon(&camera)?;
+
+        Ok(Self {
+            state,
+            renderer,
+            picture,
+            resolution: Resolution::new(
+                options.render_scale,
+                gpu.info().kind == DeviceKind::Software,
+            ),
+            meters: Meters::new(&gpu),
+            watch,
+            notices: Vec::new(),
+            last_frame: Instant::now(),
+            frames_left: options.frames,
+            was_kept_open: false,
+            has_quit: false,
+            has_cursor: false,
+            is_ctrl_held: false,
+            is_occluded: false,
+            overlay,
+            swapchain,
+            window,
+        })
+    }
+
+    /// Saves before anything of the GPU's is touched, since that may be lost.
+    pub fn close(mut self) -> anyhow::Result<()> {
+        self.finish_saving()
+    }
+
+    fn finish_saving(&mut self) -> anyhow::Result<()> {
+        self.state.world.set_viewpoint(self.state.player.viewpoint());
+        self.state.saving.finish(&mut self.state.messages)
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.has_quit || self.frames_left == Some(0)
+    }
+
+    /// A window that nobody can see sleeps, unless it has frames to count.
+    pub fn request_frame(&self) {
+        let is_hidden = self.is_occluded || self.window.is_minimized() == Some(true);
+        if self.size().min_element() > 0 && (!is_hidden || self.frames_left.is_some()) {
+            self.window.request_redraw();
+        }
+    }
+
+    fn size(&self) -> UVec2 {
+        let size = UVec2::from(<[u32; 2]>::from(self.window.inner_size()));
+        size.min(UVec2::splat(self.swapchain.gpu().max_image_2d()))
+    }
+
+    pub fn frame(&mut self) -> anyhow::Result<()> {
+        let size = self.size();
+        if size.min_element() == 0 || self.is_over() {
+            return Ok(());
+        }
+        let seconds = mem::replace(&mut self.last_frame, Instant::now()).elapsed().as_secs_f64();
+        self.state.advance(seconds.min(MAX_FRAME_SECONDS));
+        self.follow_state_of_renderer()?;
+
+        let shot = self.resolution.fit(self.state.shot(size));
+        let commands = self.swapchain.begin()?;
+        self.renderer.stream(commands, &shot.camera)?;
+        match self.renderer.record(commands, &shot) {
+            Ok(picture) => self.picture = picture,
+            // A user's shader can compile, and still ask for a resource that there is not.
+            Err(error) if self.meters.has_frames() && !is_fatal(&error) => {
+                self.state.messages.report(Trouble::Shaders, format!("{error:#}"));
+            }
+            Err(error) => return Err(error),
+        }
+        self.measure(seconds, &shot);
+        let overlay =
+            self.overlay.draw(&self.window, &mut self.state, &self.meters, &mut self.resolution);
+        self.swapchain.present(&self.picture, overlay)?;
+
+        self.follow_state_of_window();
+        self.frames_left = self.frames_left.map(|left| left - 1);
+        Ok(())
+    }
+
+    fn measure(&mut self, seconds: f64, shot: &Shot) {
+        if !self.meters.has_frames() {
+            tracing::debug!("drawing the first frame");
+        }
+        let passes = self.swapchain.pass_times();
+        self.meters.add_frame(seconds, passes, shot, &self.renderer);
+        let scalable =
+            passes.iter().filter(|pass| ![Swapchain::PASS, "upload"].contains(&pass.label));
+        // With no timestamps there is only the clock, which includes the wait for the screen.
+        let ms =
+            if passes.is_empty() { 700.0 * seconds } else { scalable.map(|pass| pass.ms).sum() };
+        self.resolution.observe(ms, self.size());
+
+        for notice in self.renderer.notices(0) {
+            if !self.notices.contains(&notice) {
+                self.state.messages.show(&notice, true);
+                self.notices.push(notice);
+            }
+        }
+    }
+
+    /// Does what needs no frame, so that a hidden window can be closed too.
+    pub fn follow_state_of_window(&mut self) {
+        let is_ours =
+            |request: &mut Request| matches!(request, Request::Fullscreen | Request::Quit);
+        for request in self.state.requests.extract_if(.., is_ours).collect::<Vec<_>>() {
+            if request == Request::Quit {
+                self.quit();
+            } else {
+                let is_windowed = self.window.fullscreen().is_none();
+                self.window.set_fullscreen(is_windowed.then_some(Fullscreen::Borderless(None)));
+            }
+        }
+        if mem::replace(&mut self.has_cursor, self.state.is_captured) != self.state.is_captured {
+            self.grab_cursor();
+        }
+    }
+
+    fn grab_cursor(&self) {
+        let grab = |mode| self.window.set_cursor_grab(mode);
+        let grabbed = if self.has_cursor {
+            grab(CursorGrabMode::Locked).or_else(|_| grab(CursorGrabMode::Confined))
+        } else {
+            grab(CursorGrabMode::None)
+        };
+        if let Err(error) = grabbed {
+            tracing::debug!("cannot hold the cursor in the window: {error}");
+        }
+        self.window.set_cursor_visible(!self.has_cursor);
+    }
+
+    /// Stays open, once, if the edits cannot be saved anywhere.
+    fn quit(&mut self) {
+        if !mem::replace(&mut self.was_kept_open, true)
+            && let Err(error) = self.finish_saving()
+        {
+            self.state.saving.resume();
+            let advice = "Mend that and they will be, or close the window again to give them up.";
+            self.state.messages.report(Trouble::Closing, format!("{error:#}\n{advice}"));
+            return;
+        }
+        self.has_quit = true;
+    }
+
+    fn follow_state_of_renderer(&mut self) -> anyhow::Result<()> {
+        for request in mem::take(&mut self.state.requests) {
+            match request {
+                Request::ShowEdit(region) => self.renderer.refresh(region),
+                Request::LoadHorizon => {
+                    self.pause("Loading the world")?;
+                    self.renderer.load_horizon(&self.state.player.camera())?;
+                }
+                Request::Screenshot => self.take_screenshot()?,
+                Request::Fullscreen | Request::Quit => self.state.requests.push(request),
+            }
+        }
+        if !self.state.world.has_unsaved_edits() {
+            self.was_kept_open = false;
+            self.state.messages.mend(Trouble::Closing);
+        }
+        let was_edited = self.watch.as_mut().is_some_and(Watch::has_changed);
+        if was_edited || self.state.settings != *self.renderer.settings() {
+            self.reconfigure(was_edited)?;
+        }
+        Ok(())
+    }
+
+    /// Says why the picture stands still, and waits for the frames in flight.
+    fn pause(&mut self, reason: &str) -> anyhow::Result<()> {
+        self.swapchain.begin()?;
+        self.swapchain.present(&self.picture, self.overlay.waiting(&self.window, reason))?;
+        Ok(self.swapchain.wait()?)
+    }
+
+    fn reconfigure(&mut self, was_edited: bool) -> anyhow::Result<()> {
+        self.pause("Compiling shaders")?;
+        let State { settings, player, messages, .. } = &mut self.state;
+        match self.renderer.reconfigure(settings.clone(), &player.camera()) {
+            Ok(()) => {
+                let Settings { quality, kernel, view, .. } = settings;
+                tracing::debug!("drawing {view:?} at {quality:?} quality with {kernel}");
+                messages.mend(Trouble::Shaders);
+                if was_edited {
+                    messages.tell("reloaded the shaders".to_owned());
+                }
+            }
+            Err(error) if is_fatal(&error) => return Err(error),
+            Err(error) => {
+                *settings = self.renderer.settings().clone();
+                messages.report(Trouble::Shaders, format!("{error:#}"));
+            }
+        }
+        Ok(())
+    }
+
+    /// At the window's full size whatever the render scale, and with no overlay.
+    fn take_screenshot(&mut self) -> anyhow::Result<()> {
+        self.pause("Taking a screenshot")?;
+        let picture = self.renderer.still(&self.state.shot(self.size()), None, &|_, _| {})?.picture;
+        let folder = dirs::picture_dir().map(|pictures| pictures.join("farvox"));
+        let path = free_picture_name(&folder.unwrap_or_else(|| data_folder().join("screenshots")));
+        match path.and_then(|path| picture.save_png(&path).map(|()| path)) {
+            Ok(path) => self.state.messages.tell(format!("wrote {}", path.display())),
+            Err(error) => self.state.messages.warn(error),
+        }
+        Ok(())
+    }
+}
+
+fn open_window(event_loop: &ActiveEventLoop, options: &Options<'_>) -> anyhow::Result<Window> {
+    let UVec2 { x: width, y: height } = options.shot.size;
+    anyhow::ensure!(
+        width.max(height) <= MAX_WINDOW_SIDE,
+        "a window cannot be {width}x{height} pixels: choose a --size up to {MAX_WINDOW_SIDE} a side"
+    );
+    let name = options.source.as_deref().and_then(Path::file_name);
+    let attributes = Window::default_attributes()
+        .with_title(name.map_or("farvox".to_owned(), |name| format!("{} - farvox", name.display())))
+        .with_inner_size(PhysicalSize::new(width, height))
+        .with_fullscreen(options.is_fullscreen.then_some(Fullscreen::Borderless(None)));
+    event_loop.create_window(attributes).context("cannot open a window")
+}
+
+/// Watches the user's own files, if there are any.
+fn watch(settings: &Settings, state: &mut State) -> Option<Watch> {
+    let kernel = match &settings.kernel {
+        Kernel::File(path) => Some(path),
+        Kernel::BuiltIn(_) => None,
+    };
+    let paths: Vec<PathBuf> =
+        [kernel, settings.shader_folder.as_ref()].into_iter().flatten().cloned().collect();
+    if paths.is_empty() {
+        return None;
+    }
+    let warn = |error| state.messages.warn(format!("shaders will not reload on save: {error}"));
+    Watch::new(&paths).map_err(warn).ok()
+}
+
+/// Whether the device failed, and not something that the user can mend while the window is open.
+fn is_fatal(error: &anyhow::Error) -> bool {
+    matches!(
+        error.downcast_ref(),
+        Some(GpuError::OutOfMemory | GpuError::DeviceLost | GpuError::Driver(_))
+    )
+}
+
+fn free_picture_name(folder: &Path) -> farvox_world::Result<PathBuf> {
+    fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
+    let mut names = (1_u64..).map(|number| folder.join(format!("farvox-{number:04}.png")));
+    Ok(names.find(|name| !name.exists()).expect("a folder holds only so many files"))
+}

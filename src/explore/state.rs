@@ -1,0 +1,298 @@
+//! All that the user can change, and what each action does to it.
+
+use std::sync::Arc;
+
+use anyhow::{Context, ensure};
+use clap::ValueEnum;
+use farvox_world::internal::WORLD_LIMITS;
+use farvox_world::{MaterialId, VoxelBox, World};
+use glam::{DVec2, DVec3, UVec2, Vec3Swizzles};
+
+use super::bindings::{Action, Chord};
+use super::editor::{Brush, Editor, Target};
+use super::input::Input;
+use super::messages::Messages;
+use super::player::{Player, Travel};
+use super::preferences::Preferences;
+use super::saving::Saving;
+use super::surroundings::Surroundings;
+use crate::render::{DebugView, Effects, Kernel, Quality, Settings, Shot};
+
+const RADIANS_PER_MOUSE_COUNT: f64 = 0.0022;
+const HOURS_PER_SECOND: f64 = 2.0;
+/// A button that is held edits again after this many seconds, and then at the shorter interval.
+const FIRST_REPEAT: f64 = 0.4;
+const REPEAT: f64 = 0.18;
+/// Above these metres a second nothing is highlighted, since each frame would generate chunks for it.
+const MAX_AIMING_SPEED: f64 = 60.0;
+/// Going to a column puts the eye this many metres above it.
+const ARRIVAL_HEIGHT: f64 = 25.0;
+
+/// What only the window or the renderer can do.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Request {
+    ShowEdit(VoxelBox),
+    LoadHorizon,
+    Screenshot,
+    Fullscreen,
+    Quit,
+}
+
+/// Which parts of the overlay are open.
+#[derive(Default)]
+pub struct Open {
+    pub is_hidden: bool,
+    pub help: bool,
+    pub panel: bool,
+    pub palette: bool,
+    /// What has been typed of a position to go to.
+    pub go_to: Option<String>,
+}
+
+pub struct State {
+    pub world: Arc<World>,
+    around: Surroundings,
+    pub player: Player,
+    pub editor: Editor,
+    /// What the overlay highlights.
+    pub target: Option<Target>,
+    until_repeat: f64,
+    pub input: Input,
+    pub preferences: Preferences,
+    /// Whether the mouse turns the view, and is hidden.
+    pub is_captured: bool,
+    pub open: Open,
+    pub messages: Messages,
+    pub saving: Saving,
+    /// As the user wants them. The renderer follows before the next frame.
+    pub settings: Settings,
+    /// The built-in ones, and the user's own.
+    pub kernels: Vec<Kernel>,
+    time: f64,
+    pub time_of_day: f64,
+    pub carries_light: bool,
+    pub requests: Vec<Request>,
+}
+
+impl State {
+    pub fn new(
+        world: &Arc<World>,
+        shot: &Shot,
+        settings: Settings,
+        preferences: Preferences,
+        saving: Saving,
+    ) -> Self {
+        let own_kernel = Some(settings.kernel.clone()).filter(|own| matches!(own, Kernel::File(_)));
+        Self {
+            world: Arc::clone(world),
+            around: Surroundings::new(Arc::clone(world)),
+            player: Player::new(&shot.camera),
+            editor: Editor::new(&world.materials()),
+            target: None,
+            until_repeat: 0.0,
+            input: Input::default(),
+            preferences,
+            is_captured: false,
+            open: Open::default(),
+            messages: Messages::default(),
+            saving,
+            settings,
+            kernels: Kernel::built_in().chain(own_kernel).collect(),
+            time: shot.time,
+            time_of_day: shot.time_of_day,
+            carries_light: shot.carries_light,
+            requests: Vec::new(),
+        }
+    }
+
+    pub fn shot(&self, size: UVec2) -> Shot {
+        let Self { time, time_of_day, carries_light, .. } = *self;
+        Shot { time, time_of_day, carries_light, ..Shot::new(self.player.camera(), size) }
+    }
+
+    /// Lets `seconds` pass, with the keys as they are held.
+    pub fn advance(&mut self, seconds: f64) {
+        let before = self.player.viewpoint().position;
+        self.player.advance(self.input.steering(), seconds, &mut self.around);
+        let speed = before.distance(self.player.viewpoint().position) / seconds;
+        self.world.set_viewpoint(self.player.viewpoint());
+
+        self.time += seconds;
+        let hours = self.input.axis(Action::Earlier, Action::Later) * HOURS_PER_SECOND * seconds;
+        self.time_of_day = (self.time_of_day + hours).rem_euclid(24.0);
+
+        let held =
+            [Action::Break, Action::Place].into_iter().find(|&edit| self.input.is_held(edit));
+        if let Some(edit) = held.filter(|_| self.until_repeat <= 0.0) {
+            self.act(edit);
+            self.until_repeat = REPEAT;
+        }
+        self.until_repeat -= seconds;
+        let is_aiming =
+            self.is_captured && speed < MAX_AIMING_SPEED && self.player.travel() != Travel::Touring;
+        self.target = is_aiming.then(|| self.aim()).flatten();
+
+        self.input.end_frame();
+        self.messages.age(seconds);
+        self.saving.report(&mut self.messages);
+    }
+
+    /// Follows the mouse, if it is captured.
+    pub fn turn(&mut self, counts: DVec2) {
+        if self.is_captured && counts.is_finite() {
+            let Preferences { mouse_sensitivity, inverts_mouse, .. } = self.preferences;
+            let signs = DVec2::new(1.0, if inverts_mouse { -1.0 } else { 1.0 });
+            self.player.turn(counts * signs * mouse_sensitivity * RADIANS_PER_MOUSE_COUNT);
+        }
+    }
+
+    pub fn press(&mut self, chord: Chord) {
+        if let Some(action) = self.preferences.bindings.action(chord) {
+            self.input.press(chord.button, action);
+            self.act(action);
+        }
+    }
+
+    pub fn act(&mut self, action: Action) {
+        match action {
+            // These last while they are held.
+            Action::Forward | Action::Back | Action::Left | Action::Right | Action::Up => {}
+            Action::Down | Action::Faster | Action::Earlier | Action::Later => {}
+
+            Action::Walk => self.toggle_travel(Travel::Walking),
+            Action::FlyThrough => self.toggle_travel(Travel::Touring),
+            Action::GoTo => {
+                self.input.release_all();
+                self.open.go_to = Some(String::new());
+            }
+
+            Action::Break => self.fill(MaterialId::AIR),
+            Action::Place => self.fill(self.editor.material()),
+            Action::Pick => {
+                if let Some(target) = self.aim().filter(|target| target.material != MaterialId::AIR)
+                {
+                    self.editor.choose(target.material);
+                }
+            }
+            Action::Slot(slot) => self.editor.slot = slot,
+            Action::Brush => self.editor.brush = after(&Brush::ALL, &self.editor.brush),
+            Action::LargerBrush => self.editor.resize(true),
+            Action::SmallerBrush => self.editor.resize(false),
+            Action::Undo => self.retrace(self.world.undo(), "nothing to undo"),
+            Action::Redo => self.retrace(self.world.redo(), "nothing to redo"),
+            Action::Save => {
+                self.world.set_viewpoint(self.player.viewpoint());
+                self.saving.request();
+            }
+
+            Action::Light => self.carries_light ^= true,
+            Action::NextView => {
+                self.settings.view = after(DebugView::value_variants(), &self.settings.view);
+            }
+            Action::NextQuality => {
+                self.set_quality(after(Quality::value_variants(), &self.settings.quality));
+            }
+            Action::NextKernel => {
+                self.settings.kernel = after(&self.kernels, &self.settings.kernel)
+            }
+
+            Action::Help => {
+                self.open =
+                    Open { help: !self.open.help, panel: self.open.panel, ..Open::default() };
+            }
+            Action::Panel => {
+                self.open = Open { panel: !self.open.panel, ..Open::default() };
+                self.is_captured &= !self.open.panel;
+            }
+            Action::Palette => {
+                self.open =
+                    Open { palette: !self.open.palette, panel: self.open.panel, ..Open::default() };
+                self.is_captured = !self.open.palette;
+            }
+            Action::FreeCursor => {
+                (self.open.help, self.open.palette, self.is_captured) = (false, false, false);
+            }
+            Action::HideOverlay => self.open.is_hidden ^= true,
+            Action::Screenshot => self.requests.push(Request::Screenshot),
+            Action::Fullscreen => self.requests.push(Request::Fullscreen),
+            Action::Quit => self.requests.push(Request::Quit),
+        }
+    }
+
+    /// Takes the quality with its own effects.
+    pub fn set_quality(&mut self, quality: Quality) {
+        (self.settings.quality, self.settings.effects) = (quality, Effects::of(quality));
+    }
+
+    pub fn set_travel(&mut self, travel: Travel) {
+        if let Err(error) = self.player.set_travel(travel, &mut self.around) {
+            self.messages.warn(error);
+        }
+    }
+
+    fn toggle_travel(&mut self, travel: Travel) {
+        self.set_travel(if self.player.travel() == travel { Travel::Flying } else { travel });
+    }
+
+    /// Goes to `X, Y, Z`, or to above the ground at `X, Z`.
+    pub fn go_to(&mut self, text: &str) -> anyhow::Result<()> {
+        let words = text.split([',', ' ']).filter(|word| !word.is_empty());
+        let numbers: Option<Vec<f64>> = words.map(|word| word.parse().ok()).collect();
+        let (mut eye, has_height) = match numbers.as_deref() {
+            Some(&[x, y, z]) => Some((DVec3::new(x, y, z), true)),
+            Some(&[x, z]) => Some((DVec3::new(x, self.player.viewpoint().position.y, z), false)),
+            _ => None,
+        }
+        .with_context(|| format!("\"{text}\" is no position: type X, Y, Z or X, Z"))?;
+        ensure!(
+            eye.is_finite() && WORLD_LIMITS.contains(eye.floor().as_ivec3()),
+            "{text} is outside the world: X and Z must be within ±{}, and Y within ±{}",
+            WORLD_LIMITS.max.x,
+            WORLD_LIMITS.max.y
+        );
+        if !has_height && let Some(top) = self.around.surface(eye.xz().floor().as_ivec2()) {
+            eye.y = top + ARRIVAL_HEIGHT;
+        }
+        self.player.go_to(eye);
+        self.requests.push(Request::LoadHorizon);
+        tracing::debug!("went to {eye}");
+        Ok(())
+    }
+
+    fn aim(&mut self) -> Option<Target> {
+        Target::ahead_of(&self.player.camera(), &mut self.around)
+    }
+
+    fn fill(&mut self, material: MaterialId) {
+        self.until_repeat = FIRST_REPEAT;
+        let Some(target) = self.aim() else {
+            return self.messages.show("nothing is within reach: go nearer", false);
+        };
+        match self.editor.apply(&self.world, target, material, self.player.body()) {
+            Ok(changed) => self.show_edit(changed),
+            Err(error) => self.messages.warn(error),
+        }
+    }
+
+    fn retrace(&mut self, step: farvox_world::Result<Option<VoxelBox>>, if_none: &str) {
+        match step {
+            Ok(Some(changed)) => self.show_edit(changed),
+            Ok(None) => self.messages.show(if_none, false),
+            Err(error) => self.messages.warn(error),
+        }
+    }
+
+    fn show_edit(&mut self, changed: VoxelBox) {
+        if !changed.is_empty() {
+            tracing::debug!("edited {changed}");
+            self.around.refresh(changed);
+            self.requests.push(Request::ShowEdit(changed));
+        }
+    }
+}
+
+/// The value that follows `current`, round and round.
+fn after<T: Clone + PartialEq>(values: &[T], current: &T) -> T {
+    let index = values.iter().position(|value| value == current).map_or(0, |index| index + 1);
+    values[index % values.len()].clone()
+}

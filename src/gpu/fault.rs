@@ -1,0 +1,31 @@
+//! Failures that no working driver gives on request, for tests. Release builds have none.
+//!
+//! `FARVOX_FAULT_FILE` names a file. A fault is on while its name is written there, so a test can
+//! start one at the moment that it chooses.
+
+use std::ffi::OsString;
+use std::sync::LazyLock;
+
+#[derive(Clone, Copy)]
+pub(super) enum Fault {
+    /// Every allocation fails.
+    OutOfMemory,
+    /// Every submission fails.
+    DeviceLost,
+    /// The window offers only sRGB formats.
+    SrgbOnly,
+}
+
+impl Fault {
+    pub fn is_on(self) -> bool {
+        static FILE: LazyLock<Option<OsString>> =
+            LazyLock::new(|| std::env::var_os("FARVOX_FAULT_FILE"));
+        let name = match self {
+            Self::OutOfMemory => "out-of-memory",
+            Self::DeviceLost => "device-lost",
+            Self::SrgbOnly => "srgb-only",
+        };
+        let is_in = |file| std::fs::read_to_string(file).is_ok_and(|text| text.contains(name));
+        cfg!(debug_assertions) && FILE.as_ref().is_some_and(is_in)
+    }
+}

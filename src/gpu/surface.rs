@@ -1,0 +1,103 @@
+//! A window as Vulkan sees it.
+
+use std::sync::Arc;
+
+use ash::{khr, vk};
+use winit::raw_window_handle::{HandleError, HasDisplayHandle, HasWindowHandle};
+use winit::window::Window;
+
+use super::fault::Fault;
+use super::instance::Instance;
+use super::{Gpu, GpuError, Result};
+
+/// The formats that will do, best first, and whether writing to each encodes sRGB. Where it does not,
+/// the tone map does, and can dither what it has encoded.
+const FORMATS: [(vk::Format, bool); 6] = [
+    (vk::Format::B8G8R8A8_UNORM, false),
+    (vk::Format::R8G8B8A8_UNORM, false),
+    (vk::Format::B8G8R8A8_SRGB, true),
+    (vk::Format::R8G8B8A8_SRGB, true),
+    (vk::Format::A2B10G10R10_UNORM_PACK32, false),
+    (vk::Format::A2R10G10B10_UNORM_PACK32, false),
+];
+
+#[derive(Clone, Copy)]
+pub(super) struct SurfaceFormat {
+    pub raw: vk::Format,
+    pub is_srgb: bool,
+}
+
+pub(super) struct Surface {
+    pub raw: vk::SurfaceKHR,
+    functions: khr::surface::Instance,
+    pub instance: Arc<Instance>,
+    /// Last, since a driver may use the display connection until its instance is gone.
+    pub window: Arc<Window>,
+}
+
+impl Surface {
+    pub fn new(window: Arc<Window>, validate: bool) -> Result<Self> {
+        let no_handle =
+            |error: HandleError| GpuError::Unsupported(format!("cannot use the window: {error}"));
+        let display = window.display_handle().map_err(no_handle)?.as_raw();
+        let handle = window.window_handle().map_err(no_handle)?.as_raw();
+        let extensions = ash_window::enumerate_required_extensions(display)?;
+        let instance = Arc::new(Instance::new(validate, extensions)?);
+        let Instance { entry, raw: raw_instance, .. } = &*instance;
+        // SAFETY: the instance has the window system's extensions, and the surface keeps the window.
+        let raw =
+            unsafe { ash_window::create_surface(entry, raw_instance, display, handle, None) }?;
+        let functions = khr::surface::Instance::new(entry, raw_instance);
+        Ok(Self { raw, functions, instance, window })
+    }
+
+    pub fn is_supported(&self, device: vk::PhysicalDevice, queue_family: u32) -> bool {
+        // SAFETY: the device is of this instance, and has the queue family.
+        unsafe {
+            self.functions.get_physical_device_surface_support(device, queue_family, self.raw)
+        }
+        .unwrap_or(false)
+    }
+
+    pub fn capabilities(&self, gpu: &Gpu) -> Result<vk::SurfaceCapabilitiesKHR> {
+        let device = gpu.0.adapter.raw;
+        // SAFETY: the device was chosen because it supports this surface.
+        Ok(unsafe { self.functions.get_physical_device_surface_capabilities(device, self.raw) }?)
+    }
+
+    /// The best format that a picture can be blitted to.
+    pub fn format(&self, gpu: &Gpu) -> Result<SurfaceFormat> {
+        let device = gpu.0.adapter.raw;
+        // SAFETY: the device was chosen because it supports this surface.
+        let offered =
+            unsafe { self.functions.get_physical_device_surface_formats(device, self.raw) }?;
+        let can_copy = self
+            .capabilities(gpu)?
+            .supported_usage_flags
+            .contains(vk::ImageUsageFlags::TRANSFER_DST);
+        let will_do = |&(format, is_srgb): &(vk::Format, bool)| {
+            let color_space = vk::ColorSpaceKHR::SRGB_NONLINEAR;
+            // SAFETY: a query with no preconditions.
+            let properties =
+                unsafe { self.instance.raw.get_physical_device_format_properties(device, format) };
+            can_copy
+                && offered.contains(&vk::SurfaceFormatKHR { format, color_space })
+                && properties.optimal_tiling_features.contains(vk::FormatFeatureFlags::BLIT_DST)
+                && (is_srgb || !Fault::SrgbOnly.is_on())
+        };
+        let (raw, is_srgb) = FORMATS.into_iter().find(will_do).ok_or_else(|| {
+            let name = &gpu.info().name;
+            GpuError::Unsupported(format!(
+                "{name} cannot copy pictures to this window: try another --device"
+            ))
+        })?;
+        Ok(SurfaceFormat { raw, is_srgb })
+    }
+}
+
+impl Drop for Surface {
+    fn drop(&mut self) {
+        // SAFETY: its owner, the swapchain, drops its images first.
+        unsafe { self.functions.destroy_surface(self.raw, None) };
+    }
+}
