@@ -62,7 +62,7 @@ pub struct Args {
 pub fn run(args: &Args) -> anyhow::Result<()> {
     let preferences = Preferences::load(args.settings.as_deref())?;
     let world = Arc::new(args.world.open_for_editing()?);
-    let camera = args.camera.camera(&world, args.size)?;
+    let camera = args.look.camera(&args.camera, &world, args.size)?;
     explore::run(&Options {
         world,
         source: args.world.world.clone(),

@@ -25,6 +25,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use tracing::Level;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
 
 /// A ray-traced voxel engine: explore endless worlds, benchmark traversal, load and save chunks.
 #[derive(Parser)]
@@ -133,5 +135,8 @@ fn start_logging(verbose: bool) {
         .with_target(false)
         .with_level(verbose)
         .without_time()
+        .finish()
+        // The window system's libraries tell of much that is no concern of the user's.
+        .with(Targets::new().with_default(Level::ERROR).with_target("farvox", Level::DEBUG))
         .init();
 }

@@ -205,10 +205,7 @@ impl Bindings {
             "MouseMiddle" => "Middle click",
             "ShiftLeft" => "Shift",
             "Escape" => "Esc",
-            "Minus" => "-",
-            "Equal" => "=",
-            "Comma" => ",",
-            "Period" => ".",
+            "Period" => "Full stop",
             name => name,
         };
         plain.to_owned()

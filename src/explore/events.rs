@@ -5,7 +5,7 @@ use winit::keyboard::{Key, NamedKey, PhysicalKey};
 
 use super::bindings::{Button, Chord};
 use super::session::Session;
-use super::state::{Request, State};
+use super::state::State;
 
 /// A touchpad scrolls this many pixels for one step of a wheel.
 const PIXELS_PER_WHEEL_STEP: f64 = 50.0;
@@ -18,9 +18,7 @@ impl Session {
         let chord = |button| Chord { button, with_ctrl: self.is_ctrl_held };
         match *event {
             WindowEvent::RedrawRequested => return self.frame(),
-            WindowEvent::CloseRequested | WindowEvent::Destroyed => {
-                state.requests.push(Request::Quit);
-            }
+            WindowEvent::CloseRequested | WindowEvent::Destroyed => state.wants_to_quit = true,
             WindowEvent::Occluded(is_occluded) => self.is_occluded = is_occluded,
             WindowEvent::Focused(false) => {
                 state.input.release_all();

@@ -24,6 +24,8 @@ use crate::render::{Kernel, Output, Quality, Renderer, Settings, Shot};
 
 /// After a longer pause the world goes on from where it stood.
 const MAX_FRAME_SECONDS: f64 = 0.25;
+/// With no timestamps, this much of the time between frames is taken to be work, and not a wait.
+const BUSY_SHARE: f64 = 0.7;
 /// X11 counts a window's sides in 16 bits, and no screen comes near this.
 const MAX_WINDOW_SIDE: u32 = 16_384;
 
@@ -34,7 +36,7 @@ pub struct Session {
     picture: Image,
     resolution: Resolution,
     meters: Meters,
-    watch: Option<Watch>,
+    watch: Watch,
     /// The renderer's notices that have been shown.
     notices: Vec<String>,
     last_frame: Instant,
@@ -70,9 +72,12 @@ impl Session {
         let mut state =
             State::new(world, shot, settings.clone(), options.preferences.clone(), saving);
         state.set_travel(options.travel);
-        let watch = watch(&settings, &mut state);
+        // Before they are read, so that no save is missed.
+        let mut watch = Watch::new();
+        watch_files(&mut watch, &mut state, &[]);
         let camera = state.player.camera();
         let mut renderer = Renderer::new(&gpu, Arc::clone(world), settings, &camera, &|_, _| {})?;
+        watch_files(&mut watch, &mut state, renderer.model_files());
         renderer.load_horizon(&camera)?;
 
         Ok(Self {
@@ -164,9 +169,11 @@ impl Session {
         self.meters.add_frame(seconds, passes, shot, &self.renderer);
         let scalable =
             passes.iter().filter(|pass| ![Swapchain::PASS, "upload"].contains(&pass.label));
-        // With no timestamps there is only the clock, which includes the wait for the screen.
-        let ms =
-            if passes.is_empty() { 700.0 * seconds } else { scalable.map(|pass| pass.ms).sum() };
+        let ms = if passes.is_empty() {
+            1e3 * seconds * BUSY_SHARE
+        } else {
+            scalable.map(|pass| pass.ms).sum()
+        };
         self.resolution.observe(ms, self.size());
 
         for notice in self.renderer.notices(0) {
@@ -179,15 +186,12 @@ impl Session {
 
     /// Does what needs no frame, so that a hidden window can be closed too.
     pub fn follow_state_of_window(&mut self) {
-        let is_ours =
-            |request: &mut Request| matches!(request, Request::Fullscreen | Request::Quit);
-        for request in self.state.requests.extract_if(.., is_ours).collect::<Vec<_>>() {
-            if request == Request::Quit {
-                self.quit();
-            } else {
-                let is_windowed = self.window.fullscreen().is_none();
-                self.window.set_fullscreen(is_windowed.then_some(Fullscreen::Borderless(None)));
-            }
+        if mem::take(&mut self.state.wants_to_quit) {
+            self.quit();
+        }
+        if mem::take(&mut self.state.toggles_fullscreen) {
+            let is_windowed = self.window.fullscreen().is_none();
+            self.window.set_fullscreen(is_windowed.then_some(Fullscreen::Borderless(None)));
         }
         if mem::replace(&mut self.has_cursor, self.state.is_captured) != self.state.is_captured {
             self.grab_cursor();
@@ -205,6 +209,7 @@ impl Session {
             tracing::debug!("cannot hold the cursor in the window: {error}");
         }
         self.window.set_cursor_visible(!self.has_cursor);
+        tracing::debug!("{} the mouse", if self.has_cursor { "captured" } else { "freed" });
     }
 
     /// Stays open, once, if the edits cannot be saved anywhere.
@@ -229,16 +234,16 @@ impl Session {
                     self.renderer.load_horizon(&self.state.player.camera())?;
                 }
                 Request::Screenshot => self.take_screenshot()?,
-                Request::Fullscreen | Request::Quit => self.state.requests.push(request),
             }
         }
         if !self.state.world.has_unsaved_edits() {
             self.was_kept_open = false;
             self.state.messages.mend(Trouble::Closing);
         }
-        let was_edited = self.watch.as_mut().is_some_and(Watch::has_changed);
+        let was_edited = self.watch.has_changed();
         if was_edited || self.state.settings != *self.renderer.settings() {
             self.reconfigure(was_edited)?;
+            watch_files(&mut self.watch, &mut self.state, self.renderer.model_files());
         }
         Ok(())
     }
@@ -259,7 +264,7 @@ impl Session {
                 tracing::debug!("drawing {view:?} at {quality:?} quality with {kernel}");
                 messages.mend(Trouble::Shaders);
                 if was_edited {
-                    messages.tell("reloaded the shaders".to_owned());
+                    messages.tell("reloaded your files".to_owned());
                 }
             }
             Err(error) if is_fatal(&error) => return Err(error),
@@ -299,19 +304,17 @@ fn open_window(event_loop: &ActiveEventLoop, options: &Options<'_>) -> anyhow::R
     event_loop.create_window(attributes).context("cannot open a window")
 }
 
-/// Watches the user's own files, if there are any.
-fn watch(settings: &Settings, state: &mut State) -> Option<Watch> {
-    let kernel = match &settings.kernel {
+/// Watches each file of the user's that the picture is made from.
+fn watch_files(watch: &mut Watch, state: &mut State, models: &[PathBuf]) {
+    let Settings { shader_folder, user_shader, scene_file, .. } = &state.settings;
+    let kernels = state.kernels.iter().filter_map(|kernel| match kernel {
         Kernel::File(path) => Some(path),
         Kernel::BuiltIn(_) => None,
-    };
-    let paths: Vec<PathBuf> =
-        [kernel, settings.shader_folder.as_ref()].into_iter().flatten().cloned().collect();
-    if paths.is_empty() {
-        return None;
+    });
+    let others = [shader_folder, user_shader, scene_file].into_iter().flatten();
+    if let Err(error) = watch.follow(kernels.chain(others).chain(models)) {
+        state.messages.warn(format!("files will not reload on save: {error}"));
     }
-    let warn = |error| state.messages.warn(format!("shaders will not reload on save: {error}"));
-    Watch::new(&paths).map_err(warn).ok()
 }
 
 /// Whether the device failed, and not something that the user can mend while the window is open.

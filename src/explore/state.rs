@@ -28,14 +28,12 @@ const MAX_AIMING_SPEED: f64 = 60.0;
 /// Going to a column puts the eye this many metres above it.
 const ARRIVAL_HEIGHT: f64 = 25.0;
 
-/// What only the window or the renderer can do.
+/// What only the renderer can do. It is done before the next frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Request {
     ShowEdit(VoxelBox),
     LoadHorizon,
     Screenshot,
-    Fullscreen,
-    Quit,
 }
 
 /// Which parts of the overlay are open.
@@ -72,6 +70,8 @@ pub struct State {
     pub time_of_day: f64,
     pub carries_light: bool,
     pub requests: Vec<Request>,
+    pub toggles_fullscreen: bool,
+    pub wants_to_quit: bool,
 }
 
 impl State {
@@ -102,6 +102,8 @@ impl State {
             time_of_day: shot.time_of_day,
             carries_light: shot.carries_light,
             requests: Vec::new(),
+            toggles_fullscreen: false,
+            wants_to_quit: false,
         }
     }
 
@@ -214,8 +216,8 @@ impl State {
             }
             Action::HideOverlay => self.open.is_hidden ^= true,
             Action::Screenshot => self.requests.push(Request::Screenshot),
-            Action::Fullscreen => self.requests.push(Request::Fullscreen),
-            Action::Quit => self.requests.push(Request::Quit),
+            Action::Fullscreen => self.toggles_fullscreen = true,
+            Action::Quit => self.wants_to_quit = true,
         }
     }
 

@@ -1,7 +1,7 @@
-//! Noticing that the user has saved a shader.
+//! Noticing that the user has saved a shader, a scene or one of its models.
 
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use notify::{Event, RecommendedWatcher, RecursiveMode, Watcher};
@@ -10,33 +10,45 @@ use notify::{Event, RecommendedWatcher, RecursiveMode, Watcher};
 const QUIET_TIME: Duration = Duration::from_millis(150);
 
 pub struct Watch {
-    _watcher: RecommendedWatcher,
+    paths: Vec<PathBuf>,
+    watcher: Option<RecommendedWatcher>,
+    sender: Sender<Instant>,
     changes: Receiver<Instant>,
     last_change: Option<Instant>,
 }
 
 impl Watch {
-    /// Watches files, and the shaders in folders.
-    pub fn new(paths: &[PathBuf]) -> notify::Result<Self> {
-        let paths: Vec<PathBuf> =
-            paths.iter().filter_map(|path| path.canonicalize().ok()).collect();
+    pub fn new() -> Self {
         let (sender, changes) = mpsc::channel();
-        let watched = paths.clone();
+        Self { paths: Vec::new(), watcher: None, sender, changes, last_change: None }
+    }
+
+    /// Watches these files, and the shaders in these folders.
+    pub fn follow<'a>(&mut self, paths: impl Iterator<Item = &'a PathBuf>) -> notify::Result<()> {
+        let paths: Vec<PathBuf> = paths.filter_map(|path| path.canonicalize().ok()).collect();
+        if paths.iter().all(|path| self.paths.contains(path)) {
+            return Ok(());
+        }
+        self.paths.clone_from(&paths);
+        let sender = self.sender.clone();
         let mut watcher = notify::recommended_watcher(move |event: notify::Result<Event>| {
-            let is_ours = |changed: &PathBuf| watched.iter().any(|path| concerns(path, changed));
+            let is_ours = |changed: &PathBuf| paths.iter().any(|path| concerns(path, changed));
             if event.is_ok_and(|event| !event.kind.is_access() && event.paths.iter().any(is_ours)) {
                 // The receiver goes only with the watcher.
                 let _ = sender.send(Instant::now());
             }
         })?;
-        for path in &paths {
-            // Many editors replace a file, which only a watch on its folder outlasts.
-            match path.parent().filter(|_| !path.is_dir()) {
-                Some(folder) => watcher.watch(folder, RecursiveMode::NonRecursive)?,
-                None => watcher.watch(path, RecursiveMode::Recursive)?,
-            }
+        // Folders come last, or the watch for a file in one would stop it from being recursive.
+        let (folders, files): (Vec<_>, Vec<_>) = self.paths.iter().partition(|path| path.is_dir());
+        // Many editors replace a file, which only a watch on its folder outlasts.
+        for folder in files.into_iter().filter_map(|file| file.parent()) {
+            watcher.watch(folder, RecursiveMode::NonRecursive)?;
         }
-        Ok(Self { _watcher: watcher, changes, last_change: None })
+        for folder in folders {
+            watcher.watch(folder, RecursiveMode::Recursive)?;
+        }
+        self.watcher = Some(watcher);
+        Ok(())
     }
 
     /// True once for each save.

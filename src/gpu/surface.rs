@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ash::{khr, vk};
-use winit::raw_window_handle::{HandleError, HasDisplayHandle, HasWindowHandle};
+use winit::raw_window_handle::{self as handles, HasDisplayHandle, HasWindowHandle};
 use winit::window::Window;
 
 use super::fault::Fault;
@@ -37,10 +37,13 @@ pub(super) struct Surface {
 
 impl Surface {
     pub fn new(window: Arc<Window>, validate: bool) -> Result<Self> {
-        let no_handle =
-            |error: HandleError| GpuError::Unsupported(format!("cannot use the window: {error}"));
+        let no_handle = |error: handles::HandleError| {
+            GpuError::Unsupported(format!("cannot use the window: {error}"))
+        };
         let display = window.display_handle().map_err(no_handle)?.as_raw();
         let handle = window.window_handle().map_err(no_handle)?.as_raw();
+        #[cfg(all(unix, not(target_os = "macos")))]
+        let (display, handle) = through_xcb(display, handle).unwrap_or((display, handle));
         let extensions = ash_window::enumerate_required_extensions(display)?;
         let instance = Arc::new(Instance::new(validate, extensions)?);
         let Instance { entry, raw: raw_instance, .. } = &*instance;
@@ -93,6 +96,29 @@ impl Surface {
         })?;
         Ok(SurfaceFormat { raw, is_srgb })
     }
+}
+
+/// An Xlib window as XCB knows it. Every X11 driver takes that, while SwiftShader has no Xlib surface,
+/// and crashes if another driver lets one be made.
+#[cfg(all(unix, not(target_os = "macos")))]
+fn through_xcb(
+    display: handles::RawDisplayHandle,
+    window: handles::RawWindowHandle,
+) -> Option<(handles::RawDisplayHandle, handles::RawWindowHandle)> {
+    let (handles::RawDisplayHandle::Xlib(display), handles::RawWindowHandle::Xlib(window)) =
+        (display, window)
+    else {
+        return None;
+    };
+    let library = x11_dl::xlib_xcb::Xlib_xcb::open().ok()?;
+    // SAFETY: the handle is of a display that is open.
+    let connection = unsafe { (library.XGetXCBConnection)(display.display?.as_ptr().cast()) };
+    let connection = Some(std::ptr::NonNull::new(connection)?);
+    let id = u32::try_from(window.window).ok()?.try_into().ok()?;
+    Some((
+        handles::XcbDisplayHandle::new(connection, display.screen).into(),
+        handles::XcbWindowHandle::new(id).into(),
+    ))
 }
 
 impl Drop for Surface {

@@ -1,8 +1,10 @@
 //! Tests of the `farvox` crate: one binary, one module a topic.
 
 mod bench;
+mod desktop;
 mod editing;
 mod formats;
 mod rendering;
 mod scenes;
 mod support;
+mod window;

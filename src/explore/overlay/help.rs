@@ -8,11 +8,12 @@ use crate::explore::bindings::{Bindings, Entry, GROUPS};
 pub fn show(context: &Context, bindings: &Bindings) {
     let room = context.content_rect().shrink(3.0 * MARGIN).size();
     let help = area("help", Align2::CENTER_CENTER, 0.0).order(Order::Foreground);
-    help.default_size(room).show(context, |ui| {
+    help.show(context, |ui| {
+        ui.set_max_size(room);
         ui.style_mut().wrap_mode = Some(TextWrapMode::Extend);
         let [moving, building, picture, window] = GROUPS;
         card(ui, BACKDROP, |ui| {
-            ScrollArea::both().max_width(room.x).max_height(room.y).show(ui, |ui| {
+            ScrollArea::both().show(ui, |ui| {
                 ui.horizontal_top(|ui| {
                     for column in [[moving, picture], [building, window]] {
                         ui.vertical(|ui| {
@@ -47,7 +48,7 @@ fn group(ui: &mut Ui, title: &str, entries: &[Entry], bindings: &Bindings) {
             together.iter().map(|&(action, ..)| bindings.label(action)).collect();
         match &keys[..] {
             [first, _, _, _, .., last] => row(&format!("{first} to {last}"), together[0].3),
-            few => row(&few.join("  "), together[0].3),
+            few => row(&few.join(", "), together[0].3),
         }
     }
     ui.end_row();

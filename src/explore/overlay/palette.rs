@@ -1,8 +1,8 @@
 //! Every material of the world, and the brushes.
 
 use egui::{
-    Align2, Color32, Context, FontId, Response, ScrollArea, Sense, Slider, Stroke, StrokeKind,
-    TextEdit, Ui, Vec2,
+    Align, Align2, Color32, Context, FontId, Layout, Response, ScrollArea, Sense, Slider, Stroke,
+    StrokeKind, TextEdit, Ui, Vec2,
 };
 use farvox_world::internal::parse_colour;
 use farvox_world::{Material, MaterialId};
@@ -33,8 +33,9 @@ pub fn show(context: &Context, state: &mut State, search: &mut String) {
                 }
             });
             ui.add_space(4.0);
-            ui.allocate_ui(Vec2::new(ui.available_width(), height), |ui| {
-                materials(ui, state, search)
+            ui.vertical(|ui| {
+                ui.set_height(height);
+                materials(ui, state, search);
             });
         });
     });
@@ -59,7 +60,7 @@ fn materials(ui: &mut Ui, state: &mut State, search: &str) {
     let rows: Vec<_> = found.chunks(COLUMNS).collect();
     ScrollArea::vertical().auto_shrink(false).show_rows(ui, SWATCH, rows.len(), |ui, shown| {
         for row in &rows[shown] {
-            ui.horizontal(|ui| {
+            ui.horizontal_top(|ui| {
                 for &(id, material) in *row {
                     if named_swatch(ui, material, id == state.editor.material()) {
                         state.editor.choose(id);
@@ -72,7 +73,8 @@ fn materials(ui: &mut Ui, state: &mut State, search: &str) {
 
 /// Says whether it was clicked.
 fn named_swatch(ui: &mut Ui, material: &Material, is_chosen: bool) -> bool {
-    let cell = ui.horizontal(|ui| {
+    let (size, layout) = (Vec2::new(COLUMN_WIDTH, SWATCH), Layout::left_to_right(Align::Center));
+    let cell = ui.allocate_ui_with_layout(size, layout, |ui| {
         ui.set_width(COLUMN_WIDTH);
         let square = swatch(ui, material, "", is_chosen);
         square | ui.add(egui::Label::new(&material.name).truncate().sense(Sense::click()))

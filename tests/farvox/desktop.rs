@@ -1,0 +1,237 @@
+//! An X server of a test's own, and a `farvox` window on it.
+
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crate::support::Folder;
+
+/// Only a test that fails waits this long.
+const PATIENCE: Duration = Duration::from_secs(180);
+
+/// Asks until there is an answer, or patience runs out.
+fn poll<T>(mut answer: impl FnMut() -> Option<T>) -> Option<T> {
+    let start = Instant::now();
+    while start.elapsed() < PATIENCE {
+        if let Some(answer) = answer() {
+            return Some(answer);
+        }
+        thread::sleep(Duration::from_millis(100));
+    }
+    None
+}
+
+/// A process that ends with the test.
+struct Process(Child);
+
+impl Process {
+    fn start(command: &mut Command) -> Self {
+        let child = command.spawn();
+        Self(child.unwrap_or_else(|error| panic!("{command:?}: {error}; scripts/test installs it")))
+    }
+
+    fn signal(&self, name: &str) {
+        let kill = format!("kill -{name} {}", self.0.id());
+        Command::new("sh").args(["-c", &kill]).status().unwrap();
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        if let Ok(None) = self.0.try_wait() {
+            // The chance to remove its socket comes first.
+            self.signal("TERM");
+            poll(|| self.0.try_wait().ok()?);
+            let _ = self.0.kill();
+        }
+    }
+}
+
+pub struct Desktop {
+    _manager: Process,
+    _server: Process,
+    display: String,
+    pub folder: Folder,
+}
+
+impl Desktop {
+    pub fn new() -> Self {
+        let folder = Folder::new();
+        let mut xvfb = Command::new("Xvfb");
+        xvfb.args([
+            "-displayfd",
+            "1",
+            "-screen",
+            "0",
+            "640x480x24",
+            "-nolisten",
+            "tcp",
+            "-noreset",
+        ]);
+        let mut server = Process::start(xvfb.stdout(Stdio::piped()).stderr(Stdio::null()));
+        let mut number = String::new();
+        BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
+        assert!(!number.is_empty(), "Xvfb did not start");
+        let display = format!(":{}", number.trim());
+
+        let mut openbox = Command::new("openbox");
+        openbox.args(["--sm-disable", "--startup", "touch managed"]);
+        // It starts its command in the home folder.
+        openbox.env("HOME", folder.path(""));
+        openbox.env("DISPLAY", &display).env("XDG_CONFIG_HOME", folder.path("config"));
+        let manager = Process::start(openbox.stdout(Stdio::null()).stderr(Stdio::null()));
+        poll(|| folder.path("managed").exists().then_some(())).expect("openbox did not start");
+        Self { _manager: manager, _server: server, display, folder }
+    }
+
+    /// `farvox` on this display, with its user's folders, and the file of faults, in the test's.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = self.folder.command(arguments);
+        command.env("DISPLAY", &self.display).env_remove("WAYLAND_DISPLAY");
+        for (name, file) in [
+            ("XDG_DATA_HOME", "data"),
+            ("XDG_CONFIG_HOME", "config"),
+            ("FARVOX_FAULT_FILE", "fault"),
+        ] {
+            command.env(name, self.folder.path(file));
+        }
+        command
+    }
+
+    pub fn write(&self, name: &str, text: &str) {
+        let path = self.folder.path(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, text).unwrap();
+    }
+
+    /// Starts `farvox` with validation on, and waits until it draws and has the keyboard.
+    pub fn open(&self, arguments: &str) -> Window<'_> {
+        let log = File::create(self.folder.path("log")).unwrap();
+        let mut command = self.command(&format!("{arguments} --validate --verbose"));
+        let process = Process::start(command.stderr(log));
+        let mut window = Window { desktop: self, process, id: String::new(), read: 0 };
+        window.logs("drawing the first frame");
+        window.id = window
+            .until("a window with the focus", |_| self.tool("xdotool", "getactivewindow"))
+            .into_iter()
+            .map(char::from)
+            .filter(char::is_ascii_digit)
+            .collect();
+        window
+    }
+
+    fn tool(&self, program: &str, arguments: &str) -> Option<Vec<u8>> {
+        let mut command = Command::new(program);
+        command.args(arguments.split_whitespace()).env("DISPLAY", &self.display);
+        let output = command.output().unwrap_or_else(|error| panic!("{program}: {error}"));
+        output.status.success().then_some(output.stdout)
+    }
+}
+
+pub struct Window<'a> {
+    desktop: &'a Desktop,
+    process: Process,
+    id: String,
+    /// How much of the log has been looked through.
+    read: usize,
+}
+
+impl Window<'_> {
+    /// Runs xdotool, with `WINDOW` standing for this one.
+    #[track_caller]
+    pub fn xdotool(&self, arguments: &str) {
+        let done = self.desktop.tool("xdotool", &arguments.replace("WINDOW", &self.id));
+        assert!(done.is_some(), "xdotool {arguments}\n{}", self.log());
+    }
+
+    /// Clicks in the picture, away from the overlay.
+    pub fn capture_mouse(&mut self) {
+        self.xdotool("mousemove --window WINDOW 100 70 click 1");
+        self.logs("captured the mouse");
+    }
+
+    pub fn signal(&self, name: &str) {
+        self.process.signal(name);
+    }
+
+    fn log(&self) -> String {
+        fs::read_to_string(self.desktop.folder.path("log")).unwrap()
+    }
+
+    /// Waits for an answer, which must come while `farvox` runs.
+    #[track_caller]
+    pub fn until<T>(&mut self, what: &str, mut answer: impl FnMut(&Self) -> Option<T>) -> T {
+        let answer = poll(|| {
+            let has_ended = self.process.0.try_wait().unwrap().is_some();
+            Some(answer(self)).filter(|answer| answer.is_some() || has_ended)
+        });
+        let Some(answer) = answer.flatten() else { panic!("waited for {what}\n{}", self.log()) };
+        answer
+    }
+
+    /// Waits for `words` to be logged, after those that were waited for before.
+    #[track_caller]
+    pub fn logs(&mut self, words: &str) {
+        self.read +=
+            words.len() + self.until(words, |window| window.log()[window.read..].find(words));
+    }
+
+    /// Waits until what is on the screen passes `test`.
+    #[track_caller]
+    pub fn shows(&mut self, what: &str, test: impl Fn(&Screen) -> bool) -> Screen {
+        self.until(what, |window| {
+            let dump = window.desktop.tool("xwd", &format!("-silent -nobdrs -id {}", window.id))?;
+            Some(Screen::from_xwd(&dump)).filter(&test)
+        })
+    }
+
+    /// Waits for the exit, and gives the whole log.
+    #[track_caller]
+    pub fn exits_with(mut self, status: i32) -> String {
+        let ended = poll(|| self.process.0.try_wait().unwrap());
+        let log = self.log();
+        assert_eq!(ended.and_then(|ended| ended.code()), Some(status), "{log}");
+        assert!(!log.contains("validation:"), "{log}");
+        log
+    }
+}
+
+/// sRGB pixels, row by row.
+pub struct Screen {
+    pub size: [usize; 2],
+    pixels: Vec<[u8; 3]>,
+}
+
+impl Screen {
+    /// The header is big-endian words; a table of colours follows, and then rows of BGRX pixels.
+    fn from_xwd(dump: &[u8]) -> Self {
+        let word = |index: usize| u32::from_be_bytes(dump.as_chunks().0[index]) as usize;
+        let (size, pixel_bytes) = ([word(4), word(5)], word(11) / 8);
+        let rows = dump[word(0) + 12 * word(19)..].chunks(word(12));
+        let pixels = rows.flat_map(|row| row.chunks(pixel_bytes).take(size[0]));
+        Self { size, pixels: pixels.map(|pixel| [pixel[2], pixel[1], pixel[0]]).collect() }
+    }
+
+    pub fn from_png(path: &std::path::Path) -> Self {
+        let decoder = png::Decoder::new(BufReader::new(File::open(path).unwrap()));
+        let mut reader = decoder.read_info().unwrap();
+        let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
+        let info = reader.next_frame(&mut bytes).unwrap();
+        let size = [info.width as usize, info.height as usize];
+        Self { size, pixels: bytes.as_chunks().0.to_vec() }
+    }
+
+    /// The mean difference of a channel, in levels of 255; infinite for another size.
+    pub fn difference(&self, other: &Self) -> f64 {
+        let pairs = self.pixels.as_flattened().iter().zip(other.pixels.as_flattened());
+        let sum: f64 = pairs.map(|(ours, theirs)| f64::from(ours.abs_diff(*theirs))).sum();
+        if self.size == other.size { sum / (3 * self.pixels.len()) as f64 } else { f64::INFINITY }
+    }
+
+    /// The share of the pixels for which `test` holds.
+    pub fn share(&self, test: impl Fn([u8; 3]) -> bool) -> f64 {
+        self.pixels.iter().filter(|&&pixel| test(pixel)).count() as f64 / self.pixels.len() as f64
+    }
+}
