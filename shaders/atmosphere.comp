@@ -4,6 +4,9 @@
 #include "lib/hit.glsl"
 #include "lib/mist.glsl"
 #include "lib/sky.glsl"
+#if HAS_PUFFS
+#include "lib/puffs.glsl"
+#endif
 
 uniform sampler2D lit;
 uniform sampler2D clouds;
@@ -74,6 +77,9 @@ void main() {
 #endif
 #if GOD_RAYS || MIST
     colour = through_mist(colour, direction, t, half_uv);
+#endif
+#if HAS_PUFFS
+    colour = through_puffs(colour, direction, t, random_pair(pixel, 6u));
 #endif
     // From inside water, what is seen is some metres off.
     imageStore(target, pixel, vec4(min(colour * daylight.exposure, MAX_RADIANCE), log2(t > 0.0 ? t : 8.0)));

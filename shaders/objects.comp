@@ -13,7 +13,7 @@ void main() {
 
     Hit land = unpack_hit(imageLoad(target, pixel));
     vec3 direction = pixel_direction(pixel);
-    Passage passage = start_passage(uvec3(pixel, 0u));
+    Passage passage = NO_PASSAGE;
     Hit hit = trace_objects(frame.lens.origin, direction, land.kind == HIT_NONE ? frame.view_distance : land.t, THROUGH_NOTHING, passage);
     if (hit.kind == HIT_OBJECT) {
         imageStore(target, pixel, pack_hit(hit));

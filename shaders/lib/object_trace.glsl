@@ -12,15 +12,12 @@ struct Passage {
     vec3 tint;       // of glass and water
     float tinted_t;  // where the first of that is
     float penumbra;
-    // Mist dims this. The ray stops in the puff that takes it under a random threshold.
+    // Puffs dim this. The ray stops in the one that takes it under the threshold.
     float clearness;
     float threshold;
 };
 
-// Rays that have the same `key` in each frame get thresholds that are spread evenly.
-Passage start_passage(uvec3 key) {
-    return Passage(vec3(1.0), 1e30, 1.0, 1.0, float(hash(key) + frame.index * 0x9e3779b9u >> 8) / 16777216.0);
-}
+const Passage NO_PASSAGE = Passage(vec3(1.0), 1e30, 1.0, 1.0, 0.0);
 
 // The next instance from `node` on whose box the ray meets. Nodes are in depth-first order, and each
 // knows where its subtree ends, so there is no stack.
@@ -90,19 +87,23 @@ bool hit_voxel_object(Instance instance, inout OwnRay ray, int through, inout Pa
     return stops;
 }
 
-// A solid particle is a cube. One that is not is a round puff that thins out towards its rim.
-bool hit_particle(Instance instance, inout OwnRay ray, inout Passage passage) {
-    if (ray.t == 0.0 || instance.opacity == 1.0) return ray.t > 0.0;
-
+// A particle that is not solid is a round puff that thins out towards its rim. Takes the ray to where it
+// is thickest.
+float puff_opacity(Instance instance, inout OwnRay ray) {
     vec3 to_middle = 0.5 - ray.origin;
     ray.t = clamp(dot(to_middle, ray.direction) / dot(ray.direction, ray.direction), ray.t, ray.t_end);
-    ray.normal = own_normal(instance, normalize(frame.light_direction + vec3(0.0, 1.1, 0.0)));
     vec3 off_middle = ray.t * ray.direction - to_middle;
     float thickness = saturate(1.0 - 4.0 * dot(off_middle, off_middle));
-    passage.clearness *= 1.0 - instance.opacity * thickness * thickness;
-    bool stops = passage.clearness < passage.threshold;
-    // A nearer puff that is visited later gets its own chance.
-    if (stops) passage.threshold = passage.clearness * fract(passage.threshold * 97.0);
+    return instance.opacity * thickness * thickness;
+}
+
+bool hit_particle(Instance instance, inout OwnRay ray, inout Passage passage) {
+    if (instance.opacity == 1.0) return ray.t > 0.0;
+
+    passage.clearness *= 1.0 - puff_opacity(instance, ray);
+    ray.normal = own_normal(instance, normalize(frame.light_direction + vec3(0.0, 1.1, 0.0)));
+    bool stops = passage.clearness < passage.threshold && ray.t > 0.0;
+    if (stops) passage.threshold = 0.0;
     return stops;
 }
 
@@ -159,11 +160,13 @@ Hit trace_objects(vec3 origin, vec3 direction, float t_max, int through, inout P
 
 // The first object or voxel within `t_max`. Objects go first, so that no water behind them is counted.
 Hit trace_objects_and_voxels(vec3 origin, vec3 direction, float t_max, int through, inout Medium medium) {
-    Passage passage = start_passage(floatBitsToUint(origin));
+    Passage passage = NO_PASSAGE;
+    // A reflection shows a puff in a share of its frames. Sunlight is dimmed by it.
+    if (through == THROUGH_NOTHING) passage.threshold = float(hash(floatBitsToUint(origin)) + frame.index * 0x9e3779b9u >> 8) / 16777216.0;
     Hit object = trace_objects(origin, direction, t_max, through, passage);
     Hit hit = trace_voxels(origin, direction, 0.0, object.t, through, medium);
     if (hit.kind == HIT_NONE && object.kind != HIT_NONE) hit = object;
     if (hit.kind == HIT_NONE || passage.tinted_t < hit.t) medium.tint *= passage.tint;
-    medium.penumbra = smoothstep(0.0, 1.0, passage.penumbra);
+    medium.penumbra = smoothstep(0.0, 1.0, passage.penumbra) * passage.clearness;
     return hit;
 }

@@ -17,7 +17,7 @@ const int MAX_PASSED = 96;
 struct Medium {
     vec3 tint;
     float water;  // metres
-    float penumbra;  // the share of a wide light that gets by the fields that it passed
+    float penumbra;  // the share of sunlight that gets by fields' soft shadows and through puffs
 };
 
 const Medium NO_MEDIUM = Medium(vec3(1.0), 0.0, 1.0);

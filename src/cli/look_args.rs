@@ -119,6 +119,9 @@ impl LookArgs {
         world: &World,
         size: UVec2,
     ) -> anyhow::Result<Camera> {
+        if camera.camera.and(camera.look_at).is_some() {
+            return camera.camera(world, size);
+        }
         let objects = Objects::load(world, self.scene.as_deref(), self.shader.as_deref())?;
         let (view, bounds) = objects.scene().outlook(world, self.time)?;
         camera.camera_for(view, bounds, size)

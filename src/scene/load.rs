@@ -59,7 +59,7 @@ impl Scene {
             count = count.saturating_add(object.count());
             if count > MAX_INSTANCES {
                 let reason = format!(
-                    "this brings the scene to {count} objects, counting copies, children, particles \
+                    "this [[object]] brings the scene to {count} objects, counting copies, children, particles \
                      and lights, and the limit is {MAX_INSTANCES}"
                 );
                 return Err(loader.mistake(table, reason));
@@ -98,9 +98,10 @@ impl Loader<'_> {
         if depth > MAX_NESTING {
             return Err(self.mistake(spanned, format!("objects may nest {MAX_NESTING} deep")));
         } else if !has_body && table.light.is_none() && table.child.is_empty() {
-            return Err(
-                self.mistake(spanned, "give it an sdf, a model, particles, a light or a child")
-            );
+            return Err(self.mistake(
+                spanned,
+                "give this [[object]] an sdf, a model, particles, a light or a child",
+            ));
         }
         let one_body = "an object has one of sdf, model and particles: make the other a child";
         self.only_if(!has_sdf, &table.model, one_body)?;

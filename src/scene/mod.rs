@@ -171,6 +171,13 @@ impl Scene {
             .any(|object| object.any(&|part| matches!(part.body, Body::Particles(_))))
     }
 
+    /// Whether it has particles that are not solid.
+    pub fn has_puffs(&self) -> bool {
+        let emits_puffs =
+            |part: &Object| matches!(part.body, Body::Particles(emitter) if !emitter.is_solid());
+        self.objects.iter().any(|object| object.any(&emits_puffs))
+    }
+
     pub fn has_rounded_voxels(&self) -> bool {
         let is_rounded = |id| {
             self.materials

@@ -59,6 +59,10 @@ pub struct Particle {
 }
 
 impl Emitter {
+    pub fn is_solid(&self) -> bool {
+        self.opacity.0 == 1.0
+    }
+
     /// The most that are alive at once.
     pub fn count(&self) -> usize {
         (self.rate.0 * self.lifetime.0).ceil() as usize
@@ -87,7 +91,7 @@ impl Emitter {
         let velocity = self.velocity.0 + self.spread.0 * (2.0 * DVec3::new(u, v, w) - 1.0);
         let position = self.area.0 * (DVec3::new(x, y, z) - 0.5) + velocity * flown;
 
-        let is_solid = self.opacity.0 == 1.0;
+        let is_solid = self.is_solid();
         let fade = (life.min(1.0 - life) / if is_solid { SOLID_FADE } else { MIST_FADE }).min(1.0);
         let size = self.size.0 * (0.6 + 0.8 * bulk) * (1.0 + (self.growth.0 - 1.0) * life);
         let axis = DVec3::new((TAU * bearing).cos(), 2.0 * rise - 1.0, (TAU * bearing).sin());

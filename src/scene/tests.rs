@@ -179,7 +179,7 @@ fn mistakes_name_their_line_and_key() {
             "4: `object.keyframes",
             "later",
         ),
-        (format!("{BALL}{BALL}scatter = {{ spacing = 1 }}"), "3: `object", "65536"),
+        (format!("{BALL}{BALL}scatter = {{ spacing = 1 }}"), "3: this [[object]]", "65536"),
         (format!("{BALL}[[light]]\ncolour = 'red'"), "4: `light.colour`", "#rrggbb"),
         (
             "[[object]]\nsdf = { sphere = { radius = -1 } }".into(),

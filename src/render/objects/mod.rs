@@ -108,6 +108,7 @@ impl Objects {
         library
             .switch("HAS_OBJECTS", self.scene.has_instances())
             .switch("HAS_PARTICLES", self.scene.has_particles())
+            .switch("HAS_PUFFS", self.scene.has_puffs())
             .switch("HAS_MODELS", has(Kind::Model))
             .switch("HAS_SMOOTH_FIELDS", has(Kind::SmoothField))
             .switch("HAS_VOXELISED_FIELDS", has(Kind::VoxelisedField))

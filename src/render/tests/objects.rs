@@ -338,7 +338,6 @@ fn a_moving_object_keeps_its_history_and_leaves_no_trail() {
         let (moving, still) = (last_frame(SPEED), last_frame(0.0));
         let levels = moving.as_flattened().iter().zip(still.as_flattened());
         let differing = levels.filter(|(a, b)| a.abs_diff(**b) > 12).count();
-        println!("{differing} levels differ");
         assert!(differing < 100, "{differing} levels differ");
     });
 }
