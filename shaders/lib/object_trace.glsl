@@ -9,15 +9,16 @@ const uint NO_INSTANCE = ~0u;
 
 // What a ray has passed through or close by.
 struct Passage {
-    vec3 tint;       // of glass and water
-    float tinted_t;  // where the first of that is
+    vec3 tint;      // of glass
+    float water;    // metres
+    float clear_t;  // where the first of either is
     float penumbra;
     // Puffs dim this. The ray stops in the one that takes it under the threshold.
     float clearness;
     float threshold;
 };
 
-const Passage NO_PASSAGE = Passage(vec3(1.0), 1e30, 1.0, 1.0, 0.0);
+const Passage NO_PASSAGE = Passage(vec3(1.0), 0.0, 1e30, 1.0, 1.0, 0.0);
 
 // The next instance from `node` on whose box the ray meets. Nodes are in depth-first order, and each
 // knows where its subtree ends, so there is no stack.
@@ -38,11 +39,12 @@ uint next_instance(inout uint node, uint end, vec3 origin, vec3 inverse, float t
     return found;
 }
 
-// Whether a ray that is `t` along stops at `material`. If not, it takes on the tint of glass or water.
-bool stops_at(Material material, int through, float t, float strength, inout Passage passage) {
+// Whether a ray that is `t` along stops at `material`. If not, it passes through `metres` of it.
+bool stops_at(Material material, int through, float t, float metres, inout Passage passage) {
     if (through != THROUGH_NOTHING && is_clear(material.type)) {
-        passage.tint *= mix(vec3(1.0), material.colour, strength);
-        passage.tinted_t = min(passage.tinted_t, t);
+        if (material.type == TYPE_WATER) passage.water += metres;
+        else passage.tint *= mix(vec3(1.0), material.colour, 0.6 * min(metres, 1.0));
+        passage.clear_t = min(passage.clear_t, t);
         return false;
     }
     return through != THROUGH_CLEAR_AND_LAMPS || material.emission == 0.0;
@@ -78,7 +80,7 @@ bool hit_voxel_object(Instance instance, inout OwnRay ray, int through, inout Pa
         if (!goes_on) break;
 
         Material material = material_at(id);
-        stops = stops_at(material, through, ray.t, min(0.6 / length(ray.direction), 0.6), passage);
+        stops = stops_at(material, through, ray.t, 1.0 / length(ray.direction), passage);
 #if HAS_ROUNDED_OBJECTS
         if (stops && material.shape == SHAPE_ROUNDED) stops = hit_rounded_cell(instance, cell, ray);
 #endif
@@ -132,7 +134,11 @@ Hit trace_objects(vec3 origin, vec3 direction, float t_max, int through, inout P
 #if HAS_PARTICLES
         if (instance.kind == OBJECT_PARTICLE) is_met = hit_particle(instance, ray, passage);
 #endif
-        if (is_met || starts_inside) stops = stops_at(material_at(id), through, is_met ? ray.t : 0.0, 0.6, passage) && is_met;
+        if (is_met || starts_inside) {
+            // A clear shape is taken to fill the rest of its box.
+            float t = is_met ? ray.t : 0.0;
+            stops = stops_at(material_at(id), through, t, ray.t_end - t, passage) && is_met;
+        }
         passage.penumbra = min(passage.penumbra, penumbra);
 
         steps += ray.steps;
@@ -166,7 +172,11 @@ Hit trace_objects_and_voxels(vec3 origin, vec3 direction, float t_max, int throu
     Hit object = trace_objects(origin, direction, t_max, through, passage);
     Hit hit = trace_voxels(origin, direction, 0.0, object.t, through, medium);
     if (hit.kind == HIT_NONE && object.kind != HIT_NONE) hit = object;
-    if (hit.kind == HIT_NONE || passage.tinted_t < hit.t) medium.tint *= passage.tint;
+    float past_clear = (hit.kind == HIT_NONE ? t_max : hit.t) - passage.clear_t;
+    if (past_clear > 0.0) {
+        medium.tint *= passage.tint;
+        medium.water += min(passage.water, past_clear);
+    }
     medium.penumbra = smoothstep(0.0, 1.0, passage.penumbra) * passage.clearness;
     return hit;
 }

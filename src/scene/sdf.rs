@@ -1,7 +1,9 @@
 //! Signed distance fields: how they are written, and their distances on the CPU.
 
 use glam::{DAffine3, DQuat, DVec2, DVec3};
-use serde::Deserialize;
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{Error, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 
 use super::Bounds;
 use super::values::{Amount, Length, Sides, Vector, turn};
@@ -11,8 +13,7 @@ const MAX_DEPTH: usize = 8;
 const MAX_PRIMITIVES: usize = 128;
 
 /// A shape, turned and then moved.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(try_from = "SdfTable")]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Sdf {
     pub form: Form,
     pub position: DVec3,
@@ -188,7 +189,7 @@ tables! {
 }
 
 #[derive(Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a shape, such as { sphere = { radius = 5 } }")]
+#[serde(deny_unknown_fields)]
 struct SdfTable {
     sphere: Option<SphereTable>,
     r#box: Option<BoxTable>,
@@ -205,6 +206,27 @@ struct SdfTable {
     position: Vector,
     #[serde(default)]
     rotation: Vector,
+}
+
+/// Checks a shape while its table is being read, so a mistake in a list has the line of its own item.
+struct SdfVisitor;
+
+impl<'de> Visitor<'de> for SdfVisitor {
+    type Value = Sdf;
+
+    fn expecting(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str("a shape, such as { sphere = { radius = 5 } }")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Sdf, A::Error> {
+        SdfTable::deserialize(MapAccessDeserializer::new(map))?.try_into().map_err(A::Error::custom)
+    }
+}
+
+impl<'de> Deserialize<'de> for Sdf {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(SdfVisitor)
+    }
 }
 
 impl TryFrom<SdfTable> for Sdf {

@@ -1,5 +1,7 @@
 //! Turns a scene's fields and models into voxels of the world.
 
+use std::collections::hash_map::Entry;
+
 use farvox_world::{Error, MaterialId, Result, VoxelBox, World};
 use rustc_hash::FxHashMap;
 
@@ -25,19 +27,22 @@ impl Scene {
         let snapshot = self.snapshot(Moment::at(time), world, &mut Ground::default())?;
         let (mut changed, mut ids) = (VoxelBox::EMPTY, FxHashMap::default());
         for instance in &snapshot.instances {
-            let (shape, region) = (&self.shapes[instance.shape], self.bounds_of(instance).voxels());
-            if matches!(shape, Shape::Particle) || region.is_empty() {
+            let (shape, bounds) = (&self.shapes[instance.shape], self.bounds_of(instance));
+            if matches!(shape, Shape::Particle) || bounds.is_empty() {
                 continue;
+            } else if bounds.voxels().is_empty() {
+                let place = bounds.centre();
+                return Err(Error::Invalid(format!("the object at {place} is outside the world")));
             }
             for id in self.materials_of(instance) {
-                if let std::collections::hash_map::Entry::Vacant(entry) = ids.entry(id) {
+                if let Entry::Vacant(entry) = ids.entry(id) {
                     entry.insert(world.update_materials(|table| self.add_material(id, table))?);
                 }
             }
             // Subtracting first keeps the precision far from the origin.
             let (origin, to_own) =
                 (instance.to_world.translation, instance.to_world.matrix3.inverse());
-            changed = changed.union(world.paint(region, |voxel| {
+            changed = changed.union(world.paint(bounds.voxels(), |voxel| {
                 let point = to_own * (voxel.as_dvec3() + 0.5 - origin);
                 shape.material_at(point, instance.material).map(|id| ids[&id])
             })?);

@@ -131,6 +131,30 @@ fn children_move_with_each_copy_of_their_parent() {
 }
 
 #[test]
+fn a_model_beside_the_scene_file_plays_its_frames() {
+    // With no scene graph each model is a frame: here one voxel, at a height of 0, 1 and 2.
+    let chunk = |id: &[u8], words: &[u32]| {
+        let words = [&[4 * words.len() as u32, 0], words].concat();
+        id.iter().copied().chain(words.into_iter().flat_map(u32::to_le_bytes)).collect::<Vec<u8>>()
+    };
+    let mut bytes = [b"VOX \x96\0\0\0".to_vec(), chunk(b"MAIN", &[])].concat();
+    for height in 0..3 {
+        bytes.extend(chunk(b"SIZE", &[1, 1, 3]));
+        bytes.extend(chunk(b"XYZI", &[1, 1 << 24 | height << 16]));
+    }
+    let (folder, world) = (tempfile::tempdir().unwrap(), World::empty().unwrap());
+    let path = folder.path().join("s.toml");
+    std::fs::write(folder.path().join("m.vox"), bytes).unwrap();
+    std::fs::write(&path, "[[object]]\nmodel = 'm.vox'\nframe = 1\nframe_rate = 2").unwrap();
+    let scene = Scene::load_if_given(Some(&path), &world.materials()).unwrap();
+    let heights = [-0.1, 0.1, 0.6, 1.1, 1.6].map(|time| {
+        let snapshot = scene.snapshot(Moment::at(time), &world, &mut Ground::default()).unwrap();
+        scene.bounds_of(&snapshot.instances[0]).min.y
+    });
+    assert_eq!(heights, [-1.0, 0.0, 1.0, -1.0, 0.0]);
+}
+
+#[test]
 fn particles_fall_as_bodies_do_and_know_where_they_were() {
     let text = "[[object]]\nparticles = { rate = 1, lifetime = 3, velocity = [2, 0, 0], spread = [0, 0, 0], gravity = 10 }";
     let moment = Moment { previous_time: 7.25, ..Moment::at(7.5) };
@@ -188,6 +212,11 @@ fn mistakes_name_their_line_and_key() {
         ),
         ("[[object]]\nsdf = { cone = {} }".into(), "2: `object.sdf.cone`", "torus"),
         ("[[object]]\nsdf = { union = [] }".into(), "2: `object.sdf", "at least one"),
+        (
+            "[[object]]\nsdf.union = [\n{ box = { size = 1 } },\n{},\n]".into(),
+            "4: `object.sdf",
+            "exactly one",
+        ),
         ("[[object]]\n\nmodel = 'gone.vox'".into(), "3: `object.model`", "gone.vox"),
         (format!("[[object]]\nsdf = {nested}"), "2: `object.sdf", "8 deep"),
         (family, "17: ", "16 deep"),
