@@ -74,11 +74,12 @@ Surface object_surface(Hit hit, vec3 position, float footprint) {
     Instance instance = instance_at(hit_instance(hit));
     vec3 own = own_position(instance, position), normal = own_normal(instance, hit.normal);
     footprint *= own_units(instance);
-    if (HAS_SMOOTH_FIELDS != 0 && instance.kind == OBJECT_SMOOTH_FIELD) {
-        finish_field(surface, instance, material, own, normal, footprint);
-    } else if (TEXTURES != 0) {
-        surface.albedo = material_colour(material, face_uv(own, normal), normal, footprint).rgb;
-    }
+#if TEXTURES
+    if (instance.kind != OBJECT_SMOOTH_FIELD) surface.albedo = material_colour(material, face_uv(own, normal), normal, footprint).rgb;
+#endif
+#if HAS_SMOOTH_FIELDS
+    if (instance.kind == OBJECT_SMOOTH_FIELD) finish_field(surface, instance, material, own, normal, footprint);
+#endif
     surface.emission = surface.albedo * material.emission;
     return surface;
 }

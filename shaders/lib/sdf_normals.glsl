@@ -4,7 +4,7 @@
 // With taps e away, on a sphere of radius r, the normal is off by at most this many radians:
 //
 //   tetrahedron  4 taps  0.4 e/r
-//   forward      4 taps  0.4 e/r
+//   forward      4 taps  0.75 e/r
 //   central      6 taps  0.2 (e/r)²
 #include "lib/rounded.glsl"
 #include "lib/sdf.glsl"

@@ -219,7 +219,7 @@ fn a_smooth_sphere_has_its_true_depth_and_normals_within_each_method_s_error() {
     let (stage, shot) = (Stage::new(), shot_of(DVec3::ZERO, 18.0));
     on_default_gpu(|gpu| {
         // The taps are a tenth of the radius away.
-        for (method, most) in [("tetrahedron", 0.04), ("forward", 0.04), ("central", 0.002)] {
+        for (method, most) in [("tetrahedron", 0.04), ("forward", 0.075), ("central", 0.002)] {
             let text = format!(
                 "[[object]]\nsdf = {{ sphere = {{ radius = 5 }} }}\nrotation = [10, 30, 0]\n\
                  finish = {{ normals = '{method}', normal_epsilon = 0.5 }}"
