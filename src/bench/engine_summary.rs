@@ -15,8 +15,11 @@ pub fn frames(results: &[FrameResult]) -> Section {
     let mut row = |name: &str, cell: &dyn Fn(&FrameResult) -> Option<String>| {
         section.row(name, results.iter().map(|result| cell(result).unwrap_or("-".to_owned())));
     };
-    // The highest quality comes last, and has every pass in its order.
-    for name in distinct(results.iter().rev().flat_map(|r| &r.passes).map(|pass| &pass.name)) {
+    // The frame with the most passes gives their order.
+    let fullest = results.iter().max_by_key(|result| result.passes.len());
+    for name in
+        distinct(fullest.into_iter().chain(results).flat_map(|r| &r.passes).map(|pass| &pass.name))
+    {
         row(name, &|result| {
             let pass = result.passes.iter().find(|pass| pass.name == *name)?;
             Some(format!("{:.2}", pass.median_ms))

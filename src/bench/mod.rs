@@ -148,14 +148,11 @@ pub fn run(
     report.scores = report.rank();
 
     if plan.area {
-        for &terrain_width in &AREA_WIDTHS[..AREA_WIDTHS.len() - usize::from(settings.quick)] {
-            tracing::info!("Area: {terrain_width}×{terrain_width}");
-            let (scene, standard) = (terrain(terrain_width), [Contender::standard()]);
-            match traverser.run(&scene, &standard, &[Rays::Primary]) {
-                Ok((results, _)) => (report.area)
-                    .extend(results.into_iter().map(|result| AreaResult { terrain_width, result })),
-                Err(error) => tracing::warn!("left out: {error}"),
-            }
+        let widths = &AREA_WIDTHS[..AREA_WIDTHS.len() - usize::from(settings.quick)];
+        tracing::info!("Area: terrain {widths:?} voxels wide");
+        let scenes: Vec<Scene> = widths.iter().copied().map(terrain).collect();
+        for (&terrain_width, result) in widths.iter().zip(traverser.run_across(&scenes)?) {
+            report.area.push(AreaResult { terrain_width, result });
         }
     }
     // What has been measured so far is worth writing out, whatever happens here.

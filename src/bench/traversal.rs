@@ -55,8 +55,7 @@ impl<'a> Traverser<'a> {
         contenders: &[Contender],
         kinds: &[Rays],
     ) -> anyhow::Result<(Vec<Traversal>, ScenePictures)> {
-        let budget_bytes = self.settings.budget_bytes.unwrap_or(default_budget_bytes(self.gpu));
-        let mut stage = Stage::new(self.gpu, scene, self.size, budget_bytes)?;
+        let mut stage = self.stage(scene)?;
         let standard = (Contender::standard(), Rays::Primary);
         self.compile(&stage, &standard)?;
         let surfaces = stage.find_surfaces(&mut self.commands, &self.tracers[&standard])?;
@@ -74,7 +73,7 @@ impl<'a> Traverser<'a> {
                     entries.push(self.enter(scene, &mut stage, key)?);
                 }
             }
-            self.race(&stage, &mut entries)?;
+            self.race(entries.iter_mut().map(|entry| (&stage, entry)).collect())?;
             for entry in entries {
                 if let (Rays::Primary, Some(check)) = (rays, entry.checks.first()) {
                     let heat_map = pictures::heat_map(self.size, &check.steps);
@@ -84,6 +83,36 @@ impl<'a> Traverser<'a> {
             }
         }
         Ok((results, pictures))
+    }
+
+    /// The default kernel's primary rays on each of `scenes`, which take turns. They end before the
+    /// first that the device has no room for.
+    pub fn run_across(&mut self, scenes: &[Scene]) -> gpu::Result<Vec<Traversal>> {
+        let mut entrants = Vec::new();
+        for scene in scenes {
+            match self.stage(scene) {
+                Ok(mut stage) => {
+                    let entry =
+                        self.enter(scene, &mut stage, (Contender::standard(), Rays::Primary))?;
+                    entrants.push((stage, entry));
+                }
+                Err(error) => {
+                    tracing::warn!("left out {}: {error}", scene.region.bounds.size());
+                    break;
+                }
+            }
+        }
+        self.race(entrants.iter_mut().map(|(stage, entry)| (&*stage, entry)).collect())?;
+        Ok(entrants
+            .into_iter()
+            .zip(scenes)
+            .map(|((_, entry), scene)| entry.finish(scene))
+            .collect())
+    }
+
+    fn stage(&self, scene: &Scene) -> anyhow::Result<Stage> {
+        let budget_bytes = self.settings.budget_bytes.unwrap_or(default_budget_bytes(self.gpu));
+        Stage::new(self.gpu, scene, self.size, budget_bytes)
     }
 
     fn compile(&mut self, stage: &Stage, key: &(Contender, Rays)) -> gpu::Result<()> {
@@ -130,21 +159,21 @@ impl<'a> Traverser<'a> {
     }
 
     /// The contenders take turns, frame by frame, so that whatever else the machine does hits all.
-    fn race(&mut self, stage: &Stage, entries: &mut [Entry]) -> gpu::Result<()> {
-        let mut frame =
-            |entry: &Entry| stage.time_poses(&mut self.commands, &self.tracers[&entry.key]);
-        let mut running: Vec<&mut Entry> =
-            entries.iter_mut().filter(|entry| entry.result.status == Status::Ok).collect();
+    fn race(&mut self, mut running: Vec<(&Stage, &mut Entry)>) -> gpu::Result<()> {
+        let mut frame = |stage: &Stage, entry: &Entry| {
+            stage.time_poses(&mut self.commands, &self.tracers[&entry.key])
+        };
+        running.retain(|(_, entry)| entry.result.status == Status::Ok);
         // The check has run every timed shader once already.
         let start = Instant::now();
-        while let Some(entry) = running.last().filter(|_| start.elapsed() < WARM_UP) {
-            frame(entry)?;
+        while let Some((stage, entry)) = running.last().filter(|_| start.elapsed() < WARM_UP) {
+            frame(stage, entry)?;
         }
         while !running.is_empty() {
-            for entry in &mut running {
-                entry.times.push(frame(entry)?);
+            for (stage, entry) in &mut running {
+                entry.times.push(frame(stage, entry)?);
             }
-            running.retain(|entry| {
+            running.retain(|(_, entry)| {
                 self.settings.wants_more(entry.times.len(), entry.times.iter().flatten().sum())
             });
         }
