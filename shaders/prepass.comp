@@ -13,7 +13,7 @@ layout(push_constant) uniform Constants { Lens lens; ivec2 tiles; };
 layout(std430) writeonly buffer StartPlanes { uint start_planes[]; };
 
 // Limits on the cells looked at: in all, and to cover one cross-section.
-const int MAX_LOOKS = 48, MAX_COVER = 6;
+const int MAX_LOOKS = 80, MAX_COVER = 8;
 const int UNBOUNDED = 1 << 30;
 const float NO_VOXELS = 1e30;
 // Covers rounding, here and in the rays: in cells, and in cells a metre.

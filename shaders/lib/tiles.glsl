@@ -11,8 +11,21 @@ ivec2 pixel_in_tile() {
     return bits & 1 | bits >> 1 & 2 | bits >> 2 & 4;
 }
 
+// A software driver gives each thread one run of workgroups. Dealing the rows out like cards shares the
+// sky and the ground among them.
+ivec2 this_tile() {
+    ivec2 group = ivec2(gl_WorkGroupID.xy);
+#if IS_SOFTWARE_DRIVER
+    // 8 y modulo an odd number visits every row below it. Integers would be divided lane by lane.
+    int rows = int(gl_NumWorkGroups.y) - 1 | 1;
+    int dealt = 8 * group.y - rows * int((float(8 * group.y) + 0.5) / float(rows));
+    group.y = group.y < rows ? dealt : group.y;
+#endif
+    return group;
+}
+
 ivec2 this_pixel() {
-    return TILE_SIDE * ivec2(gl_WorkGroupID.xy) + pixel_in_tile();
+    return TILE_SIDE * this_tile() + pixel_in_tile();
 }
 
 // Invocations beyond the image repeat its edge. After an early return, lavapipe would load every

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::shader::{Interface, ShaderLibrary};
-use super::{Gpu, GpuError, Result};
+use super::{DeviceKind, Gpu, GpuError, Result};
 
 /// The least that every device offers.
 pub(super) const PUSH_CONSTANT_BYTES: usize = 128;
@@ -26,7 +26,8 @@ pub(super) struct RawPipeline {
 impl Pipeline {
     /// Compiles one of the library's `.comp` files.
     pub fn new(gpu: &Gpu, library: &ShaderLibrary, file: &str) -> Result<Self> {
-        let spirv = library.compile(file)?;
+        let is_software = gpu.info().kind == DeviceKind::Software;
+        let spirv = library.clone().switch("IS_SOFTWARE_DRIVER", is_software).compile(file)?;
         let interface = Interface::of(&spirv)
             .map_err(|reason| GpuError::Shader(format!("{file}: {reason}")))?;
         let bindings: Vec<_> = (interface.slots.iter())

@@ -9,8 +9,7 @@ use super::pack::CHUNK_BRICKS;
 use super::pool::{PoolPatches, PoolSize};
 use super::table::{Entry, REGION_CHUNKS, TablePatches, regions_in};
 use crate::gpu::{
-    self, Bindings, Buffer, Commands, DeviceKind, Filter, Format, Gpu, Image, ShaderLibrary,
-    shader_struct,
+    self, Bindings, Buffer, Commands, Filter, Format, Gpu, Image, ShaderLibrary, shader_struct,
 };
 
 pub const MAX_LEVELS: usize = MAX_LOD as usize + 1;
@@ -67,7 +66,6 @@ pub struct VoxelGrid {
     records: Buffer,
     uniform: Buffer,
     levels: u8,
-    is_software: bool,
     placement: GridPlacement,
 }
 
@@ -89,7 +87,6 @@ impl VoxelGrid {
             records: Buffer::of::<u32>(gpu, pool.record_words as usize)?,
             uniform: Buffer::of::<Grid>(gpu, 1)?,
             levels,
-            is_software: gpu.info().kind == DeviceKind::Software,
             placement: GridPlacement {
                 corners: [IVec3::ZERO; MAX_LEVELS],
                 bounds: VoxelBox::EMPTY,
@@ -101,7 +98,7 @@ impl VoxelGrid {
     pub fn configure(&self, library: &mut ShaderLibrary) {
         library.declare::<Grid>().define("GRID_LEVELS", self.levels);
         library.define("CHUNK_SHIFT", CHUNK_SHIFT).define("MAX_STEPS", MAX_STEPS);
-        Entry::define_kinds(library.switch("IS_SOFTWARE_DRIVER", self.is_software));
+        Entry::define_kinds(library);
     }
 
     pub(super) fn apply(
