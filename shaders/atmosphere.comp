@@ -34,7 +34,7 @@ vec3 background(vec3 direction) {
     float disc = 1.0 - smoothstep(0.85, 1.0, angle / DISC_RADIUS);
     float halo = 0.3 * exp(-angle / 0.02) + 0.05 * exp(-angle / 0.1);
     colour += daylight.direct * (40.0 * disc * risen + halo);
-    if (frame.sun_direction.y < -0.05) {
+    if (frame.sun_direction.y < float(unspecialised(0)) - 0.05) {
         colour += stars(direction) * smoothstep(-0.05, -0.2, frame.sun_direction.y) * smoothstep(0.0, 0.2, direction.y);
     }
     return colour;

@@ -9,7 +9,7 @@
 uint lights_reaching(ivec2 tile, float near, float far) {
     vec3 axis = lens_direction(frame.lens, vec2(8 * tile + 4));
     uint bits = 0u;
-    for (int index = 0; index < frame.light_count; index++) {
+    for (int index = 0; index < unspecialised(frame.light_count); index++) {
         vec3 offset = lights[index].position - frame.lens.origin;
         float along = clamp(dot(offset, axis), near, far), range = lights[index].range;
         // A tile's corners are less than 7 pixels from its middle, jitter included.

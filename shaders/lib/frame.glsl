@@ -12,6 +12,12 @@ layout(std140) uniform FrameBlock { Frame frame; };
 
 const float PI = 3.14159265;
 
+// The same value, which the compiler no longer takes for a constant. Where constants alone decide a
+// loop or a large branch, Mesa 22.3's lavapipe compiles the shader anew at every dispatch.
+int unspecialised(int value) {
+    return value + int(gl_LocalInvocationID.x >> 16);
+}
+
 bool is_outside(ivec2 pixel, ivec2 size) {
     return any(greaterThanEqual(pixel, size));
 }

@@ -21,7 +21,7 @@ bool is_under_horizon(vec3 direction, int layer) {
     vec3 on_rim = direction / max(max(abs(direction.x), abs(direction.z)), 1e-6);
     float around = on_rim.x + on_rim.z >= 0.0 ? 2.0 + on_rim.z - on_rim.x : 6.0 + on_rim.x - on_rim.z;
     int sector = int(around / 8.0 * HORIZON_SECTORS) & HORIZON_SECTORS - 1;
-    return frame.first_height_layer < HEIGHT_LEVELS && on_rim.y <= texelFetch(horizon, ivec2(sector, layer), 0).r;
+    return unspecialised(frame.first_height_layer) < HEIGHT_LEVELS && on_rim.y <= texelFetch(horizon, ivec2(sector, layer), 0).r;
 }
 
 // How far after `start` a ray first is at or under a patch, or a huge value. In X and Z the ray is
@@ -99,11 +99,11 @@ Hit trace_heights(vec3 origin, vec3 direction, float t, float t_max) {
     vec2 slab = (vec2(frame.height_top, frame.world_floor) - height) / climb;
     float t_sea = (frame.sea_level - height) / climb;
     // A ray that leaves the voxels just under the sea's level has not missed the sea.
-    bool meets_sea = frame.sea_material != 0u && direction.y < 0.0 && t_sea > 0.0 && max(t_sea, t) < t_max;
+    bool meets_sea = unspecialised(int(frame.sea_material)) != 0 && direction.y < 0.0 && t_sea > 0.0 && max(t_sea, t) < t_max;
     if (meets_sea) {
         t_sea = max(t_sea, t);
         vec3 position = origin + t_sea * direction;
-        meets_sea = frame.first_height_layer < HEIGHT_LEVELS && nearest_height(position, layer_at(position, 1.0)) > NO_GROUND / 2.0;
+        meets_sea = unspecialised(frame.first_height_layer) < HEIGHT_LEVELS && nearest_height(position, layer_at(position, 1.0)) > NO_GROUND / 2.0;
     }
     t = max(t, min(slab.x, slab.y));
     t_max = min(meets_sea ? t_sea : t_max, max(slab.x, slab.y));
