@@ -6,7 +6,7 @@ FARVOX_CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/farvox
 
 BUILD_PACKAGES=(build-essential pkg-config libshaderc-dev glslang-dev spirv-tools)
 RUN_PACKAGES=(libvulkan1 mesa-vulkan-drivers libx11-xcb1 libxkbcommon-x11-0 libxcursor1 libxi6)
-TEST_PACKAGES=(vulkan-validationlayers xvfb xdotool x11-apps openbox)
+TEST_PACKAGES=(vulkan-validationlayers xvfb xdotool x11-apps openbox weston)
 
 say() { printf '%s\n' "$*" >&2; }
 fail() { say "error: $*"; exit 1; }
@@ -31,7 +31,7 @@ name_packages_for_other_systems() {
     say "  Fedora:         dnf install gcc-c++ vulkan-loader mesa-vulkan-drivers libshaderc-devel"
     say "  Arch:           pacman -S base-devel vulkan-icd-loader shaderc, and your GPU's Vulkan driver"
     say "  macOS, Windows: the Vulkan SDK, with VULKAN_SDK set"
-    say "The tests also need the Vulkan validation layer, Xvfb, xdotool, xwd and openbox."
+    say "The tests also need the Vulkan validation layer, Xvfb, xdotool, xwd, openbox and weston."
 }
 
 install_packages() {

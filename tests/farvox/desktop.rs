@@ -1,5 +1,7 @@
 //! An X server of a test's own, and a `farvox` window on it.
 
+#![cfg(target_os = "linux")]
+
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
@@ -12,7 +14,7 @@ use crate::support::Folder;
 const PATIENCE: Duration = Duration::from_secs(180);
 
 /// Asks until there is an answer, or patience runs out.
-fn poll<T>(mut answer: impl FnMut() -> Option<T>) -> Option<T> {
+pub fn poll<T>(mut answer: impl FnMut() -> Option<T>) -> Option<T> {
     let start = Instant::now();
     while start.elapsed() < PATIENCE {
         if let Some(answer) = answer() {
@@ -24,10 +26,10 @@ fn poll<T>(mut answer: impl FnMut() -> Option<T>) -> Option<T> {
 }
 
 /// A process that ends with the test.
-struct Process(Child);
+pub struct Process(Child);
 
 impl Process {
-    fn start(command: &mut Command) -> Self {
+    pub fn start(command: &mut Command) -> Self {
         let child = command.spawn();
         Self(child.unwrap_or_else(|error| panic!("{command:?}: {error}; scripts/test installs it")))
     }
@@ -113,12 +115,7 @@ impl Desktop {
         let process = Process::start(command.stderr(log));
         let mut window = Window { desktop: self, process, id: String::new(), read: 0 };
         window.logs("drawing the first frame");
-        window.id = window
-            .until("a window with the focus", |_| self.tool("xdotool", "getactivewindow"))
-            .into_iter()
-            .map(char::from)
-            .filter(char::is_ascii_digit)
-            .collect();
+        window.id = window.focus();
         window
     }
 
@@ -144,6 +141,17 @@ impl Window<'_> {
     pub fn xdotool(&self, arguments: &str) {
         let done = self.desktop.tool("xdotool", &arguments.replace("WINDOW", &self.id));
         assert!(done.is_some(), "xdotool {arguments}\n{}", self.log());
+    }
+
+    /// Waits until it has the keyboard, and gives its id.
+    pub fn focus(&mut self) -> String {
+        self.until("the focus", |window| {
+            let ask =
+                |question: &str| String::from_utf8(window.desktop.tool("xdotool", question)?).ok();
+            let id = ask("getwindowfocus")?.trim().to_owned();
+            (ask(&format!("getwindowpid {id}"))?.trim().parse() == Ok(window.process.0.id()))
+                .then_some(id)
+        })
     }
 
     /// Clicks in the picture, away from the overlay.

@@ -1,11 +1,14 @@
 //! The real window, driven as a user would drive it.
 
+#![cfg(target_os = "linux")]
+
 use std::fs;
+use std::process::{Command, Stdio};
 
 use farvox::world::World;
 use farvox::world::glam::IVec3;
 
-use crate::desktop::{Desktop, Screen, Window};
+use crate::desktop::{Desktop, Process, Screen, Window, poll};
 use crate::support::{Folder, exits_with};
 
 /// Looks down at voxel (0, -1, -4) of a lawn. A debug view has few shaders to compile.
@@ -17,6 +20,15 @@ const NEW_FILE: &str = "data/farvox/worlds/world-1.fvw";
 fn material_at(desktop: &Desktop, file: &str, voxel: IVec3) -> String {
     let world = World::open_read_only(desktop.folder.path(file)).unwrap();
     world.materials().get(world.voxel(voxel).unwrap()).unwrap().name.clone()
+}
+
+fn lawn_on_each_device(folder: &Folder) -> Vec<String> {
+    let devices = folder.json("devices --json");
+    let usable = devices.as_array().unwrap().iter().filter(|device| device["usable"] == true);
+    let runs: Vec<String> =
+        usable.map(|device| format!("--preset flat {LAWN} --device {}", device["index"])).collect();
+    assert!(!runs.is_empty(), "GPU tests need a usable Vulkan device");
+    runs
 }
 
 /// A window on a generated lawn, with a hole dug in it.
@@ -68,11 +80,7 @@ fn the_window_shows_what_render_does_in_either_format_and_survives_a_resize() {
 #[test]
 fn fullscreen_minimising_and_the_overlay_work_on_every_device() {
     let desktop = Desktop::new();
-    for device in desktop.folder.json("devices --json").as_array().unwrap() {
-        let arguments = format!("--preset flat {LAWN} --device {}", device["index"]);
-        if device["usable"] != true {
-            continue;
-        }
+    for arguments in lawn_on_each_device(&desktop.folder) {
         let mut window = desktop.open(&arguments);
         let dark = |screen: &Screen| screen.share(|pixel| pixel.iter().all(|&level| level < 130));
         let is_lawn = |screen: &Screen| dark(screen) < 0.4;
@@ -84,7 +92,12 @@ fn fullscreen_minimising_and_the_overlay_work_on_every_device() {
             window.xdotool(&format!("key {key}"));
             window.shows("the lawn", is_lawn);
         }
-        window.xdotool("windowminimize --sync WINDOW windowactivate --sync WINDOW key F11");
+        // Closing the palette captured the mouse.
+        window.xdotool("windowminimize --sync WINDOW");
+        window.logs("freed the mouse");
+        window.xdotool("windowactivate WINDOW");
+        window.focus();
+        window.xdotool("key F11");
         window.shows("a window", |screen| screen.size == [320, 240]);
         window.xdotool("key ctrl+q");
         window.exits_with(0);
@@ -113,13 +126,14 @@ fn edits_and_the_camera_are_there_on_reopening() {
     window.xdotool("key g type 100.5,14,0.5");
     window.xdotool("key Return key q b b minus click 3");
     window.logs("edited 98,-3,-16,103,2,-11");
-    window.xdotool("key j key ctrl+q");
+    window.xdotool("key j mousemove_relative 40 0 mousemove_relative 40 0 key ctrl+q");
     window.exits_with(0);
 
     assert_eq!(material_at(&desktop, "w.fvw", AIMED_AT + IVec3::Y), "brick");
     assert_eq!(material_at(&desktop, "w.fvw", IVec3::new(102, 1, -12)), "grass");
-    let eye = World::open(desktop.folder.path("w.fvw")).unwrap().viewpoint().unwrap().position;
-    assert!(eye.abs_diff_eq([100.5, 1.62, 0.5].into(), 1e-3), "{eye}");
+    let view = World::open(desktop.folder.path("w.fvw")).unwrap().viewpoint().unwrap();
+    assert!(view.position.abs_diff_eq([100.5, 1.62, 0.5].into(), 1e-3), "{view:?}");
+    assert!((view.look_at - view.position).normalize().x > 0.05, "no turn to the right: {view:?}");
 }
 
 #[test]
@@ -232,6 +246,26 @@ fn frames_ends_the_run_and_a_size_beyond_all_limits_is_refused() {
     );
     let printed = exits_with(1, &mut desktop.command("explore --preset empty --size 70000x10"));
     assert!(printed.stderr.contains("70000x10"), "{}", printed.stderr);
+}
+
+#[test]
+fn every_device_draws_on_wayland() {
+    let folder = Folder::new();
+    let in_folder = |mut command: Command| {
+        command.env("XDG_RUNTIME_DIR", folder.path("")).env("XDG_CONFIG_HOME", folder.path(""));
+        command.env_remove("DISPLAY");
+        command
+    };
+    let mut weston = in_folder(Command::new("weston"));
+    weston.args(["--backend=headless-backend.so", "--socket=wayland", "--idle-time=0"]);
+    let _weston = Process::start(weston.stderr(Stdio::null()));
+    poll(|| folder.path("wayland").exists().then_some(())).expect("weston did not start");
+    for arguments in lawn_on_each_device(&folder) {
+        let mut farvox =
+            in_folder(folder.command(&format!("{arguments} --frames 5 --validate -v")));
+        let log = exits_with(0, farvox.env("WAYLAND_DISPLAY", "wayland")).stderr;
+        assert!(log.contains("drawing the first frame"), "{log}");
+    }
 }
 
 #[test]
