@@ -45,6 +45,7 @@ bool start_cursor(out Cursor cursor, vec3 origin, vec3 direction, float t_min, f
     cursor.is_beyond = false;
     cursor.chunk = uvec4(0u);
     cursor.walk.steps = 0;
+    cursor.walk.exit_axis = -1;
 
     int level = 0;
 #if GRID_LEVELS == 1
@@ -75,10 +76,12 @@ float cursor_entry(Cursor cursor, out int face) {
     Walk walk = cursor.walk;
     vec3 crossings = mix(walk_crossings(walk, walk.cell), vec3(-1.0), equal(walk.cell, walk.origin));
     float t = max(max(crossings.x, crossings.y), crossings.z);
-    face = t < 0.0 ? NO_FACE
-         : t == crossings.z ? 4 - walk.flip.z
-         : t == crossings.y ? 2 - walk.flip.y
-         : -walk.flip.x;
+    int axis = t == crossings.z ? 2 : t == crossings.y ? 1 : 0;
+    // On an edge, a long step can round into the next cell, which then seems entered from a buried side.
+    float exit = walk.exit_axis == 0 ? crossings.x : walk.exit_axis == 1 ? crossings.y : crossings.z;
+    bool is_rounded_on = walk.exit_axis >= 0 && exit > 0.0 && exit >= 0.999998 * t;
+    axis = is_rounded_on ? walk.exit_axis : axis;
+    face = t < 0.0 ? NO_FACE : 2 * axis - (axis == 0 ? walk.flip.x : axis == 1 ? walk.flip.y : walk.flip.z);
     return max(t, 0.0);
 }
 

@@ -18,6 +18,7 @@ struct Walk {
     vec3 inverse;
     float t_max;
     int steps;
+    int exit_axis;   // by which `walk_past` last left a box
 };
 
 // The cell that the walk is in, as the grid counts it.
@@ -54,6 +55,7 @@ bool walk_past(inout Walk walk, ivec3 far) {
     float t;
     bvec3 axis = first_axis(walk_crossings(walk, far), t);
     walk.cell = mix(clamp(walk_cell_at(walk, t), walk.cell, far - 1), far, axis);
+    walk.exit_axis = axis.x ? 0 : axis.y ? 1 : 2;
     return walk_goes_on(walk, t);
 }
 
