@@ -10,7 +10,9 @@ void main() {
     Pixel pixel = load_pixel(at);
     Surface surface = pixel.surface;
     vec2 random = random_pair(at, 4u);
-    vec3 facet = normalize(surface.normal + surface.roughness * surface.roughness * sphere_direction(random));
+    // Far water is rough for the sun's highlight. One ray a frame would show all of that as grain.
+    float spread = surface.roughness * surface.roughness * (surface.type == TYPE_WATER ? 0.35 : 1.0);
+    vec3 facet = normalize(surface.normal + spread * sphere_direction(random));
     vec3 direction = reflection_direction(pixel.direction, facet, pixel.hit.normal);
     vec3 origin = above_surface(pixel.position, pixel.hit);
 

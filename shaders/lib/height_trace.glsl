@@ -46,7 +46,7 @@ bool trace_layer(int layer, vec3 origin, vec3 direction, inout float t, float t_
     ivec2 flip = -ivec2(is_mirrored);
     vec2 start = sample_position(origin, layer) * vec2(flip | 1);
     vec2 speed = max(abs(direction.xz), 1e-12) / layer_spacing(layer), inverse = 1.0 / speed;
-    float height = altitude(origin), descent = 1.0 / min(direction.y, -1e-12);
+    float height = altitude(origin), descent = 1.0 / max(-direction.y, 1e-12);
 
     ivec2 cell = ivec2(floor(start + t * speed));
     int mip = TOP_MIP - 2, last_step = steps + MAX_LAYER_STEPS;
@@ -63,7 +63,7 @@ bool trace_layer(int layer, vec3 origin, vec3 direction, inout float t, float t_
             vec2 crossings = (vec2(far) - start) * inverse;
             t_out = min(min(crossings.x, crossings.y), t_end);
             // Where the ray comes down to the node's top, if it is not under it already.
-            float t_under = height + t * direction.y <= top ? t : max((top - height) * descent, t);
+            float t_under = t + max(height + t * direction.y - top, 0.0) * descent;
             bool leaves = is_missed || t_under > t_out;
             is_at_patch = !leaves && mip == 0;
             is_missed = false;

@@ -37,7 +37,8 @@ pub(super) struct Device {
     pub adapter: Adapter,
     pub allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
     queue: Mutex<vk::Queue>,
-    pub instance: Arc<Instance>,
+    /// Outlives the device.
+    _instance: Arc<Instance>,
 }
 
 impl Gpu {
@@ -165,7 +166,7 @@ impl Device {
             adapter,
             allocator: ManuallyDrop::new(Arc::new(Mutex::new(allocator))),
             queue: Mutex::new(queue),
-            instance: Arc::clone(instance),
+            _instance: Arc::clone(instance),
         })
     }
 }

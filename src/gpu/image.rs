@@ -17,7 +17,6 @@ pub enum Format {
     Rgba8,
     Rgba16Float,
     R32Float,
-    R32Uint,
     Rg32Uint,
     Rgba32Uint,
 }
@@ -25,7 +24,7 @@ pub enum Format {
 impl Format {
     pub fn texel_bytes(self) -> u64 {
         match self {
-            Self::Rgba8 | Self::R32Float | Self::R32Uint => 4,
+            Self::Rgba8 | Self::R32Float => 4,
             Self::Rgba16Float | Self::Rg32Uint => 8,
             Self::Rgba32Uint => 16,
         }
@@ -36,7 +35,6 @@ impl Format {
             Self::Rgba8 => vk::Format::R8G8B8A8_UNORM,
             Self::Rgba16Float => vk::Format::R16G16B16A16_SFLOAT,
             Self::R32Float => vk::Format::R32_SFLOAT,
-            Self::R32Uint => vk::Format::R32_UINT,
             Self::Rg32Uint => vk::Format::R32G32_UINT,
             Self::Rgba32Uint => vk::Format::R32G32B32A32_UINT,
         }

@@ -40,4 +40,4 @@ pub(crate) use shader::shader_struct;
 pub use shader::{ShaderLibrary, ShaderStruct, ShaderType};
 pub use swapchain::Swapchain;
 pub use timer::PassTime;
-pub use transfer::{BufferPatches, ImagePatches, Readback};
+pub use transfer::{BufferPatches, ImagePatches};

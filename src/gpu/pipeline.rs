@@ -27,8 +27,8 @@ impl Pipeline {
     /// Compiles one of the library's `.comp` files.
     pub fn new(gpu: &Gpu, library: &ShaderLibrary, file: &str) -> Result<Self> {
         let is_software = gpu.info().kind == DeviceKind::Software;
-        let spirv = library.clone().switch("IS_SOFTWARE_DRIVER", is_software).compile(file)?;
-        let interface = Interface::of(&spirv)
+        let mut spirv = library.clone().switch("IS_SOFTWARE_DRIVER", is_software).compile(file)?;
+        let interface = Interface::of(&mut spirv)
             .map_err(|reason| GpuError::Shader(format!("{file}: {reason}")))?;
         let bindings: Vec<_> = (interface.slots.iter())
             .map(|slot| {

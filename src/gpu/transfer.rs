@@ -8,7 +8,6 @@ use glam::UVec3;
 use gpu_allocator::MemoryLocation;
 
 use super::buffer::RawBuffer;
-use super::image::WHOLE_IMAGE;
 use super::{Buffer, Commands, Gpu, Image, Result};
 
 const STAGING_BLOCK_BYTES: u64 = 4 << 20;
@@ -195,22 +194,6 @@ impl Commands {
             )
         };
         Ok(())
-    }
-
-    /// Sets every texel to zero.
-    pub fn clear_image(&mut self, image: &Image) {
-        self.use_image(image);
-        let (layout, zero) = (vk::ImageLayout::GENERAL, vk::ClearColorValue::default());
-        // SAFETY: the buffer is recording, and the image is held.
-        unsafe {
-            self.gpu.raw().cmd_clear_color_image(
-                self.after_barrier(),
-                image.0.raw,
-                layout,
-                &zero,
-                &[WHOLE_IMAGE],
-            )
-        };
     }
 
     /// Copies an image back to the host, X fastest.

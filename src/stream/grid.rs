@@ -146,11 +146,6 @@ impl VoxelGrid {
         commands.write_buffer(&self.uniform, &[grid])
     }
 
-    /// A box around every voxel in the grid.
-    pub fn bounds(&self) -> VoxelBox {
-        self.placement.bounds
-    }
-
     /// The device memory that it takes.
     pub fn bytes(&self) -> u64 {
         self.table.bytes() + self.regions.bytes() + self.bricks.bytes() + self.records.bytes()

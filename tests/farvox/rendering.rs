@@ -89,6 +89,21 @@ fn a_folder_of_textures_replaces_the_built_in_ones() {
 }
 
 #[test]
+fn each_debug_view_shows_something_else() {
+    let folder = folder_with_block();
+    let mut pictures = ["steps", "normals", "distance", "lod", "chunks"].map(|view| {
+        folder.succeeds(&format!("{RENDER} -o a.png --view {view}"));
+        read_png(&folder, "a.png")
+    });
+    assert!(
+        matches!(pictures[1][2 * 8 + 5], [127..=128, 127..=128, 255]),
+        "the face looks along +Z"
+    );
+    pictures.sort();
+    assert!(pictures.windows(2).all(|pair| pair[0] != pair[1]));
+}
+
+#[test]
 fn a_flight_writes_numbered_frames_that_differ() {
     let folder = Folder::new();
     folder.succeeds("render --terrain heightfield --height-ramp --quality low --view-distance 2000 --size 32x18 --validate --flight --frames 2 --fps 0.1 -o f.png");

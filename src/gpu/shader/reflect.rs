@@ -2,6 +2,7 @@
 
 use ash::vk;
 use glam::UVec3;
+use rspirv::binary::Assemble;
 use rspirv::dr::{Instruction, Module, Operand};
 use rspirv::spirv::{Decoration, ExecutionMode, Op, StorageClass, Word};
 use rustc_hash::FxHashSet;
@@ -19,34 +20,37 @@ pub struct Interface {
 }
 
 impl Interface {
-    pub fn of(spirv: &[u32]) -> Result<Self, String> {
-        let module = rspirv::dr::load_words(spirv).map_err(|error| error.to_string())?;
+    /// Also numbers the bindings afresh, in the order that they had: the compiler gives the same number
+    /// to all that it sees only in branches that are never taken.
+    pub fn of(spirv: &mut Vec<u32>) -> Result<Self, String> {
+        let mut module = rspirv::dr::load_words(&spirv).map_err(|error| error.to_string())?;
         let instructions = module.functions.iter().flat_map(|function| function.all_inst_iter());
         let used: FxHashSet<Word> = instructions
             .flat_map(|instruction| &instruction.operands)
             .filter_map(Operand::id_ref_any)
             .collect();
 
-        let mut slots: Vec<Slot> = Vec::new();
-        for annotation in &module.annotations {
-            if let [
-                Operand::IdRef(variable),
-                Operand::Decoration(Decoration::Binding),
-                Operand::LiteralBit32(binding),
-            ] = annotation.operands[..]
-                && used.contains(&variable)
-            {
-                let slot = slot(&module, variable, binding)
-                    .ok_or("it uses a kind of resource that farvox lacks")?;
-                if slots.iter().any(|other| other.binding == binding) {
-                    return Err(format!(
-                        "`{}` has a binding number that is taken: leave it out",
-                        slot.name
-                    ));
-                }
-                slots.push(slot);
-            }
+        let mut numbers: Vec<(&mut u32, Word)> = (module.annotations.iter_mut())
+            .filter_map(|annotation| match &mut annotation.operands[..] {
+                [
+                    Operand::IdRef(variable),
+                    Operand::Decoration(Decoration::Binding),
+                    Operand::LiteralBit32(number),
+                ] => used.contains(variable).then_some((number, *variable)),
+                _ => None,
+            })
+            .collect();
+        numbers.sort();
+        let mut variables = Vec::new();
+        for (binding, (number, variable)) in (0..).zip(numbers) {
+            *number = binding;
+            variables.push((variable, binding));
         }
+        *spirv = module.assemble();
+        let slots =
+            variables.into_iter().map(|(variable, binding)| slot(&module, variable, binding));
+        let slots =
+            slots.collect::<Option<_>>().ok_or("it uses a kind of resource that farvox lacks")?;
 
         let group_size = module.execution_modes.iter().find_map(|mode| match &mode.operands[1..] {
             [Operand::ExecutionMode(ExecutionMode::LocalSize), size @ ..] => {

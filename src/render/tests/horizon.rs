@@ -241,7 +241,7 @@ fn a_world_that_is_still_loading_has_no_holes_and_a_dug_pit_stays_open() {
                     &looking_down(jump + DVec3::new(-3.0, 1.0, 0.0) * f64::from(frame)),
                 );
                 assert!(
-                    hits.iter().all(|&(distance, steps)| distance.is_finite() && steps < 2_000),
+                    hits.iter().all(|&(distance, steps)| distance.is_finite() && steps < 400),
                     "frame {frame}"
                 );
             }
