@@ -62,13 +62,20 @@ pub struct Player {
 }
 
 impl Player {
-    pub fn new(camera: &Camera) -> Self {
+    /// `bounds` are the world's, if it has any.
+    pub fn new(camera: &Camera, bounds: Option<VoxelBox>) -> Self {
+        let side =
+            bounds.filter(|bounds| !bounds.is_empty()).map(|bounds| bounds.size().max_element());
+        // A small model would be left behind at a touch of a key.
+        let speed = side.map_or(FLYING_SPEED, |side| {
+            (f64::from(side) / 4.0).clamp(WALKING_SPEED, FLYING_SPEED)
+        });
         let mut player = Self {
             eye: DVec3::ZERO,
             yaw: 0.0,
             pitch: 0.0,
             fov_degrees: camera.fov_degrees(),
-            speed: FLYING_SPEED,
+            speed,
             motion: Motion::HOVERING,
         };
         player.follow(camera);

@@ -86,7 +86,7 @@ impl State {
         Self {
             world: Arc::clone(world),
             around: Surroundings::new(Arc::clone(world)),
-            player: Player::new(&shot.camera),
+            player: Player::new(&shot.camera, world.bounds()),
             editor: Editor::new(&world.materials()),
             target: None,
             until_repeat: 0.0,
@@ -297,4 +297,97 @@ impl State {
 fn after<T: Clone + PartialEq>(values: &[T], current: &T) -> T {
     let index = values.iter().position(|value| value == current).map_or(0, |index| index + 1);
     values[index % values.len()].clone()
+}
+
+#[cfg(test)]
+mod tests {
+    use farvox_world::Preset;
+    use farvox_world::internal::TextFile;
+    use glam::IVec3;
+
+    use super::*;
+    use crate::render::{Camera, Output};
+
+    /// Looks north and down at a world of `preset`, from 4 m up.
+    fn with_state(preset: &str, test: impl FnOnce(&mut State)) {
+        let folder = tempfile::tempdir().unwrap();
+        let world = Arc::new(World::generate(&Preset::load(preset).unwrap(), 0).unwrap());
+        let camera = Camera::new([0.5, 4.0, 0.5].into(), [0.5, 0.0, -3.5].into(), 60.0).unwrap();
+        test(&mut State::new(
+            &world,
+            &Shot::new(camera, UVec2::ONE),
+            Settings::new(Output::Still, Quality::Low),
+            Preferences::parse(&TextFile::new("", "")).unwrap(),
+            Saving::start(Arc::clone(&world), folder.path().to_owned()),
+        ));
+    }
+
+    fn tap(state: &mut State, key: &str) {
+        let chord: Chord = key.parse().unwrap();
+        state.press(chord);
+        state.input.release(chord.button);
+    }
+
+    fn eye_after(state: &mut State, seconds: u32) -> DVec3 {
+        (0..10 * seconds).for_each(|_| state.advance(0.1));
+        state.player.viewpoint().position
+    }
+
+    #[test]
+    fn a_tap_between_two_frames_moves_and_then_the_camera_rests() {
+        with_state("flat", |state| {
+            tap(state, "D");
+            let eye = eye_after(state, 1);
+            assert!(eye.x > 1.5 && eye.yz() == DVec2::new(4.0, 0.5), "{eye}");
+            assert_eq!(eye_after(state, 1), eye);
+        });
+    }
+
+    #[test]
+    fn a_walker_falls_into_the_hole_that_it_digs_and_cannot_build_in_itself() {
+        with_state("flat", |state| {
+            tap(state, "F");
+            state.player.turn(DVec2::Y * 2.0);
+            tap(state, "MouseRight");
+            assert!(!state.world.has_unsaved_edits());
+            let standing = eye_after(state, 1);
+            tap(state, "MouseLeft");
+            assert!(eye_after(state, 1).abs_diff_eq(standing - DVec3::Y, 1e-4));
+            tap(state, "Ctrl+Z");
+            assert!(eye_after(state, 1).abs_diff_eq(standing, 1e-4));
+        });
+    }
+
+    #[test]
+    fn an_empty_world_takes_a_first_sphere_and_has_no_ground_to_walk_on() {
+        with_state("empty", |state| {
+            ["F", "B", "Minus", "Minus", "MouseRight"].iter().for_each(|key| tap(state, key));
+            assert_eq!(state.player.travel(), Travel::Flying);
+            assert!(state.messages.notes[0].text.contains("no ground"));
+            let summary = state.world.summary(None).unwrap();
+            assert_eq!(summary.voxels, 3 * 3 * 3 - 8);
+            assert_eq!(state.world.voxel(IVec3::new(0, -1, -4)).unwrap(), state.editor.material());
+        });
+    }
+
+    #[test]
+    fn going_to_a_column_arrives_above_it_and_nonsense_is_refused() {
+        with_state("flat", |state| {
+            state.go_to("-1e9, 77").unwrap();
+            for wrong in ["", "1", "1,2,3,4", "1,e,3", "1e99,0", "0 2e6 0"] {
+                assert!(state.go_to(wrong).is_err(), "{wrong}");
+            }
+            assert_eq!(eye_after(state, 1), DVec3::new(-1e9, ARRIVAL_HEIGHT, 77.0));
+        });
+    }
+
+    #[test]
+    fn a_fly_through_goes_on_until_a_key_takes_over() {
+        with_state("flat", |state| {
+            tap(state, "T");
+            assert!(eye_after(state, 5).z < -250.0 && state.player.travel() == Travel::Touring);
+            tap(state, "W");
+            assert_eq!(eye_after(state, 1), eye_after(state, 1));
+        });
+    }
 }
