@@ -300,9 +300,12 @@ fn a_reload_takes_a_good_scene_keeps_the_old_on_a_mistake_and_leaves_the_world_a
 #[test]
 fn a_moving_object_keeps_its_history_and_leaves_no_trail() {
     const SPEED: f64 = 0.7;
+    const NO_MOTION: &str = "vec3 motion_at(ivec2 pixel) { return vec3(0.0); } bool was_moving_at(vec2 uv) { return false; }";
     let stage = Stage::new().with_model();
+    fs::create_dir(stage.folder.path().join("lib")).unwrap();
+    fs::write(stage.folder.path().join("lib/motion.glsl"), NO_MOTION).unwrap();
     on_default_gpu(|gpu| {
-        let last_frame = |object_speed: f64| -> Vec<[u8; 4]> {
+        let last_frame = |object_speed: f64, shader_folder: Option<PathBuf>| -> Vec<[u8; 4]> {
             let text = format!(
                 "[[object]]\nmodel = 'model.vox'\nrotation = [0, 20, 10]\n\
                  keyframes = [{{ time = 0, position = [0, 0, 0] }}, {{ time = 100, position = [{}, 0, 0] }}]",
@@ -310,6 +313,7 @@ fn a_moving_object_keeps_its_history_and_leaves_no_trail() {
             );
             let settings = Settings {
                 scene_file: Some(stage.write(&text)),
+                shader_folder,
                 effects: Effects::default().with(Effect::AntiAliasing, true),
                 ..Settings::new(Output::RealTime { is_linear: false }, Quality::Low)
             };
@@ -335,9 +339,15 @@ fn a_moving_object_keeps_its_history_and_leaves_no_trail() {
             });
             pictures.collect::<anyhow::Result<Vec<_>>>().unwrap()[11].values()
         };
-        let (moving, still) = (last_frame(SPEED), last_frame(0.0));
-        let levels = moving.as_flattened().iter().zip(still.as_flattened());
-        let differing = levels.filter(|(a, b)| a.abs_diff(**b) > 12).count();
-        assert!(differing < 100, "{differing} levels differ");
+        let still = last_frame(0.0, None);
+        let [tracked, untracked] = [None, Some(stage.folder.path().to_owned())].map(|shaders| {
+            let moving = last_frame(SPEED, shaders);
+            let levels = moving.as_flattened().iter().zip(still.as_flattened());
+            levels.filter(|(a, b)| a.abs_diff(**b) > 12).count()
+        });
+        assert!(
+            10 * tracked < untracked,
+            "{tracked} levels differ, and {untracked} with no motion"
+        );
     });
 }
