@@ -7,7 +7,7 @@
 
 layout(rgba16f) uniform image3D radiance_out;
 
-int cascade = pyramid.filling;
+int cascade = unspecialised(pyramid.filling);
 
 // The 2³ finer cells as seen from the side that `normal` points to: front over back, then the mean.
 vec4 filtered(ivec3 first, int face, ivec3 normal) {
