@@ -87,7 +87,7 @@ pub struct Args {
 
     /// Use the shaders in this copy of farvox's shaders/ folder
     #[arg(long, value_name = "FOLDER")]
-    shaders: Option<PathBuf>,
+    shader_dir: Option<PathBuf>,
 
     #[command(flatten)]
     world: WorldArgs,
@@ -179,7 +179,7 @@ impl Args {
             frames: self.frames.map(|frames| frames as usize),
             quick: self.quick,
             budget_bytes: self.gpu.budget_bytes(),
-            shader_folder: self.shaders.clone(),
+            shader_folder: self.shader_dir.clone(),
             validate: self.gpu.validate,
         }
     }

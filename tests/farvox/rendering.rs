@@ -126,7 +126,7 @@ fn mistakes_are_explained_and_write_nothing() {
         (1, "w.fvw -o a.png --device nothing-of-the-kind", &["farvox devices"]),
         (1, "w.fvw -o a.png --kernel bad.glsl", &["bad.glsl:"]),
         (1, "-o a.png --exact --view-distance 60000", &["--view-distance"]),
-        (1, "-o a.png --exact --gpu-budget 16", &["--gpu-budget"]),
+        (1, "-o a.png --exact --view-distance 1200 --gpu-budget 16", &["--gpu-budget"]),
         (2, "w.fvw -o a.png --size 0x10", &["--size"]),
         (2, "w.fvw -o a.png --camera nan,0,0", &["--camera"]),
         (2, "w.fvw -o a.png --fov 180", &["--fov"]),

@@ -191,6 +191,7 @@ fn what_is_switched_off_is_not_run() {
             none,
             [
                 "upload",
+                "prepass",
                 "voxels",
                 "surfaces",
                 "tile lists",
