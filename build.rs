@@ -40,9 +40,10 @@ fn link_shaderc_parts() {
     let found: Vec<String> =
         archives.into_iter().filter(|archive| Path::new(archive).exists()).collect();
     if !found.is_empty() {
+        // Whole, or symbols would come from the shared library, which pkg-config puts on the line too.
+        let archives = found.join(",");
         println!(
-            "cargo::rustc-link-arg=-Wl,--start-group,{},-lstdc++,-lm,-lc,--end-group",
-            found.join(",")
+            "cargo::rustc-link-arg=-Wl,--whole-archive,{archives},--no-whole-archive,-lstdc++,-lm,-lc"
         );
     }
 }

@@ -1,12 +1,14 @@
 #version 450
 // Adapts the exposure to the picture, within bounds: a cave stays dark and snow stays bright.
-#include "lib/frame.glsl"
+#include "lib/sky.glsl"
 
 uniform sampler2D resolved;
 layout(std430) buffer ExposureOut { float exposure_out; };
 
 const float MIDDLE_GREY = 0.17;
-const float MIN_GAIN = 0.6, MAX_GAIN = 3.0;
+const float MIN_GAIN = 0.6;
+// The most at night, when all light is scaled up already, and by day, in a cave.
+const float NIGHT_GAIN = 3.0, DAY_GAIN = 5.0;
 // How many seconds the eye takes to adapt.
 const float ADAPTATION_TIME = 0.8;
 
@@ -25,7 +27,8 @@ void main() {
     // The mean of square roots heeds neither a few bright pixels nor a few black ones.
     float mean = 0.0;
     for (int lane = 0; lane < 64; lane++) mean += sums[lane] / 64.0;
-    float gain = clamp(pow(MIDDLE_GREY / max(mean * mean, 1e-5), 0.45), MIN_GAIN, MAX_GAIN);
+    float max_gain = max(DAY_GAIN * min(1.5 / daylight.exposure, 1.0), NIGHT_GAIN);
+    float gain = clamp(pow(MIDDLE_GREY / max(mean * mean, 1e-5), 0.45), MIN_GAIN, max_gain);
     bool adapts = IS_STILL == 0 && frame.history_age > 0u;
     exposure_out = adapts ? mix(gain, exposure_out, exp(-frame.time_step / ADAPTATION_TIME)) : gain;
 }

@@ -151,6 +151,8 @@ impl Drop for Workers {
 
 impl Shared {
     fn work(&self) {
+        #[cfg(target_os = "linux")]
+        become_batch_thread();
         let mut finished = None;
         loop {
             let mut residency = lock(&self.residency);
@@ -219,6 +221,23 @@ impl Shared {
     fn prepare(&self, key: ChunkKey, lamp_finder: &LampFinder) -> Prepared {
         let chunk = self.source.chunk(key);
         Prepared { chunk: PackedChunk::new(&chunk), lamps: lamp_finder.find(key, &chunk) }
+    }
+}
+
+/// A batch thread gets its fair share of the cores, but does not take one from the render thread as it
+/// wakes.
+#[cfg(target_os = "linux")]
+fn become_batch_thread() {
+    use thread_priority::{NormalThreadSchedulePolicy, ThreadPriority, ThreadSchedulePolicy};
+    // On the crate's scale of 0 to 99, this is the usual niceness of 0.
+    let usual = ThreadPriority::Crossplatform(47_u8.try_into().expect("47 is on the scale"));
+    let batch = ThreadSchedulePolicy::Normal(NormalThreadSchedulePolicy::Batch);
+    if let Err(error) = thread_priority::set_thread_priority_and_policy(
+        thread_priority::thread_native_id(),
+        usual,
+        batch,
+    ) {
+        tracing::debug!("cannot make a worker a batch thread: {error}");
     }
 }
 
