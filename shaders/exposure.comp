@@ -8,7 +8,7 @@ layout(std430) buffer ExposureOut { float exposure_out; };
 const float MIDDLE_GREY = 0.17;
 const float MIN_GAIN = 0.6;
 // The most at night, when all light is scaled up already, and by day, in a cave.
-const float NIGHT_GAIN = 3.0, DAY_GAIN = 5.0;
+const float NIGHT_GAIN = 3.0, DAY_GAIN = 4.0;
 // How many seconds the eye takes to adapt.
 const float ADAPTATION_TIME = 0.8;
 

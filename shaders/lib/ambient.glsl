@@ -4,8 +4,10 @@
 
 uniform usampler2D ambient;
 
-// Even a sealed cave has this much, so that its shape can just be made out.
-const vec3 FAINT_LIGHT = vec3(0.0016, 0.0018, 0.0022);
+// Even a sealed cave has this much, so that its shape can just be made out, at any hour alike.
+vec3 faint_light() {
+    return vec3(0.0016, 0.0018, 0.0022) / daylight.exposure;
+}
 
 // Light is shared only between points of about the same plane.
 struct Plane {
@@ -63,10 +65,10 @@ vec3 ambient_light(ivec2 pixel, Hit hit, vec3 direction, vec3 shading_normal) {
         light = mix(light, traced.rgb + bounce, total > 0.0 ? share : 0.0);
     }
 #endif
-    return light + FAINT_LIGHT;
+    return light + faint_light();
 }
 
 // From 0 in a sealed room to 1 under the open sky, given the ambient light on a surface.
 float openness(vec3 light, vec3 normal) {
-    return saturate(1.2 * luminance(light - FAINT_LIGHT) / luminance(hemisphere_light(normal)));
+    return saturate(1.2 * luminance(light - faint_light()) / luminance(hemisphere_light(normal)));
 }

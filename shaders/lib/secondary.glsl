@@ -32,7 +32,7 @@ vec3 secondary_radiance(Pixel pixel, vec3 origin, vec3 direction, Hit hit, vec2 
     // What is near the pixel is about as shut in as it is.
     float open = mix(openness(pixel.ambient, pixel.hit.normal), 1.0, smoothstep(30.0, 120.0, hit.t));
     vec3 radiance = glow(surface, -direction) + sun * reflected_light(surface, -direction, frame.light_direction)
-                  + surface.albedo * (0.8 * open * hemisphere_light(surface.normal) + FAINT_LIGHT);
+                  + surface.albedo * (0.8 * open * hemisphere_light(surface.normal) + faint_light());
 #if LAMPS
     radiance += lamp_light(surface, position, -direction, lights_around(position), random, 1);
 #endif

@@ -65,7 +65,7 @@ fn in_room(x: f64) -> Shot {
 }
 
 fn rooms_are_lit_by_their_openings_and_lamps_alone(renderer: &mut Renderer, frames: u32) {
-    for time_of_day in [7.0, 12.0, 15.0] {
+    for time_of_day in [0.0, 7.0, 12.0, 15.0] {
         let sealed = shoot(renderer, &Shot { time_of_day, ..in_room(0.0) }, frames / 4);
         let brightest = sealed.colours().as_flattened().iter().max().unwrap();
         assert!(
