@@ -42,7 +42,7 @@ pub mod internal {
     pub use crate::coords::{CHUNK_SHIFT, MAX_LOD, WORLD_LIMITS};
     pub use crate::formats::{VoxFile, is_saved_world, write_atomically};
     pub use crate::generate::{GENERATOR_VERSION, Generator};
-    pub use crate::material::{linear_to_srgb, parse_colour, srgb_to_linear};
+    pub use crate::material::{linear_colour, linear_to_srgb, parse_colour, srgb_to_linear};
     pub use crate::terrain::{
         HeightSample, HeightTile, MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, Terrain, TileKey,
     };

@@ -1,5 +1,7 @@
 //! Colours as people write them, and the sRGB curve.
 
+use glam::Vec3;
+
 /// Reads `#rrggbb`.
 pub fn parse_colour(text: &str) -> Result<[u8; 3], String> {
     text.strip_prefix('#')
@@ -17,6 +19,11 @@ pub fn format_colour([red, green, blue]: [u8; 3]) -> String {
 pub fn srgb_to_linear(level: u8) -> f32 {
     let encoded = f32::from(level) / 255.0;
     if encoded <= 0.04045 { encoded / 12.92 } else { ((encoded + 0.055) / 1.055).powf(2.4) }
+}
+
+/// Decodes an 8-bit sRGB colour into linear light.
+pub fn linear_colour(srgb: [u8; 3]) -> Vec3 {
+    Vec3::from_array(srgb.map(srgb_to_linear))
 }
 
 /// Encodes linear light as an 8-bit sRGB level.

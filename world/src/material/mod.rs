@@ -6,7 +6,7 @@ mod table;
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
-pub use colour::{linear_to_srgb, parse_colour, srgb_to_linear};
+pub use colour::{linear_colour, linear_to_srgb, parse_colour, srgb_to_linear};
 pub use table::MaterialTable;
 
 /// A material's place in its world's [`MaterialTable`].
