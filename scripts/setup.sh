@@ -4,7 +4,8 @@
 FARVOX_ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 FARVOX_CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/farvox
 
-BUILD_PACKAGES=(build-essential pkg-config libshaderc-dev glslang-dev spirv-tools)
+BUILD_PACKAGES=(build-essential pkg-config)
+SHADERC_PACKAGES=(libshaderc-dev glslang-dev spirv-tools)
 RUN_PACKAGES=(libvulkan1 mesa-vulkan-drivers libx11-xcb1 libxkbcommon-x11-0 libxcursor1 libxi6)
 TEST_PACKAGES=(vulkan-validationlayers xvfb xdotool x11-apps openbox weston)
 
@@ -46,7 +47,7 @@ install_packages() {
     [ ${#missing[@]} -gt 0 ] || return 0
     say "Installing system packages: ${missing[*]}"
     as_root apt-get update -qq >&2 || say "Some package lists could not be updated; trying with the old ones."
-    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
 # SwiftShader, the second software driver, comes with Debian's Chromium. Ubuntu has no such package.
@@ -83,6 +84,6 @@ find_shaderc() {
 # Takes the packages that the caller needs beyond those that build and run farvox.
 prepare() {
     command -v cargo >/dev/null || fail "farvox needs Rust. Install it from https://rustup.rs and try again."
-    install_packages "${BUILD_PACKAGES[@]}" "${RUN_PACKAGES[@]}" "$@"
+    install_packages "${BUILD_PACKAGES[@]}" "${SHADERC_PACKAGES[@]}" "${RUN_PACKAGES[@]}" "$@"
     find_shaderc
 }
