@@ -9,6 +9,7 @@
 mod chunk;
 mod coords;
 mod derived;
+mod draft;
 mod error;
 mod formats;
 mod generate;
@@ -40,6 +41,7 @@ pub use world::{Autosaver, Checkup, Saved, Summary, World};
 pub mod internal {
     pub use crate::chunk::CHUNK_VOLUME;
     pub use crate::coords::{CHUNK_SHIFT, MAX_LOD, WORLD_LIMITS};
+    pub use crate::draft::abandon_drafts;
     pub use crate::formats::{VoxFile, is_saved_world, write_atomically};
     pub use crate::generate::{GENERATOR_VERSION, Generator};
     pub use crate::material::{linear_colour, linear_to_srgb, parse_colour, srgb_to_linear};

@@ -7,6 +7,7 @@ use std::path::Path;
 use super::detect::extension;
 use super::{heightmap, minecraft, vox};
 use crate::coords::{VoxelBox, WORLD_LIMITS};
+use crate::draft::new_draft;
 use crate::error::{Error, Result};
 use crate::store::folder_of;
 use crate::world::World;
@@ -56,11 +57,7 @@ pub fn write_atomically(
     write: impl FnOnce(&mut BufWriter<&File>) -> Result<()>,
 ) -> Result<()> {
     let failed = |cause: io::Error| Error::io("write", path)(cause);
-    // Unlike the crate's own way, `create_new` gives the file the usual permissions.
-    let temporary = tempfile::Builder::new()
-        .prefix(".farvox-")
-        .make_in(folder_of(path), |path| File::create_new(path))
-        .map_err(failed)?;
+    let temporary = new_draft(folder_of(path)).map_err(failed)?;
     let mut file = BufWriter::new(temporary.as_file());
     write(&mut file)?;
     file.into_inner()

@@ -11,6 +11,7 @@ use std::time::Duration;
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags};
 
+use crate::draft::new_draft;
 use crate::error::{Error, Result};
 
 /// "FVXW", in the header of the file.
@@ -268,11 +269,7 @@ fn already_exists(path: &Path) -> Error {
 /// the path of an empty draft.
 pub fn create_atomically(path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
     let folder = fs::canonicalize(folder_of(path)).map_err(Error::io("create", path))?;
-    let draft = tempfile::Builder::new()
-        .prefix(".farvox-")
-        .suffix(".part")
-        .make_in(&folder, |draft| File::create_new(draft))
-        .map_err(Error::io("create", path))?;
+    let draft = new_draft(&folder).map_err(Error::io("create", path))?;
     write(draft.path())?;
     draft.as_file().sync_all().map_err(Error::io("write", path))?;
     draft.persist_noclobber(path).map_err(|failure| match failure.error.kind() {
