@@ -30,6 +30,7 @@ impl Pipeline {
         let mut spirv = library.clone().switch("IS_SOFTWARE_DRIVER", is_software).compile(file)?;
         let interface = Interface::of(&mut spirv)
             .map_err(|reason| GpuError::Shader(format!("{file}: {reason}")))?;
+        check_limits(gpu, &interface, file)?;
         let bindings: Vec<_> = (interface.slots.iter())
             .map(|slot| {
                 vk::DescriptorSetLayoutBinding::default()
@@ -77,6 +78,52 @@ impl Pipeline {
         }
         Ok(Self(Arc::new(pipeline)))
     }
+}
+
+/// A driver need not refuse a shader that is past its limits, and may crash instead.
+fn check_limits(gpu: &Gpu, interface: &Interface, file: &str) -> Result<()> {
+    use vk::DescriptorType as Kind;
+    let limits = &gpu.0.adapter.limits;
+    let used = |kind| interface.slots.iter().filter(|slot| slot.kind == kind).count() as u64;
+    let textures = limits
+        .max_per_stage_descriptor_samplers
+        .min(limits.max_per_stage_descriptor_sampled_images);
+    let group = interface.group_size.as_u64vec3();
+    let [width, height, depth] = limits.max_compute_work_group_size;
+    for (what, needed, most) in [
+        ("textures", used(Kind::COMBINED_IMAGE_SAMPLER), textures),
+        (
+            "storage images",
+            used(Kind::STORAGE_IMAGE),
+            limits.max_per_stage_descriptor_storage_images,
+        ),
+        (
+            "uniform buffers",
+            used(Kind::UNIFORM_BUFFER),
+            limits.max_per_stage_descriptor_uniform_buffers,
+        ),
+        (
+            "storage buffers",
+            used(Kind::STORAGE_BUFFER),
+            limits.max_per_stage_descriptor_storage_buffers,
+        ),
+        (
+            "invocations in a workgroup",
+            group.element_product(),
+            limits.max_compute_work_group_invocations,
+        ),
+        ("invocations along X", group.x, width),
+        ("invocations along Y", group.y, height),
+        ("invocations along Z", group.z, depth),
+    ] {
+        if needed > u64::from(most) {
+            return Err(GpuError::Unsupported(format!(
+                "{file} needs {needed} {what}, and the limit of {} is {most}",
+                gpu.info().name
+            )));
+        }
+    }
+    Ok(())
 }
 
 impl Drop for RawPipeline {

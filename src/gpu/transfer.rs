@@ -168,10 +168,8 @@ impl Commands {
         let (source, offset) = self.staging.push(&self.gpu, &patches.bytes)?;
         let regions: Vec<_> = (patches.boxes.iter())
             .map(|patch| {
-                assert!(
-                    (patch.corner + patch.size).cmple(image.size()).all(),
-                    "a patch outside its image"
-                );
+                let room = (image.size() >> patch.mip).max(UVec3::ONE).with_z(image.size().z);
+                assert!((patch.corner + patch.size).cmple(room).all(), "a patch outside its image");
                 assert_eq!(
                     patch.bytes as u64,
                     box_bytes(image, patch.size),

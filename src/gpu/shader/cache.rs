@@ -1,12 +1,17 @@
 //! SPIR-V kept on disk between runs. A cache that is missing, damaged or unwritable only costs time.
 
-use std::fs;
+use std::cmp::Reverse;
+use std::fs::{self, File};
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-/// A file holds the SPIR-V, then the checksum of it.
+/// Room for the shaders of some dozens of combinations of settings.
+const MAX_BYTES: u64 = 64 << 20;
+
+/// A file holds the SPIR-V, then the checksum of it. Its time of change is that of its last use.
 pub struct CacheEntry(Option<PathBuf>);
 
 impl CacheEntry {
@@ -15,7 +20,10 @@ impl CacheEntry {
     }
 
     pub fn load(&self) -> Option<Vec<u32>> {
-        let bytes = fs::read(self.0.as_ref()?).ok()?;
+        let path = self.0.as_ref()?;
+        let bytes = fs::read(path).ok()?;
+        // Where this fails nothing can be written, so nothing is removed either.
+        let _ = set_last_use(path, SystemTime::now());
         let (spirv, checksum) = bytes.split_last_chunk()?;
         let words = spirv.as_chunks().0.iter().copied().map(u32::from_ne_bytes);
         (xxh3_64(spirv) == u64::from_le_bytes(*checksum)).then(|| words.collect())
@@ -35,8 +43,32 @@ impl CacheEntry {
         file.write_all(spirv)?;
         file.write_all(&xxh3_64(spirv).to_le_bytes())?;
         file.persist(path)?;
-        Ok(())
+        trim(folder, MAX_BYTES)
     }
+}
+
+fn set_last_use(path: &Path, time: SystemTime) -> io::Result<()> {
+    File::options().write(true).open(path)?.set_modified(time)
+}
+
+/// Keeps the files that were used last, up to `max_bytes`.
+fn trim(folder: &Path, max_bytes: u64) -> io::Result<()> {
+    // Another farvox may be removing the same files, so one that has gone is passed over.
+    let mut files: Vec<_> = fs::read_dir(folder)?
+        .filter_map(|entry| {
+            let entry = entry.ok()?;
+            Some((entry.path(), entry.metadata().ok()?))
+        })
+        .collect();
+    files.sort_by_key(|(_, metadata)| Reverse(metadata.modified().ok()));
+    let mut bytes = 0;
+    for (path, metadata) in files {
+        bytes += metadata.len();
+        if bytes > max_bytes {
+            let _ = fs::remove_file(path);
+        }
+    }
+    Ok(())
 }
 
 #[cfg(test)]
@@ -60,5 +92,22 @@ mod tests {
         let under_a_file = CacheEntry(Some(path.join("entry.spv")));
         under_a_file.store(&[1]);
         assert_eq!(under_a_file.load(), None);
+    }
+
+    #[test]
+    fn a_full_cache_drops_what_was_used_longest_ago() {
+        let folder = tempfile::tempdir().unwrap();
+        let paths = ["used", "unused", "large", "new"].map(|name| folder.path().join(name));
+        let [used, unused, _, new] = paths.clone().map(|path| CacheEntry(Some(path)));
+        used.store(&[1]);
+        unused.store(&[2]);
+        File::create(&paths[2]).unwrap().set_len(MAX_BYTES - 24).unwrap();
+        for (day, path) in (1..).zip(&paths[..3]) {
+            let since = std::time::Duration::from_secs(day * 86_400);
+            set_last_use(path, SystemTime::UNIX_EPOCH + since).unwrap();
+        }
+        assert_eq!(used.load(), Some(vec![1]));
+        new.store(&[3]);
+        assert_eq!(paths.map(|path| path.exists()), [true, false, true, true]);
     }
 }
