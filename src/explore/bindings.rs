@@ -47,71 +47,86 @@ pub enum Action {
     Quit,
 }
 
-/// An action, its name in the settings file, its usual keys, and what the help says of it.
-pub type Entry = (Action, &'static str, &'static [&'static str], &'static str);
+pub struct Entry {
+    pub action: Action,
+    /// In the settings file.
+    pub name: &'static str,
+    usual_keys: &'static [&'static str],
+    /// What the help says of it. With none, it shares the line of the entry before.
+    pub words: &'static str,
+}
 
-/// Every action, under its heading in the help. One with no words is described with the one before.
+const fn entry(
+    action: Action,
+    name: &'static str,
+    usual_keys: &'static [&'static str],
+    words: &'static str,
+) -> Entry {
+    Entry { action, name, usual_keys, words }
+}
+
+/// Every action, under its heading in the help.
 pub const GROUPS: [(&str, &[Entry]); 4] = [
     (
         "Moving",
         &[
-            (Action::Forward, "forward", &["W", "ArrowUp"], "Move"),
-            (Action::Left, "left", &["A", "ArrowLeft"], ""),
-            (Action::Back, "back", &["S", "ArrowDown"], ""),
-            (Action::Right, "right", &["D", "ArrowRight"], ""),
-            (Action::Up, "up", &["Space"], "Up, or jump"),
-            (Action::Down, "down", &["C"], "Down"),
-            (Action::Faster, "faster", &["ShiftLeft", "ShiftRight"], "Faster"),
-            (Action::Walk, "walk", &["F"], "Walk or fly"),
-            (Action::FlyThrough, "fly-through", &["T"], "Fly-through"),
-            (Action::GoTo, "go-to", &["G"], "Go to a position"),
+            entry(Action::Forward, "forward", &["W", "ArrowUp"], "Move"),
+            entry(Action::Left, "left", &["A", "ArrowLeft"], ""),
+            entry(Action::Back, "back", &["S", "ArrowDown"], ""),
+            entry(Action::Right, "right", &["D", "ArrowRight"], ""),
+            entry(Action::Up, "up", &["Space"], "Up, or jump"),
+            entry(Action::Down, "down", &["C"], "Down"),
+            entry(Action::Faster, "faster", &["ShiftLeft", "ShiftRight"], "Faster"),
+            entry(Action::Walk, "walk", &["F"], "Walk or fly"),
+            entry(Action::FlyThrough, "fly-through", &["T"], "Fly-through"),
+            entry(Action::GoTo, "go-to", &["G"], "Go to a position"),
         ],
     ),
     (
         "Building",
         &[
-            (Action::Break, "break", &["MouseLeft"], "Break"),
-            (Action::Place, "place", &["MouseRight"], "Place"),
-            (Action::Pick, "pick", &["MouseMiddle", "Q"], "Pick a material"),
-            (Action::Palette, "palette", &["E"], "All materials"),
-            (Action::Slot(0), "slot-1", &["1"], "Materials at hand"),
-            (Action::Slot(1), "slot-2", &["2"], ""),
-            (Action::Slot(2), "slot-3", &["3"], ""),
-            (Action::Slot(3), "slot-4", &["4"], ""),
-            (Action::Slot(4), "slot-5", &["5"], ""),
-            (Action::Slot(5), "slot-6", &["6"], ""),
-            (Action::Slot(6), "slot-7", &["7"], ""),
-            (Action::Slot(7), "slot-8", &["8"], ""),
-            (Action::Slot(8), "slot-9", &["9"], ""),
-            (Action::Brush, "brush", &["B"], "Voxel, sphere or box"),
-            (Action::SmallerBrush, "smaller-brush", &["Minus"], "Brush size"),
-            (Action::LargerBrush, "larger-brush", &["Equal"], ""),
-            (Action::Undo, "undo", &["Ctrl+Z"], "Undo, redo"),
-            (Action::Redo, "redo", &["Ctrl+Y"], ""),
-            (Action::Save, "save", &["Ctrl+S", "F5"], "Save now"),
+            entry(Action::Break, "break", &["MouseLeft"], "Break"),
+            entry(Action::Place, "place", &["MouseRight"], "Place"),
+            entry(Action::Pick, "pick", &["MouseMiddle", "Q"], "Pick a material"),
+            entry(Action::Palette, "palette", &["E"], "All materials"),
+            entry(Action::Slot(0), "slot-1", &["1"], "Materials at hand"),
+            entry(Action::Slot(1), "slot-2", &["2"], ""),
+            entry(Action::Slot(2), "slot-3", &["3"], ""),
+            entry(Action::Slot(3), "slot-4", &["4"], ""),
+            entry(Action::Slot(4), "slot-5", &["5"], ""),
+            entry(Action::Slot(5), "slot-6", &["6"], ""),
+            entry(Action::Slot(6), "slot-7", &["7"], ""),
+            entry(Action::Slot(7), "slot-8", &["8"], ""),
+            entry(Action::Slot(8), "slot-9", &["9"], ""),
+            entry(Action::Brush, "brush", &["B"], "Voxel, sphere or box"),
+            entry(Action::SmallerBrush, "smaller-brush", &["Minus"], "Brush size"),
+            entry(Action::LargerBrush, "larger-brush", &["Equal"], ""),
+            entry(Action::Undo, "undo", &["Ctrl+Z"], "Undo, redo"),
+            entry(Action::Redo, "redo", &["Ctrl+Y"], ""),
+            entry(Action::Save, "save", &["Ctrl+S", "F5"], "Save now"),
         ],
     ),
     (
         "Picture",
         &[
-            (Action::Earlier, "earlier", &["Comma"], "Time of day"),
-            (Action::Later, "later", &["Period"], ""),
-            (Action::Light, "light", &["L"], "Carry a light"),
-            (Action::NextQuality, "next-quality", &["P"], "Next quality"),
-            (Action::NextView, "next-view", &["V"], "Next debug view"),
-            (Action::NextKernel, "next-kernel", &["K"], "Next kernel"),
+            entry(Action::Earlier, "earlier", &["Comma"], "Time of day"),
+            entry(Action::Later, "later", &["Period"], ""),
+            entry(Action::Light, "light", &["L"], "Carry a light"),
+            entry(Action::NextQuality, "next-quality", &["P"], "Next quality"),
+            entry(Action::NextView, "next-view", &["V"], "Next debug view"),
+            entry(Action::NextKernel, "next-kernel", &["K"], "Next kernel"),
         ],
     ),
     (
         "Window",
         &[
-            (Action::Help, "help", &["F1"], "These keys"),
-            (Action::Screenshot, "screenshot", &["F2"], "Screenshot"),
-            (Action::Panel, "panel", &["F3"], "Timings and settings"),
-            (Action::HideOverlay, "hide-overlay", &["H"], "Hide the overlay"),
-            (Action::Fullscreen, "fullscreen", &["F11"], "Fullscreen"),
-            (Action::FreeCursor, "free-cursor", &["Escape"], "Free the cursor"),
-            (Action::Quit, "quit", &["Ctrl+Q"], "Save and quit"),
+            entry(Action::Help, "help", &["F1"], "These keys"),
+            entry(Action::Screenshot, "screenshot", &["F2"], "Screenshot"),
+            entry(Action::Panel, "panel", &["F3"], "Timings and settings"),
+            entry(Action::HideOverlay, "hide-overlay", &["H"], "Hide the overlay"),
+            entry(Action::Fullscreen, "fullscreen", &["F11"], "Fullscreen"),
+            entry(Action::FreeCursor, "free-cursor", &["Escape"], "Free the cursor"),
+            entry(Action::Quit, "quit", &["Ctrl+Q"], "Save and quit"),
         ],
     ),
 ];
@@ -134,13 +149,41 @@ pub struct Chord {
     pub with_ctrl: bool,
 }
 
+/// A button as it goes down.
+#[derive(Clone, Copy)]
+pub struct Press {
+    pub button: Button,
+    /// With Ctrl held, the button that it counts as. A letter goes by what is printed on its key, or
+    /// Ctrl+Z would redo on a German keyboard, and Ctrl+A would quit on a French one.
+    with_ctrl: Option<Button>,
+}
+
+impl Press {
+    /// `printed` is what the layout makes of a key.
+    pub fn new(button: Button, printed: Option<&str>, is_ctrl_held: bool) -> Self {
+        let letter = printed
+            .filter(|text| text.len() == 1)
+            .and_then(|text| named(&format!("Key{}", text.to_ascii_uppercase())).map(Button::Key));
+        Self { button, with_ctrl: is_ctrl_held.then_some(letter.unwrap_or(button)) }
+    }
+}
+
+#[cfg(test)]
+impl From<Chord> for Press {
+    fn from(chord: Chord) -> Self {
+        Self::new(chord.button, None, chord.with_ctrl)
+    }
+}
+
+/// The variant of an enum that has this name.
+fn named<T: for<'a> Deserialize<'a>>(name: &str) -> Option<T> {
+    T::deserialize(StrDeserializer::<NameError>::new(name)).ok()
+}
+
 impl FromStr for Chord {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        fn named<T: for<'a> Deserialize<'a>>(name: &str) -> Option<T> {
-            T::deserialize(StrDeserializer::<NameError>::new(name)).ok()
-        }
         let after_ctrl =
             text.split_once('+').filter(|(held, _)| held.trim().eq_ignore_ascii_case("ctrl"));
         let mut name = after_ctrl.map_or(text, |(_, name)| name).trim().to_owned();
@@ -173,8 +216,8 @@ pub struct Bindings(Vec<(Chord, Action)>);
 
 impl Default for Bindings {
     fn default() -> Self {
-        let pairs = entries().flat_map(|&(action, _, keys, _)| {
-            keys.iter().map(move |key| (key.parse().expect("the usual keys exist"), action))
+        let pairs = entries().flat_map(|&Entry { action, usual_keys, .. }| {
+            usual_keys.iter().map(move |key| (key.parse().expect("the usual keys exist"), action))
         });
         Self(pairs.collect())
     }
@@ -188,9 +231,10 @@ impl Bindings {
     }
 
     /// A button that means nothing with Ctrl keeps its plain meaning.
-    pub fn action(&self, chord: Chord) -> Option<Action> {
+    pub fn action(&self, press: Press) -> Option<Action> {
         let find = |wanted| self.0.iter().find(|(chord, _)| *chord == wanted).map(|pair| pair.1);
-        find(chord).or_else(|| find(Chord { with_ctrl: false, ..chord }))
+        let shortcut = press.with_ctrl.and_then(|button| find(Chord { button, with_ctrl: true }));
+        shortcut.or_else(|| find(Chord { button: press.button, with_ctrl: false }))
     }
 
     /// The first key for `action`, as the overlay names it.
@@ -219,14 +263,30 @@ mod tests {
     #[test]
     fn each_usual_key_does_one_thing_and_is_in_the_manual() {
         let (bindings, manual) = (Bindings::default(), include_str!("../../docs/exploring.md"));
-        for &(action, name, keys, _) in entries() {
-            for key in keys {
+        for &Entry { action, name, usual_keys, .. } in entries() {
+            for key in usual_keys {
                 let chord: Chord = key.parse().unwrap();
-                assert_eq!((bindings.action(chord), &*chord.to_string()), (Some(action), *key));
+                assert_eq!(
+                    (bindings.action(chord.into()), &*chord.to_string()),
+                    (Some(action), *key)
+                );
             }
             let is_listed =
                 matches!(action, Action::Slot(1..8)) || manual.contains(&format!("`{name}`"));
             assert!(is_listed, "{name}");
         }
+    }
+
+    #[test]
+    fn shortcuts_go_by_letter_and_plain_keys_by_place() {
+        let action = |place, printed, is_ctrl_held| {
+            Bindings::default().action(Press::new(Button::Key(place), Some(printed), is_ctrl_held))
+        };
+        // A French keyboard has Z and A where a US one has W and Q.
+        assert_eq!(action(KeyCode::KeyW, "z", false), Some(Action::Forward));
+        assert_eq!(action(KeyCode::KeyW, "z", true), Some(Action::Undo));
+        assert_eq!(action(KeyCode::KeyQ, "a", true), Some(Action::Pick));
+        // A Russian one has no Latin letters to go by.
+        assert_eq!(action(KeyCode::KeyZ, "я", true), Some(Action::Undo));
     }
 }

@@ -75,11 +75,18 @@ impl Editor {
         self.slots[self.slot] = material;
     }
 
+    /// A large brush grows in larger steps.
+    pub fn grow(&mut self) {
+        self.resize(self.radius + 1 + self.radius / 6);
+    }
+
+    pub fn shrink(&mut self) {
+        self.resize(self.radius - 1 - (self.radius - 1) / 6);
+    }
+
     /// Takes the sphere if a single voxel was in hand, since that has no size.
-    pub fn resize(&mut self, is_larger: bool) {
-        let step = 1 + (self.radius - i32::from(!is_larger)) / 6;
-        self.radius =
-            (self.radius + if is_larger { step } else { -step }).clamp(1, Self::MAX_RADIUS);
+    fn resize(&mut self, radius: i32) {
+        self.radius = radius.clamp(1, Self::MAX_RADIUS);
         if self.brush == Brush::Voxel {
             self.brush = Brush::Sphere;
         }

@@ -3,7 +3,7 @@
 use winit::event::{ElementState, KeyEvent, MouseScrollDelta, WindowEvent};
 use winit::keyboard::{Key, NamedKey, PhysicalKey};
 
-use super::bindings::{Button, Chord};
+use super::bindings::{Button, Press};
 use super::session::Session;
 use super::state::State;
 
@@ -15,7 +15,6 @@ impl Session {
     pub fn on_event(&mut self, event: &WindowEvent) -> anyhow::Result<()> {
         let state = &mut self.state;
         let is_for_overlay = self.overlay.on_event(&self.window, event, state.is_captured);
-        let chord = |button| Chord { button, with_ctrl: self.is_ctrl_held };
         match *event {
             WindowEvent::RedrawRequested => return self.frame(),
             WindowEvent::CloseRequested | WindowEvent::Destroyed => state.wants_to_quit = true,
@@ -36,14 +35,15 @@ impl Session {
                 } else if state.open.go_to.is_some() {
                     type_position(state, key);
                 } else if !(is_for_overlay || key.repeat || is_synthetic) {
-                    state.press(chord(Button::Key(code)));
+                    let printed = key.logical_key.to_text();
+                    state.press(Press::new(Button::Key(code), printed, self.is_ctrl_held));
                 }
             }
             WindowEvent::MouseInput { state: ElementState::Released, button, .. } => {
                 state.input.release(Button::Mouse(button));
             }
             WindowEvent::MouseInput { button, .. } if state.is_captured => {
-                state.press(chord(Button::Mouse(button)));
+                state.press(Press::new(Button::Mouse(button), None, self.is_ctrl_held));
             }
             // The click that captures the mouse must not also dig a hole.
             WindowEvent::MouseInput { .. } if !is_for_overlay => {

@@ -25,15 +25,24 @@ pub struct Messages {
 }
 
 impl Messages {
-    /// Shows `text` for as long as it takes to read, and does not log it.
-    pub fn show(&mut self, text: impl Into<String>, is_warning: bool) {
-        let text = text.into();
+    /// Shows `text` for as long as it takes to read.
+    fn show(&mut self, text: String, is_warning: bool) {
         self.notes.retain(|note| note.text != text);
         if self.notes.len() == MAX_NOTES {
             self.notes.pop_front();
         }
         let seconds_left = 2.0 + text.len() as f64 / 12.0;
         self.notes.push_back(Note { text, is_warning, seconds_left });
+    }
+
+    /// For what is not worth logging.
+    pub fn hint(&mut self, text: &str) {
+        self.show(text.to_owned(), false);
+    }
+
+    /// For a warning that has been logged already.
+    pub fn pass_on(&mut self, warning: &str) {
+        self.show(warning.to_owned(), true);
     }
 
     pub fn tell(&mut self, text: String) {

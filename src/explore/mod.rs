@@ -6,6 +6,7 @@
 mod bindings;
 mod editor;
 mod events;
+mod go_to;
 mod input;
 mod messages;
 mod overlay;
@@ -13,11 +14,13 @@ mod player;
 mod preferences;
 mod resolution;
 mod saving;
+mod screenshot;
 mod session;
 mod state;
 mod surroundings;
 mod walker;
 mod watch;
+mod window;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -66,12 +69,7 @@ pub fn run(options: &Options<'_>) -> anyhow::Result<()> {
         tracing::debug!("{error}");
         no_display()
     })?;
-    let is_interrupted = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, Arc::clone(&is_interrupted))
-            .context("cannot catch Ctrl-C")?;
-    }
-    let mut app = App { options, is_interrupted, session: None, outcome: Ok(()) };
+    let mut app = App { options, is_interrupted: Arc::default(), session: None, outcome: Ok(()) };
     let ended = event_loop.run_app(&mut app);
     app.close();
     app.outcome.and(ended.context("the connection to the display was lost"))
@@ -98,6 +96,16 @@ struct App<'a> {
 }
 
 impl App<'_> {
+    fn open(&mut self, event_loop: &ActiveEventLoop) -> anyhow::Result<()> {
+        self.session = Some(Session::open(event_loop, self.options)?);
+        // Opening can take long and makes no edits, so until here Ctrl-C ends the process at once.
+        for signal in [SIGINT, SIGTERM] {
+            signal_hook::flag::register(signal, Arc::clone(&self.is_interrupted))
+                .context("cannot catch Ctrl-C")?;
+        }
+        Ok(())
+    }
+
     /// Keeps the first failure for the exit status, and logs any that follow from it.
     fn fail(&mut self, error: anyhow::Error) {
         match self.outcome {
@@ -116,11 +124,11 @@ impl App<'_> {
 impl ApplicationHandler for App<'_> {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         // Some systems say this twice.
-        if self.session.is_none() && self.outcome.is_ok() {
-            match Session::open(event_loop, self.options) {
-                Ok(session) => self.session = Some(session),
-                Err(error) => self.fail(error),
-            }
+        if self.session.is_none()
+            && self.outcome.is_ok()
+            && let Err(error) = self.open(event_loop)
+        {
+            self.fail(error);
         }
     }
 

@@ -56,8 +56,10 @@ impl Preferences {
         let mut taken: Vec<(Chord, &str)> = Vec::new();
         for (name, keys) in &keys {
             let mistake = |reason: String| file.error_at(keys.span().start, reason);
-            let (action, ..) = entries().find(|entry| entry.1 == name).ok_or_else(|| {
-                mistake(Error::unknown("action", name, entries().map(|entry| entry.1)).to_string())
+            let entry = entries().find(|entry| entry.name == name).ok_or_else(|| {
+                mistake(
+                    Error::unknown("action", name, entries().map(|entry| entry.name)).to_string(),
+                )
             })?;
             let names = match keys.get_ref() {
                 Keys::One(name) => std::slice::from_ref(name),
@@ -69,7 +71,7 @@ impl Preferences {
                 return Err(mistake(format!("{chord} is also given to `{other}`: choose one")));
             }
             taken.extend(chords.iter().map(|&chord| (chord, name.as_str())));
-            bindings.set(*action, &chords);
+            bindings.set(entry.action, &chords);
         }
         Ok(Self {
             mouse_sensitivity: mouse_sensitivity.map_or(1.0, Spanned::into_inner),
@@ -93,7 +95,7 @@ mod tests {
         let text =
             "mouse-sensitivity = 2\n[keys]\nforward = \"e\"\nsave = [\"ctrl + F9\"]\nquit = []";
         let preferences = parse(text).unwrap();
-        let action = |key: &str| preferences.bindings.action(key.parse().unwrap());
+        let action = |key: &str| preferences.bindings.action(key.parse::<Chord>().unwrap().into());
         assert_eq!(preferences.mouse_sensitivity, 2.0);
         assert_eq!([action("E"), action("W")], [Some(Action::Forward), None]);
         assert_eq!([action("Ctrl+F9"), action("F9")], [Some(Action::Save), None]);

@@ -5,6 +5,7 @@
 
 use glam::UVec2;
 
+use crate::gpu::DeviceKind;
 use crate::render::Shot;
 
 /// Each has about 70% of the pixels of the one before.
@@ -29,7 +30,8 @@ pub struct Resolution {
 }
 
 impl Resolution {
-    pub fn new(fixed: Option<f64>, is_software: bool) -> Self {
+    pub fn new(fixed: Option<f64>, device: DeviceKind) -> Self {
+        let is_software = device == DeviceKind::Software;
         let step = if is_software { SCALES.len() - 1 } else { 0 };
         Self { fixed, is_software, step, samples: Vec::new() }
     }
@@ -98,7 +100,7 @@ mod tests {
     #[test]
     fn the_scale_settles_within_the_budget_and_recovers() {
         for full_ms in (15..200).step_by(3).map(f64::from) {
-            let mut resolution = Resolution::new(None, false);
+            let mut resolution = Resolution::new(None, DeviceKind::Discrete);
             let mut seen = scales(&mut resolution, full_ms);
             let ms = full_ms * seen[399].powi(2);
             assert!((0.5..=1.05).contains(&(ms / GPU_BUDGET_MS)), "{ms} ms from {full_ms} ms");
@@ -110,7 +112,7 @@ mod tests {
 
     #[test]
     fn a_chosen_scale_stays_and_a_small_window_keeps_its_rows() {
-        assert_eq!(scales(&mut Resolution::new(Some(0.9), false), 500.0)[399], 0.9);
-        assert_eq!(Resolution::new(None, true).scale(UVec2::new(320, 240)), 0.5);
+        assert_eq!(scales(&mut Resolution::new(Some(0.9), DeviceKind::Discrete), 500.0)[399], 0.9);
+        assert_eq!(Resolution::new(None, DeviceKind::Software).scale(UVec2::new(320, 240)), 0.5);
     }
 }

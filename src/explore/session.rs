@@ -1,16 +1,13 @@
 //! An open window, and its frames.
 
-use std::path::{Path, PathBuf};
+use std::mem;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
-use std::{fs, mem};
 
-use anyhow::Context;
-use farvox_world::Error;
 use glam::UVec2;
-use winit::dpi::PhysicalSize;
 use winit::event_loop::ActiveEventLoop;
-use winit::window::{CursorGrabMode, Fullscreen, Window};
+use winit::window::Window;
 
 use super::messages::Trouble;
 use super::overlay::{Meters, Overlay};
@@ -18,16 +15,14 @@ use super::resolution::Resolution;
 use super::saving::Saving;
 use super::state::{Request, State};
 use super::watch::Watch;
-use super::{Options, data_folder};
-use crate::gpu::{DeviceKind, Filter, Format, GpuError, Image, Swapchain};
+use super::{Options, data_folder, screenshot, window};
+use crate::gpu::{Filter, Format, GpuError, Image, Swapchain};
 use crate::render::{Kernel, Output, Quality, Renderer, Settings, Shot};
 
 /// After a longer pause the world goes on from where it stood.
 const MAX_FRAME_SECONDS: f64 = 0.25;
 /// With no timestamps, this much of the time between frames is taken to be work, and not a wait.
 const BUSY_SHARE: f64 = 0.7;
-/// X11 counts a window's sides in 16 bits, and no screen comes near this.
-const MAX_WINDOW_SIDE: u32 = 16_384;
 
 pub struct Session {
     pub state: State,
@@ -55,7 +50,7 @@ pub struct Session {
 impl Session {
     pub fn open(event_loop: &ActiveEventLoop, options: &Options<'_>) -> anyhow::Result<Self> {
         let Options { world, shot, .. } = options;
-        let window = Arc::new(open_window(event_loop, options)?);
+        let window = Arc::new(window::open(event_loop, options)?);
         let mut swapchain = Swapchain::open(Arc::clone(&window), &options.gpu)?;
         let gpu = swapchain.gpu().clone();
         shot.check(&gpu)?;
@@ -84,10 +79,7 @@ impl Session {
             state,
             renderer,
             picture,
-            resolution: Resolution::new(
-                options.render_scale,
-                gpu.info().kind == DeviceKind::Software,
-            ),
+            resolution: Resolution::new(options.render_scale, gpu.info().kind),
             meters: Meters::new(&gpu),
             watch,
             notices: Vec::new(),
@@ -178,7 +170,7 @@ impl Session {
 
         for notice in self.renderer.notices(0) {
             if !self.notices.contains(&notice) {
-                self.state.messages.show(&notice, true);
+                self.state.messages.pass_on(&notice);
                 self.notices.push(notice);
             }
         }
@@ -190,26 +182,11 @@ impl Session {
             self.quit();
         }
         if mem::take(&mut self.state.toggles_fullscreen) {
-            let is_windowed = self.window.fullscreen().is_none();
-            self.window.set_fullscreen(is_windowed.then_some(Fullscreen::Borderless(None)));
+            window::toggle_fullscreen(&self.window);
         }
         if mem::replace(&mut self.has_cursor, self.state.is_captured) != self.state.is_captured {
-            self.grab_cursor();
+            window::capture_cursor(&self.window, self.has_cursor);
         }
-    }
-
-    fn grab_cursor(&self) {
-        let grab = |mode| self.window.set_cursor_grab(mode);
-        let grabbed = if self.has_cursor {
-            grab(CursorGrabMode::Locked).or_else(|_| grab(CursorGrabMode::Confined))
-        } else {
-            grab(CursorGrabMode::None)
-        };
-        if let Err(error) = grabbed {
-            tracing::debug!("cannot hold the cursor in the window: {error}");
-        }
-        self.window.set_cursor_visible(!self.has_cursor);
-        tracing::debug!("{} the mouse", if self.has_cursor { "captured" } else { "freed" });
     }
 
     /// Stays open, once, if the edits cannot be saved anywhere.
@@ -279,29 +256,14 @@ impl Session {
     /// At the window's full size whatever the render scale, and with no overlay.
     fn take_screenshot(&mut self) -> anyhow::Result<()> {
         self.pause("Taking a screenshot")?;
-        let picture = self.renderer.still(&self.state.shot(self.size()), None, &|_, _| {})?.picture;
-        let folder = dirs::picture_dir().map(|pictures| pictures.join("farvox"));
-        let path = free_picture_name(&folder.unwrap_or_else(|| data_folder().join("screenshots")));
-        match path.and_then(|path| picture.save_png(&path).map(|()| path)) {
+        let shot = self.state.shot(self.size());
+        match screenshot::take(&mut self.renderer, &shot) {
             Ok(path) => self.state.messages.tell(format!("wrote {}", path.display())),
+            Err(error) if is_fatal(&error) => return Err(error),
             Err(error) => self.state.messages.warn(error),
         }
         Ok(())
     }
-}
-
-fn open_window(event_loop: &ActiveEventLoop, options: &Options<'_>) -> anyhow::Result<Window> {
-    let UVec2 { x: width, y: height } = options.shot.size;
-    anyhow::ensure!(
-        width.max(height) <= MAX_WINDOW_SIDE,
-        "a window cannot be {width}x{height} pixels: choose a --size up to {MAX_WINDOW_SIDE} a side"
-    );
-    let name = options.source.as_deref().and_then(Path::file_name);
-    let attributes = Window::default_attributes()
-        .with_title(name.map_or("farvox".to_owned(), |name| format!("{} - farvox", name.display())))
-        .with_inner_size(PhysicalSize::new(width, height))
-        .with_fullscreen(options.is_fullscreen.then_some(Fullscreen::Borderless(None)));
-    event_loop.create_window(attributes).context("cannot open a window")
 }
 
 /// Watches each file of the user's that the picture is made from.
@@ -323,10 +285,4 @@ fn is_fatal(error: &anyhow::Error) -> bool {
         error.downcast_ref(),
         Some(GpuError::OutOfMemory | GpuError::DeviceLost | GpuError::Driver(_))
     )
-}
-
-fn free_picture_name(folder: &Path) -> farvox_world::Result<PathBuf> {
-    fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
-    let mut names = (1_u64..).map(|number| folder.join(format!("farvox-{number:04}.png")));
-    Ok(names.find(|name| !name.exists()).expect("a folder holds only so many files"))
 }

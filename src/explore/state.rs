@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use anyhow::{Context, ensure};
 use clap::ValueEnum;
-use farvox_world::internal::WORLD_LIMITS;
 use farvox_world::{MaterialId, VoxelBox, World};
-use glam::{DVec2, DVec3, UVec2, Vec3Swizzles};
+use glam::{DVec2, UVec2};
 
-use super::bindings::{Action, Chord};
+use super::bindings::{Action, Press};
 use super::editor::{Brush, Editor, Target};
+use super::go_to;
 use super::input::Input;
 use super::messages::Messages;
 use super::player::{Player, Travel};
@@ -25,8 +24,6 @@ const FIRST_REPEAT: f64 = 0.4;
 const REPEAT: f64 = 0.18;
 /// Above these metres a second nothing is highlighted, since each frame would generate chunks for it.
 const MAX_AIMING_SPEED: f64 = 60.0;
-/// Going to a column puts the eye this many metres above it.
-const ARRIVAL_HEIGHT: f64 = 25.0;
 
 /// What only the renderer can do. It is done before the next frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -148,9 +145,9 @@ impl State {
         }
     }
 
-    pub fn press(&mut self, chord: Chord) {
-        if let Some(action) = self.preferences.bindings.action(chord) {
-            self.input.press(chord.button, action);
+    pub fn press(&mut self, press: Press) {
+        if let Some(action) = self.preferences.bindings.action(press) {
+            self.input.press(press.button, action);
             self.act(action);
         }
     }
@@ -178,8 +175,8 @@ impl State {
             }
             Action::Slot(slot) => self.editor.slot = slot,
             Action::Brush => self.editor.brush = after(&Brush::ALL, &self.editor.brush),
-            Action::LargerBrush => self.editor.resize(true),
-            Action::SmallerBrush => self.editor.resize(false),
+            Action::LargerBrush => self.editor.grow(),
+            Action::SmallerBrush => self.editor.shrink(),
             Action::Undo => self.retrace(self.world.undo(), "nothing to undo"),
             Action::Redo => self.retrace(self.world.redo(), "nothing to redo"),
             Action::Save => {
@@ -238,23 +235,7 @@ impl State {
 
     /// Goes to `X, Y, Z`, or to above the ground at `X, Z`.
     pub fn go_to(&mut self, text: &str) -> anyhow::Result<()> {
-        let words = text.split([',', ' ']).filter(|word| !word.is_empty());
-        let numbers: Option<Vec<f64>> = words.map(|word| word.parse().ok()).collect();
-        let (mut eye, has_height) = match numbers.as_deref() {
-            Some(&[x, y, z]) => Some((DVec3::new(x, y, z), true)),
-            Some(&[x, z]) => Some((DVec3::new(x, self.player.viewpoint().position.y, z), false)),
-            _ => None,
-        }
-        .with_context(|| format!("\"{text}\" is no position: type X, Y, Z or X, Z"))?;
-        ensure!(
-            eye.is_finite() && WORLD_LIMITS.contains(eye.floor().as_ivec3()),
-            "{text} is outside the world: X and Z must be within ±{}, and Y within ±{}",
-            WORLD_LIMITS.max.x,
-            WORLD_LIMITS.max.y
-        );
-        if !has_height && let Some(top) = self.around.surface(eye.xz().floor().as_ivec2()) {
-            eye.y = top + ARRIVAL_HEIGHT;
-        }
+        let eye = go_to::destination(text, self.player.viewpoint().position, &self.around)?;
         self.player.go_to(eye);
         self.requests.push(Request::LoadHorizon);
         tracing::debug!("went to {eye}");
@@ -268,7 +249,7 @@ impl State {
     fn fill(&mut self, material: MaterialId) {
         self.until_repeat = FIRST_REPEAT;
         let Some(target) = self.aim() else {
-            return self.messages.show("nothing is within reach: go nearer", false);
+            return self.messages.hint("nothing is within reach: go nearer");
         };
         match self.editor.apply(&self.world, target, material, self.player.body()) {
             Ok(changed) => self.show_edit(changed),
@@ -279,7 +260,7 @@ impl State {
     fn retrace(&mut self, step: farvox_world::Result<Option<VoxelBox>>, if_none: &str) {
         match step {
             Ok(Some(changed)) => self.show_edit(changed),
-            Ok(None) => self.messages.show(if_none, false),
+            Ok(None) => self.messages.hint(if_none),
             Err(error) => self.messages.warn(error),
         }
     }
@@ -303,9 +284,10 @@ fn after<T: Clone + PartialEq>(values: &[T], current: &T) -> T {
 mod tests {
     use farvox_world::Preset;
     use farvox_world::internal::TextFile;
-    use glam::IVec3;
+    use glam::{DVec3, IVec3, Vec3Swizzles};
 
     use super::*;
+    use crate::explore::bindings::Chord;
     use crate::render::{Camera, Output};
 
     /// Looks north and down at a world of `preset`, from 4 m up.
@@ -324,7 +306,7 @@ mod tests {
 
     fn tap(state: &mut State, key: &str) {
         let chord: Chord = key.parse().unwrap();
-        state.press(chord);
+        state.press(chord.into());
         state.input.release(chord.button);
     }
 
@@ -377,7 +359,7 @@ mod tests {
             for wrong in ["", "1", "1,2,3,4", "1,e,3", "1e99,0", "0 2e6 0"] {
                 assert!(state.go_to(wrong).is_err(), "{wrong}");
             }
-            assert_eq!(eye_after(state, 1), DVec3::new(-1e9, ARRIVAL_HEIGHT, 77.0));
+            assert_eq!(eye_after(state, 1), DVec3::new(-1e9, go_to::ARRIVAL_HEIGHT, 77.0));
         });
     }
 

@@ -43,12 +43,11 @@ fn group(ui: &mut Ui, title: &str, entries: &[Entry], bindings: &Bindings) {
         row("Mouse", "Look");
         row("Wheel", "Flying speed");
     }
-    for together in entries.chunk_by(|_, (.., words)| words.is_empty()) {
-        let keys: Vec<String> =
-            together.iter().map(|&(action, ..)| bindings.label(action)).collect();
+    for together in entries.chunk_by(|_, next| next.words.is_empty()) {
+        let keys: Vec<String> = together.iter().map(|entry| bindings.label(entry.action)).collect();
         match &keys[..] {
-            [first, _, _, _, .., last] => row(&format!("{first} to {last}"), together[0].3),
-            few => row(&few.join(", "), together[0].3),
+            [first, _, _, _, .., last] => row(&format!("{first} to {last}"), together[0].words),
+            few => row(&few.join(", "), together[0].words),
         }
     }
     ui.end_row();
