@@ -1,11 +1,9 @@
-//! The arguments that several commands share, and the parsers of their values.
+//! The arguments that say which world a command works on.
 
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
-use farvox_world::internal::{WORLD_LIMITS, is_saved_world};
-use farvox_world::{ImportReport, Preset, VoxelBox, World};
-use glam::{DVec3, IVec3};
+use farvox_world::internal::is_saved_world;
+use farvox_world::{ImportReport, Preset, World};
 
 use super::import_args::ImportArgs;
 
@@ -86,6 +84,17 @@ impl WorldArgs {
         Ok(opened?.0)
     }
 
+    /// Fails if writing to `output` would replace the world's own file.
+    pub fn check_is_not(&self, output: &Path) -> anyhow::Result<()> {
+        let input = self.world.as_ref().and_then(|input| input.canonicalize().ok());
+        anyhow::ensure!(
+            input.is_none() || input != output.canonicalize().ok(),
+            "{} is the file being read: write to another file",
+            output.display()
+        );
+        Ok(())
+    }
+
     fn open_with(
         &self,
         open_saved: fn(&Path) -> farvox_world::Result<World>,
@@ -108,49 +117,4 @@ impl WorldArgs {
 fn parse_seed(text: &str) -> Result<u64, String> {
     let seed = text.parse().or_else(|_| text.parse().map(i64::cast_unsigned));
     seed.map_err(|_| "a seed is a whole number of at most 64 bits".to_owned())
-}
-
-pub fn parse_numbers<T: FromStr, const N: usize>(
-    text: &str,
-    expected: &str,
-) -> Result<[T; N], String> {
-    let numbers: Option<Vec<T>> =
-        text.split(',').map(|number| number.trim().parse().ok()).collect();
-    numbers
-        .and_then(|numbers| numbers.try_into().ok())
-        .ok_or_else(|| format!("expected {expected}"))
-}
-
-fn within_limits(point: DVec3) -> Result<DVec3, String> {
-    let VoxelBox { min, max } = WORLD_LIMITS;
-    if point.cmpge(min.as_dvec3()).all() && point.cmple(max.as_dvec3()).all() {
-        return Ok(point);
-    }
-    Err(format!("X and Z must be numbers within ±{}, and Y within ±{}", max.x, max.y))
-}
-
-/// Reads `X,Y,Z`. Give the argument `allow_hyphen_values`, as for the other parsers here.
-pub fn parse_point(text: &str) -> Result<DVec3, String> {
-    within_limits(parse_numbers(text, "three numbers, X,Y,Z")?.into())
-}
-
-/// Reads `X,Y,Z` in whole voxels.
-pub fn parse_voxel(text: &str) -> Result<IVec3, String> {
-    whole_voxel(parse_numbers(text, "three whole numbers, X,Y,Z")?)
-}
-
-fn whole_voxel(coordinates: [i64; 3]) -> Result<IVec3, String> {
-    within_limits(coordinates.map(|number| number as f64).into()).map(|point| point.as_ivec3())
-}
-
-/// Reads `X0,Y0,Z0,X1,Y1,Z1`, a box that is not empty.
-pub fn parse_box(text: &str) -> Result<VoxelBox, String> {
-    let [x0, y0, z0, x1, y1, z1] = parse_numbers(text, "six whole numbers, X0,Y0,Z0,X1,Y1,Z1")?;
-    let region = VoxelBox::new(whole_voxel([x0, y0, z0])?, whole_voxel([x1, y1, z1])?);
-    if region.is_empty() {
-        return Err("the box is empty: the second corner is excluded, so it must be greater than \
-                    the first in X, Y and Z"
-            .to_owned());
-    }
-    Ok(region)
 }

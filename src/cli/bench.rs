@@ -9,7 +9,8 @@ use glam::UVec2;
 use super::args::WorldArgs;
 use super::compare::{check_writable, show, write_file};
 use super::count;
-use super::gpu_args::{CameraArgs, GpuArgs, number_within, parse_size};
+use super::gpu_args::{CameraArgs, GpuArgs};
+use super::values::{number_within, parse_size};
 use crate::bench::{
     self, Contender, Outlook, Plan, Rays, Route, SUITE, Scene, Settings, Subject, distinct,
 };

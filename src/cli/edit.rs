@@ -7,8 +7,8 @@ use farvox_world::{VoxelBox, World};
 use glam::{DAffine3, DVec3};
 use serde::Deserialize;
 
-use super::args::{MaterialArgs, parse_box, parse_point};
-use super::gpu_args::number_within;
+use super::args::MaterialArgs;
+use super::values::{number_within, parse_box, parse_point, parse_positive};
 use crate::scene::{Scene, Sdf, turn};
 
 /// Build or dig in a saved world. One command is one transaction
@@ -54,7 +54,7 @@ enum Shape {
         centre: DVec3,
 
         /// In voxels
-        #[arg(long, value_name = "R", allow_hyphen_values = true, value_parser = parse_radius)]
+        #[arg(long, value_name = "R", allow_hyphen_values = true, value_parser = parse_positive)]
         radius: f64,
 
         #[command(flatten)]
@@ -121,11 +121,6 @@ struct Filling {
     /// A material's name, a colour as #rrggbb, or air to dig
     #[arg(long, value_name = "M")]
     material: String,
-}
-
-fn parse_radius(text: &str) -> Result<f64, String> {
-    let radius = text.parse().ok().filter(|radius: &f64| radius.is_finite() && *radius > 0.0);
-    radius.ok_or_else(|| "expected a number above 0".to_owned())
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {

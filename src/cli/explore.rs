@@ -6,8 +6,8 @@ use std::sync::Arc;
 use glam::UVec2;
 
 use super::args::WorldArgs;
-use super::gpu_args::{CameraArgs, GpuArgs, parse_size};
-use super::look_args::LookArgs;
+use super::values::parse_size;
+use super::view_args::ViewArgs;
 use crate::explore::{self, Options, Preferences, Travel};
 
 /// Fly, walk and build in a window. Plain `farvox` does the same
@@ -50,27 +50,20 @@ pub struct Args {
     settings: Option<PathBuf>,
 
     #[command(flatten)]
-    camera: CameraArgs,
-
-    #[command(flatten)]
-    look: LookArgs,
-
-    #[command(flatten)]
-    gpu: GpuArgs,
+    view: ViewArgs,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
     let preferences = Preferences::load(args.settings.as_deref())?;
     let world = Arc::new(args.world.open_for_editing()?);
-    let camera = args.look.camera(&args.camera, &world, args.size)?;
     explore::run(&Options {
+        shot: args.view.shot(&world, args.size)?,
         world,
         source: args.world.world.clone(),
         preferences,
-        gpu: args.gpu.options(),
-        settings: &|output, quality| args.look.settings(output, quality, &args.camera, &args.gpu),
-        shot: args.look.shot(camera, args.size),
-        render_scale: args.look.render_scale,
+        gpu: args.view.gpu.options(),
+        settings: &|output, quality| args.view.settings(output, quality),
+        render_scale: args.view.render_scale(),
         travel: match (args.walk, args.flight) {
             (true, _) => Travel::Walking,
             (_, true) => Travel::Touring,

@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use anyhow::ensure;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use farvox_world::VoxelBox;
 
-use super::args::{WorldArgs, parse_box};
+use super::args::WorldArgs;
+use super::values::parse_box;
 
 /// Write a world, or a box of it, for MagicaVoxel, Minecraft or a terrain tool
 #[derive(clap::Args)]
@@ -36,10 +36,7 @@ fn check_format(path: PathBuf) -> Result<PathBuf, &'static str> {
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
     let output = args.output.display();
-    if let (Some(input), Ok(existing)) = (&args.world.world, args.output.canonicalize()) {
-        let is_input = input.canonicalize().is_ok_and(|input| input == existing);
-        ensure!(!is_input, "{output} is the file being read: give the export another name");
-    }
+    args.world.check_is_not(&args.output)?;
     let report = args.world.open()?.export(&args.output, args.region)?;
     for notice in &report.notices {
         tracing::warn!("{output}: {notice}");

@@ -3,7 +3,7 @@
 use farvox_world::{Viewpoint, VoxelBox, World};
 use glam::{DVec3, UVec2};
 
-use super::args::parse_point;
+use super::values::{number_within, parse_point};
 use crate::gpu::GpuOptions;
 use crate::render::Camera;
 use crate::stream::MIN_BUDGET_MIB;
@@ -93,22 +93,4 @@ impl CameraArgs {
         };
         Camera::new(position, look_at, self.fov)
     }
-}
-
-/// A parser for a number from `least` to `most`.
-pub fn number_within(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| {
-        let number = text.trim().parse().ok().filter(|number| (least..=most).contains(number));
-        number.ok_or_else(|| format!("expected a number from {least} to {most}"))
-    }
-}
-
-/// Reads `WxH`.
-pub fn parse_size(text: &str) -> Result<UVec2, String> {
-    let sides = text.split_once(['x', 'X', '×']).and_then(|(width, height)| {
-        Some(UVec2::new(width.trim().parse().ok()?, height.trim().parse().ok()?))
-    });
-    sides
-        .filter(|size| size.min_element() > 0)
-        .ok_or_else(|| "expected a width and a height of at least 1, such as 1280x720".to_owned())
 }

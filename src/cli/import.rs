@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use farvox_world::{ImportReport, World};
 use glam::IVec3;
 
-use super::args::parse_voxel;
 use super::count;
 use super::import_args::ImportArgs;
+use super::values::parse_voxel;
 
 /// Put a MagicaVoxel, Minecraft or heightmap file into a saved world
 #[derive(clap::Args)]

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use farvox_world::{ImportOptions, Sea};
+use glam::UVec2;
 
-use super::args::parse_numbers;
 use super::progress;
+use super::values::{parse_numbers, parse_positive, parse_size};
 
 const HEADING: &str = "Reading other formats";
 
@@ -24,12 +25,12 @@ pub struct ImportArgs {
     spawn_radius: Option<u32>,
 
     /// Metres between a heightmap's samples [default: what the file says, else 4]
-    #[arg(long, help_heading = HEADING, requires = "world", value_name = "METRES", allow_negative_numbers = true, value_parser = parse_scale)]
+    #[arg(long, help_heading = HEADING, requires = "world", value_name = "METRES", allow_negative_numbers = true, value_parser = parse_positive)]
     horizontal_scale: Option<f64>,
 
     /// Metres for each unit of a heightmap's samples [default: what the file says, else white is a
     /// tenth of the map's width high]
-    #[arg(long, help_heading = HEADING, requires = "world", value_name = "METRES", allow_negative_numbers = true, value_parser = parse_scale)]
+    #[arg(long, help_heading = HEADING, requires = "world", value_name = "METRES", allow_negative_numbers = true, value_parser = parse_positive)]
     vertical_scale: Option<f64>,
 
     /// The heights of a heightmap's lowest and highest samples, in metres
@@ -45,8 +46,8 @@ pub struct ImportArgs {
     colour_map: Option<PathBuf>,
 
     /// The size of a .r16 heightmap that is not square
-    #[arg(long, help_heading = HEADING, requires = "world", value_name = "WxH", value_parser = parse_raw_size)]
-    raw_size: Option<[u32; 2]>,
+    #[arg(long, help_heading = HEADING, requires = "world", value_name = "WxH", value_parser = parse_size)]
+    raw_size: Option<UVec2>,
 
     /// Read a .r16 heightmap high byte first
     #[arg(long, help_heading = HEADING, requires = "world")]
@@ -64,16 +65,11 @@ impl ImportArgs {
         options.height_range = self.height_range;
         options.sea = self.sea_level.unwrap_or_default();
         options.colour_map = self.colour_map.clone();
-        options.raw_size = self.raw_size;
+        options.raw_size = self.raw_size.map(Into::into);
         options.big_endian = self.big_endian;
         options.progress = progress::on_standard_error("Importing");
         options
     }
-}
-
-fn parse_scale(text: &str) -> Result<f64, String> {
-    let scale = text.parse().ok().filter(|scale: &f64| scale.is_finite() && *scale > 0.0);
-    scale.ok_or_else(|| "expected a number above 0".to_owned())
 }
 
 fn parse_range(text: &str) -> Result<[f64; 2], String> {
@@ -90,8 +86,4 @@ fn parse_sea(text: &str) -> Result<Sea, String> {
         _ if text.eq_ignore_ascii_case("none") => Ok(Sea::None),
         _ => Err("expected a multiple of 8, or none".to_owned()),
     }
-}
-
-fn parse_raw_size(text: &str) -> Result<[u32; 2], String> {
-    parse_numbers(&text.replace(['x', 'X'], ","), "a width and a height, such as 1025x513")
 }

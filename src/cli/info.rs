@@ -7,7 +7,8 @@ use farvox_world::{ImportReport, Summary, VoxelBox, World};
 use glam::{DVec3, IVec3};
 use serde::Serialize;
 
-use super::args::{WorldArgs, parse_box};
+use super::args::WorldArgs;
+use super::values::parse_box;
 
 /// How many materials the text lists.
 const COMMONEST: usize = 10;

@@ -13,10 +13,12 @@ mod gpu_args;
 mod import;
 mod import_args;
 mod info;
-mod look_args;
 mod new;
 mod progress;
 mod render;
+mod signals;
+mod values;
+mod view_args;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -31,6 +33,14 @@ use tracing_subscriber::prelude::*;
 /// A ray-traced voxel engine: explore endless worlds, benchmark traversal, load and save chunks.
 #[derive(Parser)]
 #[command(name = "farvox", version, propagate_version = true)]
+#[command(after_help = "Examples:
+  farvox
+  farvox --preset alpine --seed 7 --flight
+  farvox castle.vox
+  farvox render --preset islands -o islands.png
+  farvox bench --quick
+
+With no command, farvox explores. `farvox help COMMAND` has the flags and examples of each.")]
 struct CommandLine {
     #[command(subcommand)]
     command: Command,
@@ -60,7 +70,9 @@ enum Command {
 pub fn run_command_line() -> ExitCode {
     let command_line = CommandLine::parse_from(with_default_command(std::env::args_os().collect()));
     start_logging(command_line.verbose);
-    survive_file_size_limits();
+    if let Err(error) = catch_signals(&command_line.command) {
+        tracing::debug!("cannot catch signals: {error}");
+    }
     let outcome = match command_line.command {
         Command::Explore(args) => explore::run(&args),
         Command::Bench(args) => bench::run(&args),
@@ -100,6 +112,15 @@ fn with_default_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
     arguments
 }
 
+fn catch_signals(command: &Command) -> io::Result<()> {
+    signals::survive_file_size_limits()?;
+    match command {
+        // The window has edits to save first, and sees to that itself.
+        Command::Explore(_) => Ok(()),
+        _ => signals::tidy_up_on_interrupt(),
+    }
+}
+
 /// Comes after the command, since the layer finds leaks only as the device closes.
 fn check_validation() -> anyhow::Result<()> {
     let errors = crate::gpu::validation_errors() as u64;
@@ -113,16 +134,6 @@ fn is_closed_pipe(error: &anyhow::Error) -> bool {
     cause.is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
 }
 
-/// Makes a write past `ulimit -f` fail like one to a full disk, instead of ending the process.
-fn survive_file_size_limits() {
-    #[cfg(unix)]
-    if let Err(error) =
-        signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default())
-    {
-        tracing::debug!("cannot catch SIGXFSZ: {error}");
-    }
-}
-
 /// "1 chunk", "2 chunks".
 fn count(number: u64, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
@@ -131,6 +142,8 @@ fn count(number: u64, noun: &str) -> String {
 fn start_logging(verbose: bool) {
     tracing_subscriber::fmt()
         .with_writer(io::stderr)
+        // It would complain of a closed standard error to standard error, and panic.
+        .log_internal_errors(false)
         .with_max_level(if verbose { Level::DEBUG } else { Level::INFO })
         .with_target(false)
         .with_level(verbose)

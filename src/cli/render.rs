@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::ensure;
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::error::ErrorKind;
 use farvox_world::Progress;
 use glam::UVec2;
 
 use super::args::WorldArgs;
-use super::gpu_args::{CameraArgs, GpuArgs, number_within, parse_size};
-use super::look_args::LookArgs;
 use super::progress;
+use super::values::{number_within, parse_size};
+use super::view_args::ViewArgs;
 use crate::gpu::Gpu;
 use crate::render::{DepthMode, Flight, Output, Quality, Renderer, Settings, Shot};
 
@@ -37,7 +38,8 @@ pub struct Args {
     world: WorldArgs,
 
     /// The picture to write
-    #[arg(short, long, value_name = "OUT.png", help_heading = "Output")]
+    #[arg(short, long, value_name = "OUT.png", value_parser = PathBufValueParser::new().try_map(check_format),
+          help_heading = "Output")]
     output: PathBuf,
 
     /// Its width and height in pixels
@@ -93,25 +95,23 @@ pub struct Args {
     speed: f64,
 
     #[command(flatten)]
-    camera: CameraArgs,
+    view: ViewArgs,
+}
 
-    #[command(flatten)]
-    look: LookArgs,
-
-    #[command(flatten)]
-    gpu: GpuArgs,
+/// A name with no ending will do, since /dev/stdout has none.
+fn check_format(path: PathBuf) -> Result<PathBuf, &'static str> {
+    let is_png = path.extension().is_none_or(|extension| extension.eq_ignore_ascii_case("png"));
+    is_png.then_some(path).ok_or("pictures are PNG files, so end the name in .png")
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
     args.check()?;
     let world = Arc::new(args.world.open()?);
-    let camera = args.look.camera(&args.camera, &world, args.size)?;
-    let gpu = Gpu::headless(&args.gpu.options())?;
-    let shot = args.look.shot(camera, args.size);
+    let shot @ Shot { camera, .. } = args.view.shot(&world, args.size)?;
+    let gpu = Gpu::headless(&args.view.gpu.options())?;
     shot.check(&gpu)?;
 
-    let settings =
-        args.look.settings(Output::Still, Quality::for_stills(&gpu), &args.camera, &args.gpu);
+    let settings = args.view.settings(Output::Still, Quality::for_stills(&gpu));
     let settings = Settings { exact: args.exact, path_traced: args.samples.is_some(), ..settings };
     let loading = progress::on_standard_error("Loading");
     let mut renderer =
@@ -146,8 +146,13 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
 impl Args {
     /// Finds the mistakes that would otherwise show only after a long render.
     fn check(&self) -> anyhow::Result<()> {
+        let wrong_usage = |reason| clap::Error::raw(ErrorKind::ValueValidation, reason).exit();
         if self.near >= self.far {
-            clap::Error::raw(ErrorKind::ValueValidation, "--near must be less than --far\n").exit();
+            wrong_usage("--near must be less than --far\n");
+        }
+        let whole = |path| std::path::absolute(path).ok();
+        if self.depth.as_ref().is_some_and(|depth| whole(depth) == whole(&self.output)) {
+            wrong_usage("the picture and the depth need different files\n");
         }
         for path in [Some(&self.output), self.depth.as_ref()].into_iter().flatten() {
             let folder = path
@@ -161,23 +166,8 @@ impl Args {
                 folder.display()
             );
             ensure!(!path.is_dir(), "cannot write {name}: it is a folder, so add a file name");
-            let input = self.world.world.as_ref().and_then(|input| input.canonicalize().ok());
-            ensure!(
-                input.is_none() || input != path.canonicalize().ok(),
-                "{name} is the world that is drawn: write to another file"
-            );
+            self.world.check_is_not(path)?;
         }
-        ensure!(
-            self.depth.as_ref() != Some(&self.output),
-            "the picture and the depth need different files"
-        );
-        let extension =
-            self.output.extension().filter(|extension| !extension.eq_ignore_ascii_case("png"));
-        ensure!(
-            extension.is_none(),
-            "cannot write {}: pictures are PNG files, so end the name in .png",
-            self.output.display()
-        );
         Ok(())
     }
 

@@ -5,25 +5,8 @@
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
-use std::thread;
-use std::time::{Duration, Instant};
 
-use crate::support::Folder;
-
-/// Only a test that fails waits this long.
-const PATIENCE: Duration = Duration::from_secs(180);
-
-/// Asks until there is an answer, or patience runs out.
-pub fn poll<T>(mut answer: impl FnMut() -> Option<T>) -> Option<T> {
-    let start = Instant::now();
-    while start.elapsed() < PATIENCE {
-        if let Some(answer) = answer() {
-            return Some(answer);
-        }
-        thread::sleep(Duration::from_millis(100));
-    }
-    None
-}
+use crate::support::{Folder, poll, signal};
 
 /// A process that ends with the test.
 pub struct Process(Child);
@@ -33,18 +16,13 @@ impl Process {
         let child = command.spawn();
         Self(child.unwrap_or_else(|error| panic!("{command:?}: {error}; scripts/test installs it")))
     }
-
-    fn signal(&self, name: &str) {
-        let kill = format!("kill -{name} {}", self.0.id());
-        Command::new("sh").args(["-c", &kill]).status().unwrap();
-    }
 }
 
 impl Drop for Process {
     fn drop(&mut self) {
         if let Ok(None) = self.0.try_wait() {
             // The chance to remove its socket comes first.
-            self.signal("TERM");
+            signal(&self.0, "TERM");
             poll(|| self.0.try_wait().ok()?);
             let _ = self.0.kill();
         }
@@ -161,7 +139,7 @@ impl Window<'_> {
     }
 
     pub fn signal(&self, name: &str) {
-        self.process.signal(name);
+        signal(&self.process.0, name);
     }
 
     fn log(&self) -> String {

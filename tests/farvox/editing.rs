@@ -15,10 +15,6 @@ fn folder_with_world() -> Folder {
     folder
 }
 
-fn files_in(folder: &Folder) -> usize {
-    fs::read_dir(folder.path("")).unwrap().count()
-}
-
 #[test]
 fn edits_show_in_info_and_leave_one_file() {
     let folder = folder_with_world();
@@ -37,7 +33,7 @@ fn edits_show_in_info_and_leave_one_file() {
     assert_eq!(folder.json("info w.fvw --json --box 50,0,0,59,9,9")["min"], json!(null));
     assert!(folder.succeeds("info w.fvw").contains("#ff0000: 15"));
     assert!(folder.succeeds("check w.fvw").contains("is sound"));
-    assert_eq!(files_in(&folder), 1);
+    assert_eq!(folder.files(), ["w.fvw"]);
 }
 
 #[test]
@@ -83,7 +79,7 @@ fn mistakes_are_explained_and_change_nothing() {
         folder.fails(status, arguments, words);
     }
     assert!(fs::read(folder.path("w.fvw")).unwrap() == before);
-    assert_eq!(files_in(&folder), 1);
+    assert_eq!(folder.files(), ["w.fvw"]);
 }
 
 #[test]
@@ -120,7 +116,7 @@ fn a_disk_with_no_room_leaves_the_world_as_it_was() {
     }
     assert!(limited(1, 8, "new x.fvw").stderr.contains("x.fvw"));
     assert_eq!(folder.json("info w.fvw --json"), before);
-    assert_eq!(files_in(&folder), 1);
+    assert_eq!(folder.files(), ["w.fvw"]);
 }
 
 #[test]

@@ -119,7 +119,6 @@ fn mistakes_are_explained_and_write_nothing() {
         (1, "missing.vox -o a.png", &["missing.vox"][..]),
         (1, "cut.vox -o a.png", &["cut.vox", "cut off"]),
         (1, "w.fvw -o nowhere/a.png", &["nowhere"]),
-        (1, "w.fvw -o a.jpg", &[".png"]),
         (1, "w.fvw -o a.png --depth w.fvw", &["w.fvw", "another file"]),
         (1, "w.fvw -o a.png --size 99999x10", &["99999x10", "choose a size"]),
         (1, "w.fvw -o a.png --camera 1,2,3 --look-at 1,2,3", &["another point"]),
@@ -127,6 +126,9 @@ fn mistakes_are_explained_and_write_nothing() {
         (1, "w.fvw -o a.png --kernel bad.glsl", &["bad.glsl:"]),
         (1, "-o a.png --exact --view-distance 60000", &["--view-distance"]),
         (1, "-o a.png --exact --view-distance 1200 --gpu-budget 16", &["--gpu-budget"]),
+        (2, "w.fvw -o a.jpg", &[".png"]),
+        (2, "w.fvw -o a.png --depth ./a.png", &["different files"]),
+        (2, "w.fvw -o a.png --time-of-day 24:30", &["--time-of-day"]),
         (2, "w.fvw -o a.png --size 0x10", &["--size"]),
         (2, "w.fvw -o a.png --camera nan,0,0", &["--camera"]),
         (2, "w.fvw -o a.png --fov 180", &["--fov"]),
@@ -136,7 +138,7 @@ fn mistakes_are_explained_and_write_nothing() {
     ] {
         folder.fails(status, &format!("render {arguments}"), words);
     }
-    assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 3);
+    assert_eq!(folder.files(), ["bad.glsl", "cut.vox", "w.fvw"]);
 }
 
 #[test]
@@ -167,4 +169,47 @@ fn a_loader_that_cannot_be_loaded_is_explained() {
     fs::write(folder.path("libvulkan.so.1"), "not a library").unwrap();
     let printed = exits_with(1, folder.command("devices").env("LD_LIBRARY_PATH", folder.path("")));
     assert!(printed.stderr.contains("libvulkan1"), "{}", printed.stderr);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_damaged_or_unwritable_shader_cache_changes_nothing() {
+    let folder = folder_with_block();
+    let render_with = |cache: &str| {
+        let mut command = folder.command(&format!("{RENDER} --view normals -o a.png"));
+        exits_with(0, command.env("XDG_CACHE_HOME", folder.path(cache)));
+        read_png(&folder, "a.png")
+    };
+    let picture = render_with("cache");
+    let entries = fs::read_dir(folder.path("cache/farvox/shaders")).unwrap();
+    for path in entries.map(|entry| entry.unwrap().path()) {
+        let mut bytes = fs::read(&path).unwrap();
+        bytes[100..200].fill(0xff);
+        fs::write(path, bytes).unwrap();
+    }
+    assert_eq!(render_with("cache"), picture);
+    assert_eq!(render_with("w.fvw/under-a-file"), picture);
+}
+
+#[test]
+fn a_workgroup_that_the_device_cannot_run_is_refused() {
+    let folder = folder_with_block();
+    fs::create_dir(folder.path("mine")).unwrap();
+    let shader = "#version 450\nlayout(local_size_x = 128, local_size_y = 128) in;\nvoid main() {}";
+    fs::write(folder.path("mine/debug_view.comp"), shader).unwrap();
+    let arguments = format!("{RENDER} --view normals --shader-dir mine -o a.png");
+    folder.fails(1, &arguments, &["debug_view.comp needs 16384 invocations"]);
+}
+
+#[test]
+#[cfg_attr(not(debug_assertions), ignore = "release builds have no faults")]
+fn a_failing_gpu_is_explained_and_leaves_no_picture() {
+    let folder = folder_with_block();
+    for (fault, words) in [("device-lost", "device lost"), ("out-of-memory", "out of memory")] {
+        fs::write(folder.path("fault"), fault).unwrap();
+        let mut command = folder.command(&format!("{RENDER} -o a.png"));
+        let message = exits_with(1, command.env("FARVOX_FAULT_FILE", "fault")).stderr;
+        assert!(message.contains(words) && message.lines().count() == 1, "{message}");
+    }
+    assert_eq!(folder.files(), ["fault", "w.fvw"]);
 }

@@ -2,8 +2,31 @@
 
 use std::path::PathBuf;
 use std::process::Command;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
+
+/// Only a test that fails waits this long.
+const PATIENCE: Duration = Duration::from_secs(180);
+
+/// Asks until there is an answer, or patience runs out.
+pub fn poll<T>(mut answer: impl FnMut() -> Option<T>) -> Option<T> {
+    let start = Instant::now();
+    while start.elapsed() < PATIENCE {
+        if let Some(answer) = answer() {
+            return Some(answer);
+        }
+        thread::sleep(Duration::from_millis(100));
+    }
+    None
+}
+
+/// Sends the signal of this name, such as `INT`.
+#[cfg(unix)]
+pub fn signal(process: &std::process::Child, name: &str) {
+    Command::new("sh").args(["-c", &format!("kill -{name} {}", process.id())]).status().unwrap();
+}
 
 /// An empty folder to run commands in, removed at the end of the test.
 pub struct Folder(TempDir);
@@ -15,6 +38,15 @@ impl Folder {
 
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
+    }
+
+    /// The names of all that it holds, in order.
+    pub fn files(&self) -> Vec<String> {
+        let entries = std::fs::read_dir(self.0.path()).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().display().to_string()).collect();
+        names.sort();
+        names
     }
 
     /// `farvox` with `arguments`, which are split at spaces.

@@ -8,8 +8,8 @@ use std::process::{Command, Stdio};
 use farvox::world::World;
 use farvox::world::glam::IVec3;
 
-use crate::desktop::{Desktop, Process, Screen, Window, poll};
-use crate::support::{Folder, exits_with};
+use crate::desktop::{Desktop, Process, Screen, Window};
+use crate::support::{Folder, exits_with, poll};
 
 /// Looks down at voxel (0, -1, -4) of a lawn. A debug view has few shaders to compile.
 const LAWN: &str = "--size 320x240 --view normals --terrain voxels --detail-distance 32 \
@@ -137,6 +137,7 @@ fn edits_and_the_camera_are_there_on_reopening() {
 }
 
 #[test]
+#[cfg_attr(not(debug_assertions), ignore = "release builds have no faults")]
 fn a_signal_or_a_failing_gpu_leaves_a_saved_world() {
     let desktop = Desktop::new();
     let check_and_remove = |log: String, words: &str| {
@@ -187,7 +188,7 @@ fn shaders_reload_on_save_and_a_mistake_keeps_the_last_good_ones() {
     let fill_with = |colour: &str| {
         let shader = format!(
             "#version 450\nlayout(local_size_x = 8, local_size_y = 8) in;\n\
-             layout(rgba8) uniform writeonly image2D target;\n\
+             layout(rgba8) uniform writeonly image2D target; uniform sampler2D nothing;\n\
              void main() {{ ivec2 pixel = ivec2(gl_GlobalInvocationID);\n\
              if (all(lessThan(pixel, imageSize(target)))) imageStore(target, pixel, {colour}); }}"
         );
@@ -209,7 +210,13 @@ fn shaders_reload_on_save_and_a_mistake_keeps_the_last_good_ones() {
         trouble(screen) > 0.03 && is_mostly([0, 0, 255])(screen)
     });
 
+    // This one compiles, and fails only when it is run: in a frame, or for a screenshot.
     desktop.write("mine.glsl", kernel);
+    fill_with("texelFetch(nothing, pixel, 0)");
+    window.logs("no resource `nothing`");
+    window.xdotool("key F2");
+    window.logs("no resource `nothing`");
+
     fill_with("vec4(0, 1, 0, 1)");
     window.shows("green", |screen| trouble(screen) < 0.01 && is_mostly([0, 255, 0])(screen));
     window.xdotool("key ctrl+q");

@@ -1,22 +1,35 @@
-//! The arguments that `explore` and `render` share: how the world looks.
+//! The arguments that `explore` and `render` share: the camera, how the world looks, and the device.
 
 use std::path::PathBuf;
 
 use farvox_world::World;
 use glam::UVec2;
 
-use super::gpu_args::{CameraArgs, GpuArgs, number_within};
+use super::gpu_args::{CameraArgs, GpuArgs};
+use super::values::number_within;
 use crate::render::{
     Camera, DebugView, Effect, Effects, Kernel, Objects, Output, Quality, Settings, Shot,
     TerrainMode,
 };
 
 #[derive(Clone, Debug, clap::Args)]
+pub struct ViewArgs {
+    #[command(flatten)]
+    camera: CameraArgs,
+
+    #[command(flatten)]
+    look: LookArgs,
+
+    #[command(flatten)]
+    pub gpu: GpuArgs,
+}
+
+#[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Picture")]
-pub struct LookArgs {
+struct LookArgs {
     /// A set of effects [default: what suits the device]
     #[arg(long)]
-    pub quality: Option<Quality>,
+    quality: Option<Quality>,
 
     /// Effects to switch on, whatever the quality
     #[arg(long, value_name = "EFFECT,...", value_delimiter = ',')]
@@ -40,7 +53,7 @@ pub struct LookArgs {
 
     /// Trace rays at this share of the size [default: 1; in the window, what holds the frame rate]
     #[arg(long, value_name = "SHARE", allow_negative_numbers = true, value_parser = number_within(0.05, 4.0))]
-    pub render_scale: Option<f64>,
+    render_scale: Option<f64>,
 
     /// What the land is drawn with
     #[arg(long, value_enum, default_value_t)]
@@ -79,64 +92,57 @@ pub struct LookArgs {
     shader_dir: Option<PathBuf>,
 }
 
-impl LookArgs {
+impl ViewArgs {
     /// The settings, with `quality` where none was given.
-    pub fn settings(
-        &self,
-        output: Output,
-        quality: Quality,
-        camera: &CameraArgs,
-        gpu: &GpuArgs,
-    ) -> Settings {
-        let quality = self.quality.unwrap_or(quality);
-        let switches = self
-            .with
-            .iter()
-            .map(|&effect| (effect, true))
-            .chain(self.without.iter().map(|&effect| (effect, false)));
+    pub fn settings(&self, output: Output, quality: Quality) -> Settings {
+        let Self { camera, look, gpu } = self;
+        let quality = look.quality.unwrap_or(quality);
+        let switch = |effects, names: &[Effect], is_on| {
+            names.iter().fold(effects, |effects: Effects, &effect| effects.with(effect, is_on))
+        };
         Settings {
-            effects: switches
-                .fold(Effects::of(quality), |effects, (effect, is_on)| effects.with(effect, is_on)),
-            kernel: self.kernel.clone(),
-            terrain: self.terrain,
-            height_ramp: self.height_ramp,
-            view: self.view,
+            effects: switch(switch(Effects::of(quality), &look.with, true), &look.without, false),
+            kernel: look.kernel.clone(),
+            terrain: look.terrain,
+            height_ramp: look.height_ramp,
+            view: look.view,
             view_distance: camera.view_distance,
-            detail_distance: self.detail_distance,
+            detail_distance: look.detail_distance,
             budget_bytes: gpu.budget_bytes(),
-            texture_folder: self.textures.clone(),
-            shader_folder: self.shader_dir.clone(),
-            scene_file: self.scene.clone(),
-            user_shader: self.shader.clone(),
+            texture_folder: look.textures.clone(),
+            shader_folder: look.shader_dir.clone(),
+            scene_file: look.scene.clone(),
+            user_shader: look.shader.clone(),
             ..Settings::new(output, quality)
         }
     }
 
-    /// The camera that `camera` asks for. What was not given comes from the scene and the world.
-    pub fn camera(
-        &self,
-        camera: &CameraArgs,
-        world: &World,
-        size: UVec2,
-    ) -> anyhow::Result<Camera> {
-        if camera.camera.and(camera.look_at).is_some() {
-            return camera.camera(world, size);
-        }
-        let objects = Objects::load(world, self.scene.as_deref(), self.shader.as_deref())?;
-        let (view, bounds) = objects.scene().outlook(world, self.time)?;
-        camera.camera_for(view, bounds, size)
+    /// The render scale, if one was given.
+    pub fn render_scale(&self) -> Option<f64> {
+        self.look.render_scale
     }
 
-    pub fn shot(&self, camera: Camera, size: UVec2) -> Shot {
-        let Self { time, time_of_day, carry_light, .. } = *self;
-        Shot {
-            camera,
+    pub fn shot(&self, world: &World, size: UVec2) -> anyhow::Result<Shot> {
+        let LookArgs { time, time_of_day, carry_light, render_scale, .. } = self.look;
+        Ok(Shot {
+            camera: self.camera(world, size)?,
             size,
-            render_scale: self.render_scale.unwrap_or(1.0),
+            render_scale: render_scale.unwrap_or(1.0),
             time,
             time_of_day,
             carries_light: carry_light,
+        })
+    }
+
+    /// What was not given of the camera comes from the scene and the world.
+    fn camera(&self, world: &World, size: UVec2) -> anyhow::Result<Camera> {
+        let Self { camera, look, .. } = self;
+        if camera.camera.and(camera.look_at).is_some() {
+            return camera.camera(world, size);
         }
+        let objects = Objects::load(world, look.scene.as_deref(), look.shader.as_deref())?;
+        let (view, bounds) = objects.scene().outlook(world, look.time)?;
+        camera.camera_for(view, bounds, size)
     }
 }
 
@@ -144,5 +150,6 @@ fn parse_hours(text: &str) -> Result<f64, String> {
     let (hours, minutes) = text.split_once(':').unwrap_or((text, "0"));
     let time = number_within(0.0, 24.0)(hours)
         .and_then(|hours| Ok(hours + number_within(0.0, 59.0)(minutes)? / 60.0));
-    time.map_err(|_| "expected an hour from 0 to 24, such as 6.5 or 6:30".to_owned())
+    let time = time.ok().filter(|&time| time <= 24.0);
+    time.ok_or_else(|| "expected an hour from 0 to 24, such as 6.5 or 6:30".to_owned())
 }
