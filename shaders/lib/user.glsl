@@ -22,5 +22,5 @@ struct SurfaceLook {
     float metalness;
 };
 
-// Includes the user's file, with its names kept apart from the engine's.
-#include "user_wrapper.glsl"
+// The user's file, with its names kept apart from the engine's.
+#include "user_source.glsl"

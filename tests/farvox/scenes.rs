@@ -169,10 +169,18 @@ fn the_example_shaders_give_a_shape_and_a_surface() {
 #[test]
 fn a_shader_may_use_the_engine_s_names_for_its_own_things() {
     let folder = Folder::new();
-    let shader = "#define PI 3.0\nconst float frame = 1.0;\nstruct Hit { float t; };\n\
-                  float saturate(float x) { return x; }\n\
-                  void user_surface(in SurfacePoint p, inout SurfaceLook l) {\n\
-                  if (p.material == MATERIAL_GRASS && p.voxel.x >= 0) l.albedo = vec3(saturate(Hit(frame).t), 0, 0); }";
+    let shader = "precision highp float;
+        #define PI 3.0
+        #define MAX_STEPS 1
+        #define normal 0
+        const float frame = 1.0, x = 0.0, units = 0.0;
+        struct Hit { float t; };
+        float saturate(float value) { return value; }
+        void user_surface(in SurfacePoint p, inout SurfaceLook l) {
+            const int SHADOWS = MAX_STEPS;
+            vec3 red = vec3(SHADOWS * saturate(Hit(frame).t), units, normal);
+            if (p.material == MATERIAL_GRASS && p.voxel.x >= x) l.albedo = red;
+        }";
     fs::write(folder.path("red.glsl"), shader).unwrap();
     let view = "--preset flat --view-distance 64 --camera 0,9,0 --look-at 0,0,0";
     let share = render(&folder, &format!("{view} --shader red.glsl {PLAIN}"), None).share(is_red);

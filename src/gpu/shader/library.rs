@@ -86,6 +86,11 @@ impl ShaderLibrary {
     /// Makes `name` mean a user's file.
     pub fn load(&mut self, name: &str, path: &Path) -> Result<&mut Self> {
         let file = TextFile::read(path).map_err(|error| GpuError::Shader(error.to_string()))?;
+        self.insert_file(name, &file)
+    }
+
+    /// The same for a file that has been read.
+    pub fn insert_file(&mut self, name: &str, file: &TextFile) -> Result<&mut Self> {
         if file.text().contains('\0') {
             return Err(GpuError::Shader(format!("{}: this is not GLSL text", file.name())));
         }

@@ -4,6 +4,7 @@
 //! and the hierarchy over them. Software drivers read an image far faster than a buffer.
 
 mod fields;
+mod glsl;
 mod hierarchy;
 mod models;
 mod packed;
@@ -199,7 +200,7 @@ impl Objects {
 
     fn named_materials(&self, table: &MaterialTable) -> [UVec4; MAX_NAMED_MATERIALS / 4] {
         let mut ids = [UVec4::ZERO; MAX_NAMED_MATERIALS / 4];
-        for (index, (_, name)) in
+        for (index, name) in
             self.user_shader.iter().flat_map(|shader| &shader.materials).enumerate()
         {
             ids[index / 4][index % 4] = table.find(name).unwrap_or_default().0.into();
