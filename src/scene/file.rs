@@ -53,7 +53,7 @@ pub struct ObjectTable {
     pub position: Vector,
     pub rotation: Vector,
     pub scale: Sides,
-    pub pivot: Option<Pivot>,
+    pub pivot: Option<Spanned<Pivot>>,
     pub on_ground: Option<Spanned<bool>>,
 
     pub spin: Vector,

@@ -53,6 +53,9 @@ impl Scene {
             }
             loader.scene.view = Some(Viewpoint { position, look_at });
         }
+        if let Some(light) = tables.light.get(MAX_INSTANCES) {
+            return Err(loader.mistake(light, format!("a scene may have {MAX_INSTANCES} lights")));
+        }
         let mut count = tables.light.len();
         for table in &tables.object {
             let object = loader.object(table, 1)?;
@@ -114,6 +117,7 @@ impl Loader<'_> {
         )?;
         self.only_if(has_model, &table.frame, "only a model has frames")?;
         self.only_if(has_model, &table.frame_rate, "only a model has frames")?;
+        self.only_if(has_sdf || has_model, &table.pivot, "only an sdf or a model has this")?;
         self.only_if(has_body, &table.material, "children do not inherit it: give it to each")?;
         self.only_if(
             depth == 1,
@@ -154,7 +158,10 @@ impl Loader<'_> {
         Ok(Object {
             children: children.collect::<Result<_>>()?,
             material: self.material(table)?,
-            pivot: table.pivot.map_or(DVec3::ZERO, |pivot| self.pivot(pivot, &body)),
+            pivot: table
+                .pivot
+                .as_ref()
+                .map_or(DVec3::ZERO, |pivot| self.pivot(*pivot.get_ref(), &body)),
             body,
             light: table.light,
             motion: self.motion(table)?,

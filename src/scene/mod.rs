@@ -184,7 +184,10 @@ impl Scene {
                 .get(id)
                 .is_some_and(|material| material.shape == farvox_world::Shape::Rounded)
         };
-        let in_model = |shape: &Shape| matches!(shape, Shape::Model(model) if model.voxels().iter().any(|&(_, id)| is_rounded(id)));
+        let in_model = |shape: &Shape| match shape {
+            Shape::Model(model) => model.voxels().iter().any(|&(_, id)| is_rounded(id)),
+            _ => false,
+        };
         self.objects.iter().any(|object| object.any(&|part| part.material.is_some_and(is_rounded)))
             || self.shapes.iter().any(in_model)
     }

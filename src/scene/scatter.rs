@@ -58,7 +58,9 @@ impl Scatter {
                 "`area` is [x0, z0, x1, z1], with sides above 0 and up to {MAX_SIDE}"
             ));
         }
-        (self.scale.0 <= 0.0).then(|| "`scale` must be above 0".to_owned())
+        let Span(least, most) = self.scale;
+        let mistake = [least, most].into_iter().find_map(|scale| Length::new(scale).err());
+        mistake.map(|reason| format!("in `scale`, {reason}"))
     }
 
     /// Whether it goes wherever the camera does.

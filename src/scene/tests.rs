@@ -185,6 +185,18 @@ fn scattered_copies_stand_on_the_ground_and_stay_as_the_camera_moves() {
 }
 
 #[test]
+fn a_scene_of_the_first_release_keeps_its_meaning() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/scene-0.1.toml");
+    let world = World::generate(&Preset::load("flat").unwrap(), 0).unwrap();
+    let scene = Scene::load_if_given(Some(&path), &world.materials()).unwrap();
+    let snapshot = scene.snapshot(Moment::at(1.4), &world, &mut Ground::default()).unwrap();
+    let boxes = snapshot.instances.iter().map(|instance| scene.bounds_of(instance));
+    let corners: DVec3 = boxes.map(|bounds| bounds.max).sum();
+    assert_eq!((snapshot.instances.len(), snapshot.lights.len()), (26, 3));
+    assert!(corners.abs_diff_eq(dvec3(58.123589, 289.404864, -483.358882), 1e-6), "{corners}");
+}
+
+#[test]
 fn mistakes_name_their_line_and_key() {
     let nested =
         format!("{}{{ box = {{ size = 1 }} }}{}", "{ union = [".repeat(9), "] }".repeat(9));
@@ -197,6 +209,8 @@ fn mistakes_name_their_line_and_key() {
         (format!("{BALL}scale = 0"), "3: `object.scale`", "0.001"),
         (format!("{BALL}material = 'stnoe'"), "3: `object.material`", "\"stone\""),
         (format!("{BALL}frame = 2"), "3: `object.frame`", "only a model"),
+        ("[[object]]\nparticles = {}\npivot = 'base'".into(), "3: `object.pivot`", "only an sdf"),
+        (format!("{BALL}scatter = {{ scale = [1, 1e9] }}"), "3: `object.scatter`", "100000"),
         (format!("{BALL}voxel_size = 0.001"), "3: `object.voxel_size`", "1024"),
         (
             format!("{BALL}keyframes = [{{ time = 1 }},\n{{ time = 1 }}]"),

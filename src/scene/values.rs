@@ -16,6 +16,12 @@ pub type Length = Within<1, 100_000>;
 pub type Amount = Within<0, 100_000>;
 pub type Share = Within<0, 1>;
 
+impl<const LEAST: i64, const MOST: i64> Within<LEAST, MOST> {
+    pub fn new(number: f64) -> Result<Self, String> {
+        Self::try_from(Value::Float(number))
+    }
+}
+
 impl<const LEAST: i64, const MOST: i64> TryFrom<Value> for Within<LEAST, MOST> {
     type Error = String;
 
@@ -74,7 +80,7 @@ impl TryFrom<Value> for Sides {
             Value::Array(_) => List::try_from(value)?.0,
             _ => [Length::try_from(value)?.0; 3],
         };
-        sides.iter().try_for_each(|&side| Length::try_from(Value::Float(side)).map(drop))?;
+        sides.iter().try_for_each(|&side| Length::new(side).map(drop))?;
         Ok(Self(sides.into()))
     }
 }

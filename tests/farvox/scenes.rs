@@ -227,6 +227,17 @@ fn mistakes_in_scenes_and_shaders_name_their_file_and_line() {
 }
 
 #[test]
+fn a_scene_of_the_first_release_stamps_the_same_voxels() {
+    let folder = Folder::new();
+    folder.succeeds("new w.fvw --preset flat");
+    let scene = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/scene-0.1.toml");
+    exits_with(0, folder.command("edit w.fvw stamp --time 1.4 --scene").arg(scene));
+    let info = folder.json("info w.fvw --box -64,0,-64,64,40,64 --json");
+    assert_eq!(info["voxels"], 1326);
+    assert_eq!(info["checksum"], "05461ab6fdad4f55");
+}
+
+#[test]
 fn a_stamp_fills_the_voxels_whose_centres_are_inside() {
     let folder = Folder::new();
     let scene = "[[object]]\nsdf = { sphere = { radius = 3.15 } }\nscale = 2\nposition = [-7.5, 2, 3]\nmaterial = '#336699'";
