@@ -200,7 +200,9 @@ impl Renderer {
         let mut bindings = self.bindings.clone();
         let previous_time = self.history.last_shot.unwrap_or(*shot).time;
         self.objects.update(
-            (&self.gpu, commands, &mut bindings),
+            &self.gpu,
+            commands,
+            &mut bindings,
             &self.world,
             shot,
             previous_time,

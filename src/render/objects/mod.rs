@@ -144,7 +144,9 @@ impl Objects {
     /// Records the upload of the scene as it is in `shot`, and offers it to shaders.
     pub fn update(
         &mut self,
-        (gpu, commands, bindings): (&Gpu, &mut Commands, &mut Bindings),
+        gpu: &Gpu,
+        commands: &mut Commands,
+        bindings: &mut Bindings,
         world: &World,
         shot: &Shot,
         previous_time: f64,

@@ -199,7 +199,9 @@ fn fields_give_the_distances_of_geometry() {
         let found = Commands::new(gpu).unwrap().run(|commands| {
             let mut bindings = Bindings::default();
             objects.update(
-                (gpu, commands, &mut bindings),
+                gpu,
+                commands,
+                &mut bindings,
                 &stage.world,
                 &shot_of(DVec3::ZERO, 0.5),
                 0.0,
