@@ -11,12 +11,12 @@ layout(push_constant) uniform Constants { BenchView view; };
 layout(std430) writeonly buffer Hits { uvec2 hits[]; };
 // The hits of the primary rays, where the other kinds start.
 layout(std430) readonly buffer Surfaces { uvec2 surfaces[]; };
-layout(std430) writeonly buffer SampledRays { ProbeRay sampled_rays[]; };
-layout(std430) writeonly buffer SampledHits { ProbeHit sampled_hits[]; };
+layout(std430) writeonly buffer Samples { BenchSample samples[]; };
 
 const vec3 SUN = vec3(0.48, 0.6, -0.64);
 const float SURFACE_GAP = 1.0 / 64.0;
 
+// The benchmark has a hash of its own, since its rays must stay the same from release to release.
 uint scramble(uint bits) {
     bits = (bits ^ bits >> 16) * 0x7feb352du;
     bits = (bits ^ bits >> 15) * 0x846ca68bu;
@@ -73,8 +73,7 @@ void main() {
     hits[index] = uvec2(hit.steps, has_ray);
     if (index % view.sample_stride == 0u) {
         ray.t_min = 0.0;
-        sampled_rays[index / view.sample_stride] = ray;
-        sampled_hits[index / view.sample_stride] = hit;
+        samples[index / view.sample_stride] = BenchSample(ray, hit);
     }
 #else
     hits[index] = uvec2(floatBitsToUint(hit.t), hit.material | hit.face << 16);

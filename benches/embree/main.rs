@@ -1,4 +1,4 @@
-//! Traces the suite's primary rays with Embree and with farvox's default kernel, frame about, and
+//! Traces the suite's primary rays with Embree and with farvox's default kernel, in turns, and
 //! prints the ratios of speed and memory. Run it with `scripts/bench-embree`.
 
 mod bindings;

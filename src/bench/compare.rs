@@ -47,7 +47,7 @@ pub fn compare(reports: &[Named]) -> anyhow::Result<Vec<Section>> {
     Ok(sections)
 }
 
-/// The frame rates of a report, each under a name that holds all that it depends on.
+/// The frame rates of a report, each under a name that says what was drawn and how.
 fn frame_rates(report: &Report) -> Vec<(String, Option<Speed>)> {
     let quick = if report.settings.quick { ", quick" } else { "" };
     let name =
@@ -81,8 +81,11 @@ fn ensure_same_scenes(reports: &[Named]) -> anyhow::Result<()> {
             let pairs =
                 report.results.iter().flat_map(|a| other.results.iter().map(move |b| (a, b)));
             let mut shared = pairs.filter(|(a, b)| a.scene == b.scene).peekable();
+            let (rates, other_rates) = (frame_rates(report), frame_rates(other));
+            let shares_frames = rates.iter().any(|a| other_rates.iter().any(|b| a.0 == b.0));
+            let has_no_scenes = report.results.is_empty() && other.results.is_empty();
             ensure!(
-                shared.peek().is_some() || (report.results.is_empty() && other.results.is_empty()),
+                shared.peek().is_some() || shares_frames || has_no_scenes,
                 "{other_name} and {name} have no scene in common: run the same benchmark for both"
             );
             for (a, b) in shared {

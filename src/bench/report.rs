@@ -5,6 +5,7 @@ use std::path::Path;
 use anyhow::{Context, bail, ensure};
 use farvox_world::internal::TextFile;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::flight::FlightResult;
 use super::frames::FrameResult;
@@ -13,7 +14,8 @@ use super::statistics::{Spread, geometric_mean};
 use super::tracer::Rays;
 use crate::gpu::{DeviceInfo, DeviceKind};
 
-/// Goes up when a key changes its meaning, and not when one is added.
+/// Goes up when a key changes its meaning, and not when one is added. An added key needs a default, so
+/// that older files still open.
 pub const SCHEMA: u32 = 1;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -184,16 +186,26 @@ impl Speed {
 impl Report {
     pub fn read(path: &Path) -> anyhow::Result<Self> {
         let file = TextFile::read(path)?;
-        let not_results = || format!("{} is not a result of `farvox bench --json`", path.display());
-        let json: serde_json::Value =
-            serde_json::from_str(file.text()).with_context(not_results)?;
+        let not_results = || format!("{} is not a result of `farvox bench --json`", file.name());
+        let mut json: Value = match serde_json::from_str(file.text()) {
+            Err(error) if error.is_eof() => bail!("{} is cut off: copy it again", file.name()),
+            json => json.with_context(not_results)?,
+        };
         let Some(schema) = json["schema"].as_u64() else { bail!(not_results()) };
         ensure!(
             schema == u64::from(SCHEMA),
             "{} has schema {schema}, and this farvox reads schema {SCHEMA}: update farvox",
-            path.display()
+            file.name()
         );
+        if remove_later_kinds_of_ray(&mut json) > 0 {
+            tracing::warn!("{} has kinds of ray that need a later farvox: left out", file.name());
+        }
         serde_json::from_value(json).with_context(not_results)
+    }
+
+    /// The results of the traversal part, and then those of the area part.
+    pub fn all_traversals(&self) -> impl Iterator<Item = &Traversal> {
+        self.results.iter().chain(self.area.iter().map(|area| &area.result))
     }
 
     /// A kernel has a score only where it has a speed on every scene.
@@ -217,6 +229,15 @@ impl Report {
     }
 }
 
+/// A later release may add a kind of ray within the schema. Returns how many entries were removed.
+fn remove_later_kinds_of_ray(report: &mut Value) -> usize {
+    let is_later =
+        |entry: &mut Value| entry["rays"].is_string() && Rays::deserialize(&entry["rays"]).is_err();
+    let removed = ["results", "scores", "area"]
+        .map(|key| Some(report.get_mut(key)?.as_array_mut()?.extract_if(.., is_later).count()));
+    removed.into_iter().flatten().sum()
+}
+
 /// Each value once, in the order in which they first come.
 pub fn distinct<T: PartialEq>(values: impl IntoIterator<Item = T>) -> Vec<T> {
     let mut seen = Vec::new();
@@ -226,4 +247,62 @@ pub fn distinct<T: PartialEq>(values: impl IntoIterator<Item = T>) -> Vec<T> {
         }
     }
     seen
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    const RELEASED: &str = include_str!("../../tests/fixtures/results-0.1.json");
+
+    /// What is left of `json` once it has been read as a report and written again.
+    fn reread(json: &Value) -> Value {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, json.to_string()).unwrap();
+        serde_json::to_value(Report::read(file.path()).unwrap()).unwrap()
+    }
+
+    /// Calls `visit` for each object within `json`, the innermost first.
+    fn each_object(json: &mut Value, visit: &impl Fn(&mut serde_json::Map<String, Value>)) {
+        match json {
+            Value::Array(items) => items.iter_mut().for_each(|item| each_object(item, visit)),
+            Value::Object(object) => {
+                object.values_mut().for_each(|value| each_object(value, visit));
+                visit(object);
+            }
+            _ => {}
+        }
+    }
+
+    /// `whole` may have keys that `part` lacks.
+    fn assert_holds(whole: &Value, part: &Value) {
+        match part {
+            Value::Array(items) => {
+                items.iter().enumerate().for_each(|(at, item)| assert_holds(&whole[at], item));
+            }
+            Value::Object(object) => {
+                object.iter().for_each(|(key, value)| assert_holds(&whole[key], value));
+            }
+            _ => assert_eq!(whole, part),
+        }
+    }
+
+    #[test]
+    fn a_result_of_the_first_release_opens_whole() {
+        let released: Value = serde_json::from_str(RELEASED).unwrap();
+        assert_holds(&reread(&released), &released);
+    }
+
+    #[test]
+    fn what_a_later_release_adds_does_no_harm() {
+        let released: Value = serde_json::from_str(RELEASED).unwrap();
+        let mut later = released.clone();
+        each_object(&mut later, &|object| _ = object.insert("later".into(), json!({"a": [1]})));
+        for key in ["results", "scores"] {
+            later[key].as_array_mut().unwrap().push(json!({"rays": "glossy"}));
+        }
+        assert_eq!(reread(&later), reread(&released));
+    }
 }

@@ -53,9 +53,9 @@ impl Section {
     }
 }
 
-/// Three significant digits, or more where the whole part has more.
+/// Three significant digits, or more where the whole part has more. There are at most four decimals.
 pub fn figure(value: f64) -> String {
-    let decimals = if value > 0.0 { (2.0 - value.log10().floor()).clamp(0.0, 4.0) } else { 0.0 };
+    let decimals = if value >= 5e-5 { (2.0 - value.log10().floor()).clamp(0.0, 4.0) } else { 0.0 };
     format!("{value:.0$}", decimals as usize)
 }
 

@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::reference::{Reference, Runs};
 use super::scenes::{Pose, Scene};
-use super::tracer::{HitTexel, Rays, Tracer, View, hit_buffer};
+use super::tracer::{BenchSample, HitTexel, Rays, Tracer, View, hit_buffer};
 use crate::gpu::{self, Buffer, Commands, Gpu};
 use crate::render::{ProbeHit, ProbeRay};
 use crate::stream::{ExactGrid, MAX_STEPS};
@@ -133,9 +133,9 @@ impl Stage {
 
         let pixels = (0..inspection.steps.len()).step_by(view.constants.sample_stride as usize);
         let (sampled, found): (Vec<ProbeRay>, Vec<ProbeHit>) = pixels
-            .zip(inspection.rays.into_iter().zip(inspection.hits))
+            .zip(inspection.samples)
             .filter(|&(pixel, _)| inspection.steps[pixel].is_some())
-            .map(|(pixel, (ray, hit))| {
+            .map(|(pixel, BenchSample { ray, hit })| {
                 let [t, surface] = timed[pixel];
                 let (material, face) = (surface & 0xffff, surface >> 16);
                 (ray, ProbeHit { t: f32::from_bits(t), material, face, ..hit })

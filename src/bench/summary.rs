@@ -126,7 +126,7 @@ fn poses(report: &Report) -> Section {
     {
         let cells = results.iter().map(|result| &result.poses[index]).map(|pose| {
             let speed = figure(pose.rays as f64 / pose.median_ms / 1e3);
-            format!("{speed} ({:.1}×)", first.median_ms / pose.median_ms)
+            format!("{speed} ({:.2}×)", first.median_ms / pose.median_ms)
         });
         section.row(&first.name, cells);
     }
@@ -175,7 +175,7 @@ fn problems(report: &Report) -> Section {
     let mut section = Section::facts("Results with no speed");
     report.failures.iter().for_each(|failure| section.row("renderer", [failure]));
     let mut seen = Vec::new();
-    for result @ Traversal { kernel, scene, rays, .. } in &report.results {
+    for result @ Traversal { kernel, scene, rays, .. } in report.all_traversals() {
         // A kernel that does not compile has the same to say about every scene.
         if let Some(reason) = result.reason.as_ref().filter(|r| !seen.contains(&(kernel, *r))) {
             seen.push((kernel, reason));

@@ -51,6 +51,11 @@ impl Contender {
     pub fn standard() -> Self {
         Self { kernel: Kernel::default(), prepass: true }
     }
+
+    /// The kernel with no pre-pass.
+    pub fn plain(kernel: Kernel) -> Self {
+        Self { kernel, prepass: false }
+    }
 }
 
 impl fmt::Display for Contender {
@@ -67,6 +72,14 @@ shader_struct! {
         pub reach: f32,
         /// One pixel in this many is checked.
         pub sample_stride: u32,
+    }
+}
+
+shader_struct! {
+    /// A ray that is checked, and what the counting run found along it.
+    pub struct BenchSample {
+        pub ray: ProbeRay,
+        pub hit: ProbeHit,
     }
 }
 
@@ -115,8 +128,7 @@ pub struct Inspection {
     /// For each pixel, the steps of its ray, if it has one.
     pub steps: Vec<Option<u32>>,
     /// For each sampled pixel.
-    pub rays: Vec<ProbeRay>,
-    pub hits: Vec<ProbeHit>,
+    pub samples: Vec<BenchSample>,
 }
 
 pub struct Tracer {
@@ -136,7 +148,9 @@ impl Tracer {
         rays: Rays,
     ) -> gpu::Result<Self> {
         library.declare::<Lens>().declare::<BenchView>();
-        grid.configure(library.declare::<ProbeRay>().declare::<ProbeHit>());
+        grid.configure(
+            library.declare::<ProbeRay>().declare::<ProbeHit>().declare::<BenchSample>(),
+        );
         contender.kernel.configure(&mut library)?;
         library.define("RAYS", rays as u32).define("PRIMARY_RAYS", Rays::Primary as u32);
         library.define("SHADOW_RAYS", Rays::Shadow as u32);
@@ -177,26 +191,22 @@ impl Tracer {
         scratch: &Buffer,
     ) -> gpu::Result<Inspection> {
         let BenchView { size, sample_stride, .. } = view.constants;
-        let samples = (size.element_product() as usize).div_ceil(sample_stride as usize);
-        let rays = Buffer::of::<ProbeRay>(&self.gpu, samples)?;
-        let hits = Buffer::of::<ProbeHit>(&self.gpu, samples)?;
+        let count = (size.element_product() as usize).div_ceil(sample_stride as usize);
+        let samples = Buffer::of::<BenchSample>(&self.gpu, count)?;
         let mut bindings = Bindings::default();
-        bindings.set("hits", scratch).set("sampled_rays", &rays).set("sampled_hits", &hits);
-        let (steps, rays, hits) = commands.run(|commands| {
+        bindings.set("hits", scratch).set("samples", &samples);
+        let (steps, samples) = commands.run(|commands| {
             grid.bind(commands, &mut bindings, view.anchor)?;
             self.record(commands, &mut bindings, &self.inspecting, view)?;
-            let steps = commands.read_buffer(scratch)?;
             Ok::<_, gpu::GpuError>((
-                steps,
-                commands.read_buffer(&rays)?,
-                commands.read_buffer(&hits)?,
+                commands.read_buffer(scratch)?,
+                commands.read_buffer(&samples)?,
             ))
         })?;
         let steps = steps.values::<[u32; 2]>().into_iter().take(size.element_product() as usize);
         Ok(Inspection {
             steps: steps.map(|[steps, has_ray]| (has_ray != 0).then_some(steps)).collect(),
-            rays: rays.values(),
-            hits: hits.values(),
+            samples: samples.values(),
         })
     }
 

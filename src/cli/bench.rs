@@ -113,8 +113,23 @@ enum Part {
     All,
 }
 
+/// What one `--kernel` names.
 #[derive(Clone)]
-struct Kernels(Vec<Contender>);
+enum Kernels {
+    All,
+    One(Contender),
+}
+
+impl Kernels {
+    fn contenders(&self) -> Vec<Contender> {
+        match self {
+            Self::All => {
+                Kernel::built_in().map(Contender::plain).chain([Contender::standard()]).collect()
+            }
+            Self::One(contender) => vec![contender.clone()],
+        }
+    }
+}
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum PrepassChoice {
@@ -124,12 +139,11 @@ enum PrepassChoice {
 }
 
 fn parse_kernels(text: &str) -> Result<Kernels, farvox_world::Error> {
-    let plain = |kernel| Contender { kernel, prepass: false };
-    Ok(Kernels(match text {
-        "all" => Kernel::built_in().map(plain).chain([Contender::standard()]).collect(),
-        "default" => vec![Contender::standard()],
-        name => vec![plain(name.parse()?)],
-    }))
+    Ok(match text {
+        "all" => Kernels::All,
+        "default" => Kernels::One(Contender::standard()),
+        name => Kernels::One(Contender::plain(name.parse()?)),
+    })
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
@@ -157,7 +171,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     if let Some(failure) = reports.iter().flat_map(|(_, report)| &report.failures).next() {
         anyhow::bail!("{failure}");
     }
-    let results = reports.iter().flat_map(|(_, report)| &report.results);
+    let results = reports.iter().flat_map(|(_, report)| report.all_traversals());
     let faults: Vec<_> = results.filter(|result| result.is_fault()).collect();
     faults.first().map_or(Ok(()), |first| {
         let reason = first.reason.as_deref().and_then(|reason| reason.lines().next());
@@ -211,8 +225,8 @@ impl Args {
         }
         let is_narrowed = self.has_world()
             || !self.scene.is_empty()
-            || !self.rays.iter().any(|rays| rays == "all")
-            || !self.kernel.iter().any(|kernels| kernels.0.len() > 1);
+            || self.rays.iter().any(|rays| rays != "all")
+            || self.kernel.iter().any(|kernels| matches!(kernels, Kernels::One(_)));
         let is_implied = match part {
             Part::Frames => self.quality.is_some(),
             Part::Flight => self.flight.is_some(),
@@ -259,15 +273,15 @@ impl Args {
     }
 
     fn contenders(&self) -> anyhow::Result<Vec<Contender>> {
-        let named = self.kernel.iter().flat_map(|kernels| &kernels.0);
+        let named = self.kernel.iter().flat_map(Kernels::contenders);
         let contenders = distinct(named.flat_map(|Contender { kernel, prepass }| {
             let ways = match self.prepass {
-                None => vec![*prepass],
+                None => vec![prepass],
                 Some(PrepassChoice::On) => vec![true],
                 Some(PrepassChoice::Off) => vec![false],
                 Some(PrepassChoice::Both) => vec![false, true],
             };
-            ways.into_iter().map(|prepass| Contender { kernel: kernel.clone(), prepass })
+            ways.into_iter().map(move |prepass| Contender { kernel: kernel.clone(), prepass })
         }));
         ensure!(
             distinct(contenders.iter().map(Contender::to_string)).len() == contenders.len(),
@@ -295,5 +309,27 @@ impl Args {
         let camera = camera.with_context(|| format!("cannot view {name}"))?;
         let (view_distance, quality) = (self.camera.view_distance, self.quality);
         Ok(Outlook { name, world: world.into(), camera, view_distance, quality })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::{Args as _, FromArgMatches};
+
+    use super::*;
+
+    #[test]
+    fn naming_a_kernel_or_a_kind_of_ray_leaves_only_traversal() {
+        for (line, wants_flight) in [
+            ("bench --kernel all --rays all", true),
+            ("bench --kernel all --kernel idea.glsl", false),
+            ("bench --rays shadow", false),
+            ("bench --kernel dda --flight 1", true),
+        ] {
+            let command = Args::augment_args(clap::Command::new("bench"));
+            let args = Args::from_arg_matches(&command.get_matches_from(line.split(' '))).unwrap();
+            assert!(args.wants(Part::Traversal), "{line}");
+            assert_eq!(args.wants(Part::Flight), wants_flight, "{line}");
+        }
     }
 }

@@ -45,7 +45,7 @@ pub fn show(
 }
 
 /// Finds a mistyped path before a long run, not after it. `bench --json castle.vox` must not cost a
-/// model, so only a file with the expected `extension` is written over.
+/// model, so a file with any other `extension` is not written over.
 pub fn check_writable(path: Option<&Path>, extension: &str) -> anyhow::Result<()> {
     let Some(path) = path else { return Ok(()) };
     let holds_something = fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() > 0);

@@ -96,6 +96,16 @@ fn only_a_kernel_that_is_right_gets_a_speed() {
 }
 
 #[test]
+fn a_fault_in_the_area_part_fails_the_run() {
+    let folder = Folder::new();
+    fs::create_dir_all(folder.path("shaders/kernels")).unwrap();
+    fs::write(folder.path("shaders/kernels/distances.glsl"), "nonsense;").unwrap();
+    let bench = "bench --part area --quick --size 16x9 --shader-dir shaders";
+    let printed = folder.fails(1, bench, &["no speed for 2 results"]);
+    assert!(printed.stdout.contains("distances.glsl:1"), "{}", printed.stdout);
+}
+
+#[test]
 fn every_device_is_run_and_an_edit_makes_another_scene() {
     let folder = yard();
     let bench = "bench yard.fvw --kernel dda --rays primary --size 32x18 --frames 1";
@@ -164,6 +174,18 @@ fn compare_marks_noise_and_keeps_names_as_text() {
 }
 
 #[test]
+fn compare_shows_the_frames_of_a_run_that_has_no_scenes() {
+    let folder = Folder::new();
+    fs::write(folder.path("whole.json"), include_str!("../fixtures/results-0.1.json")).unwrap();
+    let mut frames = read_json(&folder, "whole.json");
+    frames["results"] = json!([]);
+    frames["frames"][0]["ms"] = json!({"median": 2.5, "p5": 2.5, "p95": 2.5});
+    fs::write(folder.path("frames.json"), frames.to_string()).unwrap();
+    let table = folder.succeeds("compare whole.json frames.json");
+    assert!(table.contains("400 (2.1") && table.contains("mismatch"), "{table}");
+}
+
+#[test]
 fn compare_declines_what_is_not_the_same_benchmark() {
     let folder = Folder::new();
     write_report(&folder, "a.json", "hills", "1234", 10.0);
@@ -175,7 +197,7 @@ fn compare_declines_what_is_not_the_same_benchmark() {
     for (file, cause) in [
         ("changed.json", "checksum"),
         ("other.json", "no scene in common"),
-        ("cut.json", "not a result"),
+        ("cut.json", "cut off"),
         ("list.json", "not a result"),
         ("later.json", "update farvox"),
         ("missing.json", "missing.json"),
