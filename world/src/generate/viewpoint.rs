@@ -68,6 +68,8 @@ fn is_clear(terrain: &dyn Terrain, point: DVec3) -> bool {
 struct Sight {
     /// The angle of the skyline.
     skyline: f32,
+    /// How far away it is, in metres.
+    depth: f32,
     /// The angles that water, near ground, and distant ground take up.
     water: f32,
     near: f32,
@@ -118,27 +120,33 @@ impl Sight {
                 self.distant += shown * smoothstep(300.0, 2500.0, distance);
             }
             self.ridges += f32::from(self.is_hidden);
-            self.skyline = angle;
+            (self.skyline, self.depth) = (angle, distance);
         }
         self.is_hidden = shown <= 0.0;
     }
 
-    /// Some of everything beats much of one thing. A notch in the skyline leads the eye into the distance.
+    /// From 0 where the eye can travel far, to 1 where high ground soon stops it.
+    fn closure(&self) -> f32 {
+        smoothstep(0.04, 0.12, self.skyline) * smoothstep(4000.0, 2000.0, self.depth)
+    }
+
+    /// Some of everything beats much of one thing. A notch in the skyline leads the eye into the
+    /// distance, and a wall across the whole view stops it.
     fn score(sights: &[Self; VIEW_BEARINGS]) -> f32 {
         let mean =
             |part: fn(&Self) -> f32| sights.iter().map(part).sum::<f32>() / sights.len() as f32;
         let enough = |amount: f32, plenty: f32| amount / (amount + plenty);
         let blocked = mean(|sight| (sight.near + sight.water + Self::LOWEST).max(0.0));
         let skyline = mean(|sight| sight.skyline);
-        let notch = skyline
-            - sights[1..VIEW_BEARINGS - 1]
-                .iter()
-                .fold(skyline, |low, sight| low.min(sight.skyline));
+        let ahead = &sights[1..VIEW_BEARINGS - 1];
+        let notch = skyline - ahead.iter().fold(skyline, |low, sight| low.min(sight.skyline));
+        let wall = ahead.iter().map(Self::closure).fold(1.0, f32::min);
         3.0 * enough(mean(|sight| sight.distant), 0.15)
             + 0.7 * enough(notch, 0.1)
             + 1.2 * enough(mean(|sight| sight.water), 0.05)
             + 0.9 * enough(mean(|sight| sight.foreground), 0.06)
             + 0.6 * enough(mean(|sight| sight.ridges), 1.0)
+            - wall
             - 6.0 * blocked
             - 6.0 * mean(|sight| (sight.skyline - 0.33).max(0.0))
     }
@@ -151,6 +159,15 @@ fn bearing(index: usize) -> DVec2 {
 /// The sights of a view that looks along the bearing at `index`.
 fn in_view(all_round: &[Sight; BEARINGS], index: usize) -> [Sight; VIEW_BEARINGS] {
     std::array::from_fn(|step| all_round[(BEARINGS + index + step - VIEW_BEARINGS / 2) % BEARINGS])
+}
+
+/// How far the foreground rises past a gentle slope on the bearings to either side of a view. A
+/// cliff there would lean into the edge of a wide picture.
+fn crowding(all_round: &[Sight; BEARINGS], index: usize) -> f32 {
+    const GENTLE: f32 = 0.2;
+    const ASIDE: usize = VIEW_BEARINGS / 2 + 1;
+    let sides = [index + ASIDE, index + BEARINGS - ASIDE].map(|side| all_round[side % BEARINGS]);
+    sides.iter().map(|sight| (sight.foreground + Sight::LOWEST - GENTLE).max(0.0)).sum()
 }
 
 /// Light from the side and a little behind shows the shape of the land best.
@@ -172,7 +189,8 @@ fn outlook(
         let (heading, sights) = (bearing(index), in_view(&all_round, index));
         let skyline = sights.iter().fold(0.0, |top: f32, sight| top.max(sight.skyline));
         let look_at = position + lifted(heading, (0.6 * skyline - 0.18).min(0.08)) * 100.0;
-        let score = Sight::score(&sights) + lighting(heading) + bonus(heading);
+        let score = Sight::score(&sights) + lighting(heading) + bonus(heading)
+            - 3.0 * crowding(&all_round, index);
         Candidate { score, view: Viewpoint { position, look_at } }
     });
     best(views).expect("there is more than one bearing")

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use farvox_world::glam::{IVec2, IVec3, Vec3Swizzles};
+use farvox_world::glam::{DVec2, DVec3, IVec2, IVec3, Vec3Swizzles};
 use farvox_world::internal::{
     GENERATOR_VERSION, Generator, HeightSample, MAX_HEIGHT_LEVEL, MAX_LOD, Terrain, TileKey,
 };
@@ -82,17 +82,16 @@ impl Sample {
         (0..32 * 32).map(Chunk::position).map(profile).collect()
     }
 
-    /// By the materials' names, since their ids depend on the table.
-    fn checksum(&self) -> u64 {
+    /// Of the terrain around a column, around a voxel, and very far away. It goes by the materials'
+    /// names, since their ids depend on the table.
+    fn checksum(&self, column: IVec2, voxel: IVec3) -> u64 {
         let names: Vec<_> =
             self.materials.iter().map(|(_, it)| xxh3_64(it.name.as_bytes())).collect();
         let name = |id: MaterialId| (names[usize::from(id.0)] as u16).to_le_bytes();
         let mut hasher = Xxh3::new();
-        let view = self.terrain.viewpoint().unwrap();
-        for place in [view.position.xz(), view.look_at.xz(), [1e9, -1e9].into()] {
-            let column = place.as_ivec2();
-            let at_view = ChunkKey::containing(view.look_at.as_ivec3(), 0);
-            for key in (0..=MAX_LOD).flat_map(|lod| self.surface_keys(column, lod)).chain([at_view])
+        let chosen = ChunkKey::containing(voxel, 0);
+        for column in [column, voxel.xz(), IVec2::new(1_000_000_000, -1_000_000_000)] {
+            for key in (0..=MAX_LOD).flat_map(|lod| self.surface_keys(column, lod)).chain([chosen])
             {
                 let mut chunk = self.terrain.chunk(key);
                 hasher.update(chunk.voxels_mut().map(name).as_flattened());
@@ -123,17 +122,21 @@ fn mean(values: impl IntoIterator<Item = f32>) -> f32 {
 /// preset's text only needs new numbers here, since each world keeps its own copy.
 #[test]
 fn every_preset_gives_the_voxels_that_it_always_has() {
-    let pinned: [(&str, u64); 7] = [
-        ("default", 0xfbac_a376_4aa2_ea99),
-        ("alpine", 0x074c_a7fe_98a7_eb31),
-        ("islands", 0x7b1c_e1c0_f355_b3a4),
-        ("canyon", 0x3037_fbf8_bbb4_b070),
-        ("caves", 0x9474_00a6_77f3_19c2),
-        ("town", 0x5dfa_ebab_c95f_112c),
-        ("flat", 0x69d5_1324_edb1_c670),
+    // The places take in shores, woods, cliffs, villages and a cavern.
+    let pinned = [
+        ("default", [4856, 14], [4797, 57, -66], 0xfbac_a376_4aa2_ea99),
+        ("alpine", [-10686, -7307], [-10605, 61, -7248], 0x074c_a7fe_98a7_eb31),
+        ("islands", [17449, -14040], [17530, 52, -13981], 0x7b1c_e1c0_f355_b3a4),
+        ("canyon", [-6681, 21658], [-6740, 28, 21577], 0x3037_fbf8_bbb4_b070),
+        ("caves", [402, 564], [385, -45, 549], 0x9474_00a6_77f3_19c2),
+        ("town", [2581, 836], [2545, 39, 724], 0x5dfa_ebab_c95f_112c),
+        ("flat", [17177, -3401], [17258, -6, -3342], 0x69d5_1324_edb1_c670),
     ];
-    let actual = pinned.map(|(name, _)| (name, Sample::new(name, 7).checksum()));
-    assert_eq!((GENERATOR_VERSION, actual), (1, pinned), "{actual:#x?}");
+    assert_eq!(GENERATOR_VERSION, 1);
+    for (name, column, voxel, expected) in pinned {
+        let actual = Sample::new(name, 7).checksum(column.into(), voxel.into());
+        assert_eq!(actual, expected, "{name} gives {actual:#018x}");
+    }
 }
 
 #[test]
@@ -167,7 +170,7 @@ fn every_preset_starts_in_open_air_with_something_in_view() {
             continue;
         };
         assert_eq!(terrain.bounds(), None);
-        let is_air = |point: farvox_world::glam::DVec3| {
+        let is_air = |point: DVec3| {
             let voxel = point.floor().as_ivec3();
             terrain.chunk(ChunkKey::containing(voxel, 0)).get(voxel) == MaterialId::AIR
         };
@@ -176,6 +179,26 @@ fn every_preset_starts_in_open_air_with_something_in_view() {
         assert!(
             (0..200).any(|down| !is_air(view.position.with_y(view.position.y - f64::from(down))))
         );
+    }
+}
+
+#[test]
+fn the_canyon_starts_with_a_view_along_it_and_not_of_its_wall() {
+    for seed in 0..4 {
+        let canyon = Sample::new("canyon", seed);
+        let view = canyon.terrain.viewpoint().unwrap();
+        let heading = (view.look_at - view.position).xz().normalize();
+        // Whether a line that rises by 1 in 8 stays above the ground for 2.5 km.
+        let is_open = |degrees: i32| {
+            let way = DVec2::from_angle(f64::from(degrees).to_radians()).rotate(heading);
+            (1..=25).map(|step| f64::from(step) * 100.0).all(|distance| {
+                let sample = (view.position.xz() + way * distance).as_ivec2() >> 5_i32;
+                let index = Chunk::index(IVec3::new(sample.x, 0, sample.y));
+                let ground = canyon.tile_around(sample << 5_i32, 5)[index].ground;
+                f64::from(ground) < view.position.y + distance / 8.0
+            })
+        };
+        assert!([-18, 0, 18].into_iter().any(is_open), "seed {seed}");
     }
 }
 
