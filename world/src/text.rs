@@ -72,6 +72,21 @@ impl TextFile {
             reason: key.map_or_else(|| reason.to_string(), |key| format!("`{key}`: {reason}")),
         }
     }
+
+    /// A mistake in `key` of the `[[table]]` that starts at a byte offset, or in the table itself if
+    /// it lacks that key.
+    pub(crate) fn error_in_table(
+        &self,
+        start: usize,
+        key: &str,
+        reason: impl std::fmt::Display,
+    ) -> Error {
+        let (document, _) = DeTable::parse_recoverable(&self.text);
+        let arrays = document.get_ref().values().filter_map(|value| value.get_ref().as_array());
+        let table = arrays.flat_map(|tables| tables.iter()).find(|it| it.span().start == start);
+        let value = table.and_then(|table| table.get_ref().get(key));
+        self.error_at(value.map_or(start, |value| value.span().start), reason)
+    }
 }
 
 /// The dotted path of the innermost key whose name or value covers `offset`.

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -106,13 +106,18 @@ impl MaterialTable {
         self.find(&material.name).map_or_else(|| self.define(material), Ok)
     }
 
-    /// Defines every `[[material]]` of a TOML file.
-    pub fn define_file(&mut self, path: &Path) -> Result<()> {
-        self.define_text(&TextFile::read(path)?)
+    /// Defines every `[[material]]` of a TOML file. A file that has none is refused.
+    pub fn define_file(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        self.define_text(&TextFile::read(path.as_ref())?)
     }
 
     fn define_text(&mut self, file: &TextFile) -> Result<()> {
-        self.define_parsed(file, &file.parse::<MaterialFile>()?.material)
+        let materials = file.parse::<MaterialFile>()?.material;
+        if materials.is_empty() {
+            let reason = "it has no materials: give each one a [[material]] table with a name";
+            return Err(Error::file(file.name().as_ref(), reason));
+        }
+        self.define_parsed(file, &materials)
     }
 
     /// Defines materials that were parsed from `file`, reporting a mistake by its line.
@@ -122,12 +127,16 @@ impl MaterialTable {
         file: &TextFile,
         materials: &[Spanned<Material>],
     ) -> Result<()> {
-        for material in materials {
-            self.define(material.get_ref().clone()).map_err(|error| {
-                let start = material.span().start;
-                let key = material.get_ref().mistake().map(|(key, _)| format!("\n{key}"));
-                let key_offset = key.and_then(|key| file.text()[start..].find(&key));
-                file.error_at(key_offset.map_or(start, |offset| start + offset + 1), error)
+        let mut names = FxHashSet::default();
+        for table in materials {
+            let (start, material) = (table.span().start, table.get_ref());
+            if !names.insert(&material.name) {
+                let reason = format!("\"{}\" is defined twice in this file", material.name);
+                return Err(file.error_in_table(start, "name", reason));
+            }
+            self.define(material.clone()).map_err(|error| {
+                let key = material.mistake().map_or("name", |(key, _)| key);
+                file.error_in_table(start, key, error)
             })?;
         }
         Ok(())
@@ -150,10 +159,23 @@ mod tests {
     }
 
     #[test]
-    fn a_value_out_of_range_is_reported_by_line_and_key() {
-        let file = TextFile::new("m.toml", "[[material]]\nname = \"x\"\nroughness = 7\n");
-        let message = MaterialTable::built_in().define_text(&file).unwrap_err().to_string();
-        assert!(message.starts_with("m.toml:3: `material.roughness`"), "{message}");
+    fn a_mistake_is_reported_by_its_own_line_and_key() {
+        let cases = [
+            ("[[material]]\nname = 'x'\nroughness = 7", "m.toml:3: `material.roughness`"),
+            (
+                "[[material]]\n  name = 'x'\n  sway = 7\n[[material]]\nname = 'y'\nsway = 1",
+                "m.toml:3: `material.sway`",
+            ),
+            ("[[material]]\nsway = 1\n[[material]]\nname = 'y'", "m.toml:1: "),
+            ("[[material]]\nname = 'x'\n[[material]]\nname = 'x'", "m.toml:4: `material.name`"),
+            ("", "m.toml: it has no materials"),
+            ("# [[material]]\n", "m.toml: it has no materials"),
+        ];
+        for (text, expected) in cases {
+            let outcome = MaterialTable::built_in().define_text(&TextFile::new("m.toml", text));
+            let message = outcome.unwrap_err().to_string();
+            assert!(message.starts_with(expected), "{expected}\n{message}");
+        }
     }
 
     #[test]

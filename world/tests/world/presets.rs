@@ -45,7 +45,10 @@ fn a_mistyped_name_a_missing_file_and_an_empty_one_are_told_apart() {
     assert!(message("alpin").contains("did you mean \"alpine\"?"));
     assert!(message("missing.toml").starts_with("cannot read missing.toml"));
     let blank = tempfile::NamedTempFile::new().unwrap();
-    assert!(message(blank.path().to_str().unwrap()).contains("it is empty"));
+    for text in ["", "# sea_level = 0\n"] {
+        fs::write(&blank, text).unwrap();
+        assert!(message(blank.path().to_str().unwrap()).contains("it is empty"));
+    }
 }
 
 #[test]

@@ -42,7 +42,7 @@ impl Preset {
         let path = Path::new(name_or_path);
         if path.is_file() || name_or_path.contains(['.', '/', '\\']) {
             let file = TextFile::read(path)?;
-            if file.text().trim().is_empty() {
+            if file.parse::<toml::Table>()?.is_empty() {
                 return Err(Error::file(
                     path,
                     "it is empty: for a blank world, use the preset empty",
