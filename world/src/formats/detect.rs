@@ -9,6 +9,7 @@ use flate2::bufread::GzDecoder;
 use super::heightmap::{HeightmapFormat, srtm_side};
 use super::minecraft::{self, BEDROCK, GZIP_MAGIC, TOO_OLD};
 use crate::error::{Error, Result};
+use crate::store::may_be_open;
 
 const READABLE: &str = "farvox reads .fvw, .vox, .schem, Minecraft saves and .mca, \
                         and heightmaps in PNG, GeoTIFF, .hgt and .r16";
@@ -37,6 +38,9 @@ impl Format {
             return Ok(Self::Minecraft);
         } else if !metadata.is_file() {
             return Err(Error::file(path, "it is a pipe or a device: save its data to a file"));
+        } else if may_be_open(path) {
+            // Reading it here would drop the locks that guard this process's saves to it.
+            return Ok(Self::SavedWorld);
         }
         let mut start = Vec::new();
         File::open(path)

@@ -1,9 +1,11 @@
 //! A bounded memo that many threads share.
 
 use std::hash::{BuildHasher, Hash};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::sync::lock;
 
 const SHARDS: usize = 16;
 
@@ -29,7 +31,7 @@ impl<K: Copy + Eq + Hash, V: Clone> Cache<K, V> {
     pub fn get(&self, key: K, compute: impl FnOnce() -> V) -> V {
         // The maps use the lowest and highest bits of the same hash.
         let shard = &self.shards[(FxBuildHasher.hash_one(key) >> 16) as usize % SHARDS];
-        let mut shard = shard.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut shard = lock(shard);
         let slot = shard.young.get(&key).cloned().unwrap_or_else(|| {
             let slot = shard.old.remove(&key).unwrap_or_default();
             if shard.young.len() >= self.generation_size {

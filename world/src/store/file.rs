@@ -33,6 +33,11 @@ pub fn sibling(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
+/// Whether SQLite may have the file at `path` open, going by the log that it then keeps beside it.
+pub fn may_be_open(path: &Path) -> bool {
+    fs::canonicalize(path).is_ok_and(|real| sibling(&real, "-wal").exists())
+}
+
 /// Puts SQLite's failure with the world at `path` in the user's terms.
 pub fn explain(path: &Path, error: &rusqlite::Error) -> Error {
     let reason = match error.sqlite_error_code() {

@@ -95,16 +95,13 @@ impl Saver {
     }
 
     fn finish(&self) -> Result<Option<Saved>> {
-        let own_file = self.has_own_file().then(|| self.world.save());
-        match own_file {
-            Some(Ok(saved)) => Ok(Some(saved)),
-            _ if !self.world.has_unsaved_edits() => Ok(None),
-            None => self.save_to_new_file().map(Some),
-            Some(Err(error)) => {
-                tracing::warn!("{error}");
-                self.save_to_new_file().map(Some)
+        if self.has_own_file() {
+            match self.world.save() {
+                Ok(saved) => return Ok(Some(saved)),
+                Err(error) => tracing::warn!("{error}"),
             }
         }
+        self.world.has_unsaved_edits().then(|| self.save_to_new_file()).transpose()
     }
 
     fn save_to_new_file(&self) -> Result<Saved> {

@@ -1,14 +1,15 @@
 //! Files, writers, readers and the autosaver.
 
-use std::fs;
 use std::path::Path;
+use std::process::Command;
 use std::sync::Arc;
-use std::thread;
 use std::time::Duration;
+use std::{env, fs, thread};
 
 use farvox_world::glam::{DVec3, IVec3};
 use farvox_world::{
-    Autosaver, ChunkKey, Error, Material, MaterialId, Preset, Viewpoint, VoxelBox, World,
+    Autosaver, ChunkKey, Error, ImportOptions, Material, MaterialId, Preset, Viewpoint, VoxelBox,
+    World,
 };
 use tempfile::TempDir;
 
@@ -99,6 +100,26 @@ fn there_is_one_writer_and_each_reader_keeps_the_state_that_it_opened() {
     assert_eq!((voxel_count(&reader), saved_voxels(&path)), (1, 2));
     drop(writer);
     assert_eq!(voxel_count(&World::open(&path).unwrap()), 2);
+}
+
+/// A process that closes a world and finds no lock on it takes the log away, and with it all that
+/// the writer saves from then on.
+#[test]
+fn loading_a_world_beside_its_writer_keeps_the_writers_locks() {
+    const VISIT: &str = "FARVOX_TEST_VISIT";
+    if let Some(path) = env::var_os(VISIT) {
+        return drop(World::open_read_only(path).unwrap());
+    }
+    let (_folder, path, writer) = empty_file();
+    place(&writer, 0);
+    writer.save().unwrap();
+    World::load(&path, &ImportOptions::default()).unwrap();
+    let visitor = Command::new(env::current_exe().unwrap())
+        .args(["--exact", "saving::loading_a_world_beside_its_writer_keeps_the_writers_locks"])
+        .env(VISIT, &path)
+        .output();
+    assert!(visitor.unwrap().status.success());
+    assert!(path.with_extension("fvw-wal").exists());
 }
 
 #[test]

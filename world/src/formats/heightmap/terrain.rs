@@ -1,7 +1,7 @@
 //! A heightmap as a world's terrain, turned into voxels and height tiles on demand.
 
 use std::path::Path;
-use std::sync::{PoisonError, RwLock};
+use std::sync::RwLock;
 
 use glam::{IVec2, Vec2, Vec3Swizzles};
 use rustc_hash::FxHashMap;
@@ -16,6 +16,7 @@ use crate::coords::{CHUNK_SIZE, ChunkKey, Viewpoint, VoxelBox};
 use crate::error::{Error, Result};
 use crate::formats::options::ImportOptions;
 use crate::material::{Material, MaterialId, MaterialTable};
+use crate::sync::{read, write};
 use crate::terrain::{HeightSample, HeightTile, TILE_SIZE, Terrain, TileKey};
 
 const _: () = assert!(TILE_SIZE == CHUNK_SIZE, "a tile describes one column of chunks");
@@ -170,7 +171,7 @@ impl Terrain for HeightmapTerrain {
             return Chunk::AIR;
         }
         let tile = TileKey { level: key.lod, position: key.position.xz() };
-        let range = self.ranges.read().unwrap_or_else(PoisonError::into_inner).get(&tile).copied();
+        let range = read(&self.ranges).get(&tile).copied();
         if let Some(material) = range.and_then(|range| self.uniform(key, range)) {
             return Chunk::filled(material);
         }
@@ -179,7 +180,7 @@ impl Terrain for HeightmapTerrain {
             samples.iter().fold((f32::INFINITY, f32::NEG_INFINITY), |(low, high), sample| {
                 (low.min(sample.ground), high.max(sample.ground))
             });
-        let mut ranges = self.ranges.write().unwrap_or_else(PoisonError::into_inner);
+        let mut ranges = write(&self.ranges);
         if ranges.len() == REMEMBERED_RANGES {
             ranges.clear();
         }

@@ -1,4 +1,8 @@
-//! Reads NBT in place. Unlike a deserialiser, it allocates nothing and limits nesting.
+//! Reads NBT in place, allocating nothing.
+//!
+//! The `fastnbt` crate does not limit nesting, so a small file of lists within lists overflows the
+//! stack, which ends the process instead of skipping one damaged chunk. The tests use it, as a
+//! writer and reader that shares no code with this one.
 
 use crate::formats::bytes::{Cursor, Decoded};
 

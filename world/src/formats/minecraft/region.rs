@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use glam::IVec2;
 
@@ -12,6 +12,7 @@ use super::compression::decompress;
 use super::nbt::Tag;
 use crate::error::{Error, Result};
 use crate::formats::bytes::{CUT_OFF, Decoded, read_file};
+use crate::sync::lock;
 
 /// Chunks along each side of a region.
 pub const REGION_SIZE: i32 = 32;
@@ -34,7 +35,7 @@ pub struct Region {
     /// The first sector of each chunk, X fastest; 0 for none.
     sectors: Vec<u32>,
     /// X and Z of its first slot, counted in chunks.
-    pub corner: IVec2,
+    corner: IVec2,
 }
 
 /// X and Z, counted in regions, from a name such as `r.-1.2.mca`.
@@ -124,7 +125,7 @@ impl Region {
             return Err("it lies outside the file, which is cut off or damaged".to_owned());
         }
         let explain = |error: io::Error| error.to_string();
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut file = lock(&self.file);
         file.seek(SeekFrom::Start(start)).map_err(explain)?;
         file.read_exact(&mut prefix).map_err(explain)?;
         let [length @ .., scheme] = prefix;
