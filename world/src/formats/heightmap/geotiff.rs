@@ -59,7 +59,8 @@ pub fn decode(file: impl Read + Seek) -> Decoded<Heightmap> {
             zero: band_number(&metadata, "offset").unwrap_or(0.0) * geography.vertical_unit,
         },
     };
-    Ok(Heightmap { grid, units, spacing: geography.spacing, latitude: geography.latitude })
+    let Geography { spacing, latitude, .. } = geography;
+    Ok(Heightmap { grid, units, spacing, latitude, may_be_survey: true })
 }
 
 /// The samples, and white if they are of a type that pictures use.

@@ -68,7 +68,7 @@ impl Heightmap {
         let base = zero + f64::from(options.at.y);
         let to_world = |sample: f32| (base + f64::from(sample) * metres) as f32;
 
-        let is_survey = matches!(self.units, Units::Length { zero: 0.0, .. });
+        let is_survey = self.may_be_survey && matches!(self.units, Units::Length { zero: 0.0, .. });
         let sea_level = match options.sea {
             Sea::Auto if is_survey && shows_sea(&self.grid) => Some(base.round() as i32),
             Sea::Auto | Sea::None => None,
@@ -76,7 +76,7 @@ impl Heightmap {
         };
         let sea_level = sea_level.map(|level| level.div_euclid(COARSEST_VOXEL) * COARSEST_VOXEL);
         let (lowland, snow_line, exaggeration) = match (self.units, self.spacing) {
-            (Units::Length { metres: unit, zero }, own) => {
+            (Units::Length { metres: unit, zero }, own) if unit > 0.0 => {
                 let sample_at = |height: f64| ((height - zero) / unit) as f32;
                 let squeeze = own.map_or(1.0, |own| own.y / spacing.y);
                 (sample_at(0.0), sample_at(snow_line(self.latitude)), metres / unit * squeeze)

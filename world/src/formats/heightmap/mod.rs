@@ -59,6 +59,8 @@ pub struct Heightmap {
     spacing: Option<DVec2>,
     /// Degrees north, where the file says.
     latitude: Option<f64>,
+    /// Whether its format is one for surveys of the Earth, where a plain at 0 is the sea.
+    may_be_survey: bool,
 }
 
 impl Heightmap {

@@ -77,6 +77,7 @@ pub fn decode_heights(file: impl BufRead + Seek) -> Decoded<Heightmap> {
         },
         spacing: picture.scale.map(|[spacing, ..]| DVec2::splat(spacing)),
         latitude: None,
+        may_be_survey: false,
     })
 }
 

@@ -31,6 +31,7 @@ pub fn decode_srtm(bytes: &[u8], path: &Path) -> Decoded<Heightmap> {
         units: Units::METRES,
         spacing: Some(metres_per_degree(latitude.unwrap_or(0.0)) / (side - 1) as f64),
         latitude,
+        may_be_survey: true,
     })
 }
 
@@ -67,5 +68,6 @@ pub fn decode(bytes: &[u8], options: &ImportOptions) -> Decoded<Heightmap> {
         units: Units::Shades { white: u16::MAX.into() },
         spacing: None,
         latitude: None,
+        may_be_survey: false,
     })
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use farvox_world::VoxelBox;
+use farvox_world::{Preset, VoxelBox};
 use fastnbt::Value;
 
 use super::heightmaps::ground;
@@ -118,6 +118,19 @@ fn heights_come_back_at_their_true_scale() {
     }
     let (read, ..) = round_trip(&world, "a.png", None);
     assert_eq!([0, 1, 2].map(|x| ground(&read, [x, 1]).round()), [10.0, 500.0, -30.0]);
+}
+
+#[test]
+fn a_lawn_at_height_zero_does_not_come_back_as_sea() {
+    let world = World::generate(&Preset::load("flat").unwrap(), 0).unwrap();
+    let region = VoxelBox::new(IVec3::splat(-20), IVec3::splat(20));
+    for tower in [0, 9] {
+        let stone = world.material("stone").unwrap();
+        world.fill(VoxelBox::new(IVec3::ZERO, IVec3::new(1, tower, 1)), stone).unwrap();
+        let (read, ..) = round_trip(&world, "a.png", Some(region));
+        assert_eq!((read.sea_level(), ground(&read, [3, 3])), (None, 0.0));
+        assert_eq!(name_at(&read, [3, -1, 3]), "grass");
+    }
 }
 
 #[test]
