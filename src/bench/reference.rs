@@ -1,6 +1,7 @@
 //! The host's copy of a scene, which rays are checked against. It shares no code with the packing.
 
-use farvox_world::{Chunk, ChunkKey, Hit, MaterialId, Ray, VoxelBox, cast_ray};
+use farvox_world::internal::cast_ray;
+use farvox_world::{Chunk, ChunkKey, Hit, MaterialId, Ray, VoxelBox};
 use glam::IVec3;
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::Xxh3;

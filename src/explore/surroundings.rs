@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use farvox_world::internal::{NO_GROUND, TILE_SIZE, TileKey, WORLD_LIMITS};
+use farvox_world::internal::{NO_GROUND, TILE_SIZE, TileKey, WORLD_LIMITS, cast_ray};
 use farvox_world::{
     Chunk, ChunkKey, Hit, MaterialId, MaterialTable, Ray, RenderType, Shape, VoxelBox, World,
-    cast_ray,
 };
 use glam::{IVec2, IVec3};
 use rustc_hash::FxHashMap;

@@ -11,7 +11,7 @@ use crate::material::MaterialId;
 /// Voxels in a chunk.
 pub const CHUNK_VOLUME: usize = 1 << (3 * CHUNK_SHIFT);
 
-/// 32³ voxels. Clones share their voxels until one is changed.
+/// 32³ voxels, as [`World::chunk`](crate::World::chunk) reads them. Clones share their memory.
 #[derive(Clone)]
 pub struct Chunk(Voxels);
 
@@ -26,6 +26,7 @@ impl Chunk {
     pub const AIR: Self = Self::filled(MaterialId::AIR);
 
     /// A chunk of one material, which takes no memory for its voxels.
+    #[doc(hidden)]
     pub const fn filled(material: MaterialId) -> Self {
         Self(Voxels::Uniform(material))
     }
@@ -33,6 +34,7 @@ impl Chunk {
     /// Where a voxel is in [`Chunk::voxels_mut`]: X fastest, then Z, then Y. Only the low five bits
     /// of each coordinate count, so a world position serves as well as a local one.
     #[inline]
+    #[doc(hidden)]
     pub fn index(voxel: IVec3) -> usize {
         let local = voxel & (CHUNK_SIZE - 1);
         (local.x | local.z << CHUNK_SHIFT | local.y << (2 * CHUNK_SHIFT)) as usize
@@ -40,12 +42,14 @@ impl Chunk {
 
     /// The local position of the voxel at `index`.
     #[inline]
+    #[doc(hidden)]
     pub fn position(index: usize) -> IVec3 {
         let index = index as i32;
         IVec3::new(index, index >> (2 * CHUNK_SHIFT), index >> CHUNK_SHIFT) & (CHUNK_SIZE - 1)
     }
 
-    /// The material at a local or world position.
+    /// The material of a voxel. Coordinates wrap round at 32, so at full detail a world position
+    /// serves as well as a local one.
     #[inline]
     pub fn get(&self, voxel: IVec3) -> MaterialId {
         match &self.0 {
@@ -55,6 +59,7 @@ impl Chunk {
     }
 
     /// Sets the material at a local or world position.
+    #[doc(hidden)]
     pub fn set(&mut self, voxel: IVec3, material: MaterialId) {
         if self.get(voxel) != material {
             self.voxels_mut()[Self::index(voxel)] = material;
@@ -73,6 +78,7 @@ impl Chunk {
     }
 
     /// Every voxel, or `None` where the chunk is held as one material.
+    #[doc(hidden)]
     pub fn voxels(&self) -> Option<&[MaterialId; CHUNK_VOLUME]> {
         match &self.0 {
             Voxels::Uniform(_) => None,
@@ -81,6 +87,7 @@ impl Chunk {
     }
 
     /// Every voxel, for writing.
+    #[doc(hidden)]
     pub fn voxels_mut(&mut self) -> &mut [MaterialId; CHUNK_VOLUME] {
         if let Voxels::Uniform(material) = self.0 {
             self.0 = Voxels::Dense(Arc::new([material; CHUNK_VOLUME]));
@@ -92,6 +99,7 @@ impl Chunk {
     }
 
     /// The same chunk, with its voxels freed if they are all one material.
+    #[doc(hidden)]
     pub fn compacted(self) -> Self {
         self.uniform().map_or(self, Self::filled)
     }

@@ -48,11 +48,13 @@ impl ChunkKey {
     }
 
     /// The chunk one level coarser that covers this one.
+    #[doc(hidden)]
     pub fn parent(self) -> Self {
         Self { lod: self.lod + 1, position: self.position >> 1 }
     }
 
     /// The eight chunks one level finer, X fastest, then Z, then Y; none at full detail.
+    #[doc(hidden)]
     pub fn children(self) -> impl Iterator<Item = Self> {
         let first = self.position * 2;
         self.lod.checked_sub(1).into_iter().flat_map(move |lod| {
@@ -129,6 +131,7 @@ impl VoxelBox {
     }
 
     /// The positions of the chunks of level `lod` that the box touches.
+    #[doc(hidden)]
     pub fn chunk_positions(self, lod: u8) -> Self {
         if self.is_empty() {
             return Self::EMPTY;

@@ -12,6 +12,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     /// The operating system refused to read or write a file.
     #[error("cannot {action} {}: {cause}", path.display())]
+    #[non_exhaustive]
     Io {
         /// What was tried, as a verb.
         action: &'static str,
@@ -23,6 +24,7 @@ pub enum Error {
 
     /// A file is damaged, cut off, foreign, or past a limit.
     #[error("{}: {reason}", path.display())]
+    #[non_exhaustive]
     File {
         /// The file or folder.
         path: PathBuf,
@@ -32,6 +34,7 @@ pub enum Error {
 
     /// A world has a writer already.
     #[error("{}: the world is in use by another program: close that, then try again", path.display())]
+    #[non_exhaustive]
     InUse {
         /// The world's file.
         path: PathBuf,
@@ -42,6 +45,7 @@ pub enum Error {
         "{}: {part} is damaged: `farvox check --repair` keeps a backup and mends the rest",
         path.display()
     )]
+    #[non_exhaustive]
     Damaged {
         /// The world's file.
         path: PathBuf,
@@ -51,6 +55,7 @@ pub enum Error {
 
     /// A mistake in a preset, material, scene or settings file.
     #[error("{file}:{line}: {reason}")]
+    #[non_exhaustive]
     Text {
         /// The file's name.
         file: String,
@@ -62,6 +67,7 @@ pub enum Error {
 
     /// A name that nothing has.
     #[error("there is no {kind} \"{name}\": {advice}")]
+    #[non_exhaustive]
     Unknown {
         /// What was looked for, such as "material".
         kind: &'static str,
@@ -83,6 +89,7 @@ impl Error {
         move |cause| Self::Io { action, path: path.to_owned(), cause }
     }
 
+    /// What is wrong with the file at `path`.
     #[doc(hidden)]
     pub fn file(path: &Path, reason: impl Into<String>) -> Self {
         Self::File { path: path.to_owned(), reason: reason.into() }

@@ -2,6 +2,20 @@
 //!
 //! Space is right-handed with Y up. Voxel (x, y, z) fills [x, x+1) × [y, y+1) × [z, z+1), and one
 //! voxel is one metre.
+//!
+//! Start with [`World`], which has an example.
+//!
+//! | to | use |
+//! |---|---|
+//! | make or open a world | [`World::create`] or [`World::generate`] with a [`Preset`]; [`World::open`] |
+//! | name what voxels are made of | [`World::material`], [`Material`] |
+//! | edit | [`World::fill`], [`World::fill_sphere`], [`World::paint`], [`World::undo`] |
+//! | read | [`World::voxel`], [`World::chunk`], [`World::cast_ray`], [`World::summary`] |
+//! | save and verify | [`World::save`], [`Autosaver`], [`World::check`] |
+//! | exchange files with other programs | [`World::load`], [`World::import_file`], [`World::export`] |
+//!
+//! Vectors are those of [`glam`], which is re-exported. Items that this documentation does not show
+//! serve the `farvox` crate, and may change in any release.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -33,7 +47,7 @@ pub use formats::{
 };
 pub use generate::Preset;
 pub use material::{Material, MaterialId, MaterialTable, RenderType, Shape, Textures};
-pub use raycast::{Face, Hit, Ray, cast_ray};
+pub use raycast::{Face, Hit, Ray};
 pub use world::{Autosaver, Checkup, Saved, Summary, World};
 
 /// What the `farvox` crate needs beyond the documented API. It may change in any release.
@@ -45,6 +59,7 @@ pub mod internal {
     pub use crate::formats::{VoxFile, is_saved_world, write_atomically};
     pub use crate::generate::{GENERATOR_VERSION, Generator};
     pub use crate::material::{linear_colour, linear_to_srgb, parse_colour, srgb_to_linear};
+    pub use crate::raycast::cast_ray;
     pub use crate::terrain::{
         HeightSample, HeightTile, MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, Terrain, TileKey,
     };

@@ -1,6 +1,7 @@
 //! Every kernel against the CPU reference, on every driver.
 
-use farvox_world::{Chunk, ChunkKey, MaterialId, MaterialTable, VoxelBox, cast_ray};
+use farvox_world::internal::cast_ray;
+use farvox_world::{Chunk, ChunkKey, MaterialId, MaterialTable, VoxelBox};
 use glam::{IVec3, Vec3};
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;

@@ -4,7 +4,8 @@ use std::fs;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use farvox_world::{MaterialId, Ray, VoxelBox, World, cast_ray};
+use farvox_world::internal::cast_ray;
+use farvox_world::{MaterialId, Ray, VoxelBox, World};
 use glam::{DVec3, IVec3, UVec2, UVec3, Vec4};
 use tempfile::TempDir;
 

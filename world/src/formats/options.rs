@@ -11,6 +11,15 @@ use super::detect::Format;
 use super::heightmap::HeightmapFormat;
 
 /// How to read a file. The defaults suit most; each format ignores the options of the others.
+///
+/// ```no_run
+/// use farvox_world::{ImportOptions, World};
+///
+/// let mut options = ImportOptions::default();
+/// options.height_range = Some([0.0, 900.0]);
+/// World::load("hills.png", &options)?.save_as("hills.fvw")?;
+/// # Ok::<(), farvox_world::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ImportOptions {
@@ -86,6 +95,7 @@ impl Progress {
         Self(Some(Arc::new(listener)))
     }
 
+    /// Tells the listener, if there is one.
     #[doc(hidden)]
     pub fn report(&self, done: u64, total: u64) {
         if let Some(listener) = &self.0 {
@@ -113,7 +123,7 @@ pub struct ImportReport {
     /// The different blocks, air aside, in Minecraft regions or a schematic.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub block_names: Option<usize>,
-    /// The blocks whose look was guessed, in order.
+    /// The blocks whose look was guessed, sorted by name.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub unknown_blocks: Vec<String>,
     /// A heightmap's samples.

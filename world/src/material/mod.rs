@@ -79,12 +79,26 @@ pub struct Textures {
 
 impl Textures {
     /// The textures of the top, the sides and the bottom.
+    #[doc(hidden)]
     pub fn by_face(&self) -> [Option<&str>; 3] {
         [&self.top, &self.side, &self.bottom].map(|face| face.as_deref().or(self.all.as_deref()))
     }
 }
 
 /// One kind of voxel: a `[[material]]` table in a TOML file.
+///
+/// ```
+/// use farvox_world::{Material, World};
+///
+/// let mut jade = Material::plain([0, 168, 107]);
+/// jade.name = "jade".to_owned();
+/// jade.roughness = 0.25;
+///
+/// let world = World::empty()?;
+/// let id = world.update_materials(|materials| materials.define(jade))?;
+/// assert_eq!(world.material("jade")?, id);
+/// # Ok::<(), farvox_world::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]

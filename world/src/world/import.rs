@@ -128,7 +128,7 @@ impl World {
         bytes: &[u8],
         materials: MaterialTable,
     ) -> Result<()> {
-        let built = self.stored_chunks()?;
+        let built = self.store.chunk_positions()?;
         let no_ground = mem::replace(&mut self.ground, Ground::new(terrain));
         let outcome = self.import(|sink| {
             self.replace_materials(materials);

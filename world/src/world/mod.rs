@@ -31,9 +31,9 @@ use history::History;
 
 /// A voxel world: terrain, with the chunks that differ from it kept in a `.fvw` file.
 ///
-/// Reads, edits and saves take `&self`, so that some threads can read while one edits and another saves. No
-/// read or edit waits for the disk to sync. Edits last only once [`World::save`] has returned;
-/// an [`Autosaver`] calls it for you.
+/// Reads, edits and saves take `&self`, so that some threads can read while one edits and another
+/// saves. No read or edit waits for the disk to sync. Edits last only once [`World::save`] has
+/// returned: dropping the world does not save it, but an [`Autosaver`] does.
 ///
 /// ```
 /// use farvox_world::{Preset, VoxelBox, World, glam::IVec3};
@@ -182,6 +182,9 @@ impl World {
     }
 
     /// Adds or redefines materials. If `update` fails, nothing changes.
+    ///
+    /// `update` must use the table that it is given: calling this method or [`World::material`]
+    /// from within it would wait for ever.
     pub fn update_materials<T>(
         &self,
         update: impl FnOnce(&mut MaterialTable) -> Result<T>,

@@ -15,14 +15,23 @@ use crate::terrain::{HeightTile, MAX_HEIGHT_LEVEL, TileKey};
 /// How far a ray is followed, in metres, so that one that never hits still ends.
 const MAX_RAY_LENGTH: f64 = 65_536.0;
 
+/// Terrain goes on past the world's limits, to fill the view from there, but ends this far from the
+/// origin: much farther, and the positions in a chunk would not fit in an `i32`.
+const TERRAIN_REACH: i32 = 3 << 29;
+
 impl World {
-    /// The voxels of a chunk at any level of detail, with every edit so far.
+    /// The voxels of a chunk at any level of detail, with every edit so far. One that is far past
+    /// the world's limits is air.
     pub fn chunk(&self, key: ChunkKey) -> Result<Chunk> {
         if key.lod > MAX_LOD {
             let lod = key.lod;
             return Err(Error::Invalid(format!(
                 "there is no level of detail {lod}: 0 to {MAX_LOD}"
             )));
+        }
+        let reach = VoxelBox::new(IVec3::splat(-TERRAIN_REACH), IVec3::splat(TERRAIN_REACH));
+        if !reach.chunk_positions(key.lod).contains(key.position) {
+            return Ok(Chunk::AIR);
         }
         let mut edited = self.extent().chunk_positions(key.lod);
         // A lid is lifted a few voxels above an edit, which may be in the next chunk.
@@ -95,9 +104,9 @@ impl World {
         self.ground.terrain.bounds().map(|terrain| terrain.union(self.extent()))
     }
 
-    /// The position of every full-detail chunk that differs from the terrain, in no set order.
-    pub fn stored_chunks(&self) -> Result<Vec<IVec3>> {
-        self.store.chunk_positions()
+    /// Every full-detail chunk that differs from the terrain, in no set order.
+    pub fn stored_chunks(&self) -> Result<Vec<ChunkKey>> {
+        Ok(self.store.chunk_positions()?.into_iter().map(ChunkKey::new).collect())
     }
 
     /// A box around every voxel that differs from the terrain.

@@ -55,7 +55,7 @@ impl World {
         let mut positions: Vec<IVec3> = terrain_chunks.iter().collect();
         if region.is_none() || finite_terrain.is_some() {
             let wanted = region.map(|region| region.chunk_positions(0));
-            positions.extend(self.stored_chunks()?.into_iter().filter(|&position| {
+            positions.extend(self.store.chunk_positions()?.into_iter().filter(|&position| {
                 wanted.is_none_or(|wanted| wanted.contains(position))
                     && !terrain_chunks.contains(position)
             }));

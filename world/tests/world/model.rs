@@ -206,7 +206,7 @@ impl Trial {
         for (key, chunk) in expected {
             assert_eq!(world.chunk(key).unwrap(), chunk, "{key:?}");
         }
-        let differing = model.now.keys().map(|&voxel| ChunkKey::containing(voxel, 0).position);
+        let differing = model.now.keys().map(|&voxel| ChunkKey::containing(voxel, 0));
         assert_eq!(
             HashSet::from_iter(world.stored_chunks().unwrap()),
             differing.collect::<HashSet<_>>()

@@ -2,7 +2,7 @@
 
 use farvox_world::glam::IVec2;
 use farvox_world::internal::{HeightSample, TILE_SIZE, TileKey};
-use farvox_world::{Preset, Sea, VoxelBox};
+use farvox_world::{ChunkKey, Preset, Sea, VoxelBox};
 use png::{BitDepth, ColorType};
 
 use super::image_writer::*;

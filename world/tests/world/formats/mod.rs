@@ -17,7 +17,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use farvox_world::glam::IVec3;
-use farvox_world::{ChunkKey, ImportOptions, ImportReport, MaterialId, World};
+use farvox_world::{ImportOptions, ImportReport, MaterialId, World};
 use tempfile::TempDir;
 
 /// Files to import, removed at the end of the test.
@@ -77,7 +77,7 @@ type Voxels = BTreeMap<[i32; 3], String>;
 
 fn voxels(world: &World) -> Voxels {
     let (materials, mut voxels) = (world.materials(), Voxels::new());
-    for key in world.stored_chunks().unwrap().into_iter().map(ChunkKey::new) {
+    for key in world.stored_chunks().unwrap() {
         let chunk = world.chunk(key).unwrap();
         for voxel in key.bounds().iter().filter(|&voxel| chunk.get(voxel) != MaterialId::AIR) {
             voxels.insert(voxel.into(), materials.get(chunk.get(voxel)).unwrap().name.clone());
