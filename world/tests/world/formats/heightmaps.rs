@@ -1,27 +1,20 @@
 //! Reading heightmaps, and the terrain that they become.
 
-use farvox_world::glam::IVec2;
-use farvox_world::internal::{HeightSample, TILE_SIZE, TileKey};
+use farvox_world::internal::HeightSample;
 use farvox_world::{ChunkKey, Preset, Sea, VoxelBox};
 use png::{BitDepth, ColorType};
 
 use super::image_writer::*;
 use super::*;
+use crate::worlds::height_at;
 
 const PIXEL_SCALE: u16 = 33550;
 const TIE_POINT: u16 = 33922;
 const GEO_KEYS: u16 = 34735;
 const NO_DATA: u16 = 42113;
 
-pub fn sample(world: &World, level: u8, column: [i32; 2]) -> HeightSample {
-    let index = IVec2::from(column) >> i32::from(level);
-    let (position, local) = (index >> 5_i32, index & (TILE_SIZE - 1));
-    world.height_tile(TileKey { level, position }).unwrap()
-        [(local.y * TILE_SIZE + local.x) as usize]
-}
-
 pub fn ground(world: &World, column: [i32; 2]) -> f32 {
-    sample(world, 0, column).ground
+    height_at(world, column.into(), 0).ground
 }
 
 /// Minimum, maximum and samples with no data.
@@ -171,9 +164,9 @@ fn chunks_and_tiles_agree_at_every_level_and_the_ground_is_smooth() {
         }
     }
     for level in 0..=12 {
-        assert_eq!(sample(&world, level, [-334, 300]), HeightSample::NOTHING);
+        assert_eq!(height_at(&world, [-334, 300].into(), level), HeightSample::NOTHING);
     }
-    assert_eq!(sample(&world, 0, [467, 300]), HeightSample::NOTHING);
+    assert_eq!(height_at(&world, [467, 300].into(), 0), HeightSample::NOTHING);
     assert_eq!(name_at(&world, [467, 20, 300]), "air");
     let eye = world.viewpoint().unwrap().position;
     assert!(eye.y > f64::from(ground(&world, [eye.x as i32, eye.z as i32])));
@@ -184,7 +177,7 @@ fn far_tiles_average_detail_instead_of_aliasing_it() {
     let stripes = Vec::from_iter((0..64 * 64).map(|index| index % 2 * 100));
     let (world, _) =
         import(&Files::new().write("a.png", grey_png([64; 2], &stripes)), &scaled(1.0, 1.0));
-    assert_eq!([0, 2].map(|level| sample(&world, level, [32, 32]).ground), [0.0, 50.0]);
+    assert_eq!([0, 2].map(|level| height_at(&world, [32, 32].into(), level).ground), [0.0, 50.0]);
 }
 
 #[test]
