@@ -47,7 +47,9 @@ vec3 through_mist(vec3 colour, vec3 direction, float t, vec2 uv) {
 
     // Air is thickest while the sun is low.
     float dawn = 1.0 - smoothstep(0.1, 0.5, abs(frame.sun_direction.y));
-    vec3 sun = daylight.direct * scattering_phase(dot(direction, frame.light_direction), 0.6) / 4.0;
+    // Light that is scattered many times is far less sharp a glare than one bounce would make.
+    float phase = scattering_phase(dot(direction, frame.light_direction), 0.6);
+    vec3 sun = daylight.direct * phase / (4.0 + 1.2 * phase);
     float thickness = 1.0 - exp(-air.g * min(t, MIST_REACH) * mix(0.0004, 0.0022, dawn));
     colour = mix(colour, sun * mix(air.r, 1.0, saturate(t / MIST_REACH)) + 0.25 * daylight.direct * air.r + daylight.around, thickness);
 #if GOD_RAYS
