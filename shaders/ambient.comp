@@ -24,7 +24,7 @@ bool is_underground(vec3 position) {
 vec4 gather(vec3 origin, vec3 direction) {
     Medium medium = NO_MEDIUM;
     Hit hit = trace_near(origin, direction, HAS_HEIGHTS != 0 ? GATHER_REACH : frame.view_distance, THROUGH_CLEAR, medium);
-    vec3 through = medium.tint * water_transmittance(medium.water);
+    vec3 through = medium_transmittance(medium);
     if (hit.kind == HIT_NONE && !is_underground(origin + hit.t * direction)) return vec4(through * surroundings(direction), 0.0);
 #if INDIRECT
     vec3 radiance;
@@ -44,9 +44,11 @@ void main() {
         vec3 direction = pixel_direction(pixel);
         vec3 origin = above_surface(frame.lens.origin + hit.t * direction, hit);
         vec2 random = random_pair(texel, 2u);
+        // Inside water there is no surface, and the light that counts is what comes down.
+        vec3 facing = hit.t == 0.0 ? vec3(0.0, 1.0, 0.0) : hit.normal;
         vec4 sum = vec4(0.0);
         for (int ray = 0; ray < AMBIENT_RAYS; ray++) {
-            sum += gather(origin, cosine_direction(hit.normal, fract(random + float(ray) * vec2(1.0 / AMBIENT_RAYS, 0.382))));
+            sum += gather(origin, cosine_direction(facing, fract(random + float(ray) * vec2(1.0 / AMBIENT_RAYS, 0.382))));
         }
         result = pack_ambient(sum / AMBIENT_RAYS, hit_plane(hit, direction));
     }

@@ -15,9 +15,14 @@ const float NEAR_METRES = 600.0;
 // A still has too few frames to average long steps out.
 const int STEPS = CLOUD_STEPS * (IS_STILL != 0 ? 2 : 1);
 
+// From 0 at the base of the layer to 1 at its top.
+float layer_height(vec3 position) {
+    return (altitude(position) - CLOUD_BASE) / (CLOUD_TOP - CLOUD_BASE);
+}
+
 // The cloud before billows are carved from it: flat below, and domed by its cover.
 float cloud_body(vec3 position) {
-    float height = (altitude(position) - CLOUD_BASE) / (CLOUD_TOP - CLOUD_BASE);
+    float height = layer_height(position);
     return (cloud_cover(position) - height * (0.45 + 0.75 * height)) * saturate(height * 9.0);
 }
 
@@ -61,8 +66,7 @@ void main() {
             float depth = EXTINCTION * (150.0 * cloud_density(position + 110.0 * frame.light_direction)
                                       + 500.0 * saturate(1.5 * cloud_body(position + 450.0 * frame.light_direction)));
             float sunlit = 0.6 * phase * exp(-depth) + 0.36 * exp(-0.3 * depth);
-            float height = (altitude(position) - CLOUD_BASE) / (CLOUD_TOP - CLOUD_BASE);
-            vec3 ambient = mix(0.5 * (daylight.below + daylight.around), 1.2 * daylight.above, height);
+            vec3 ambient = mix(0.5 * (daylight.below + daylight.around), 1.2 * daylight.above, layer_height(position));
             float opacity = transmittance * (1.0 - exp(-EXTINCTION * density * stride));
             radiance += opacity * (daylight.high_direct * sunlit + ambient);
             mean_t += opacity * t;

@@ -9,8 +9,8 @@ void main() {
     if (is_outside(tile, tile_counts())) return;
 
     bool has_work = false;
-    for (int index = 0; index < 64 && !has_work; index++) {
-        ivec2 pixel = min(8 * tile + ivec2(index & 7, index >> 3), frame.size - 1);
+    for (int index = 0; index < TILE_PIXELS && !has_work; index++) {
+        ivec2 pixel = tile_pixel(tile, index);
         Hit hit = pixel_hit(pixel);
         vec3 direction = pixel_direction(pixel);
         has_work = hit.kind == HIT_NONE && is_under_horizon(direction, layer_at(hit.t * direction, 1.0));

@@ -55,7 +55,7 @@ void main() {
         hit = trace_scene(origin, direction, hit.level, THROUGH_CLEAR, medium, choices.y);
         vec3 on_water = sun * max(frame.light_direction.y, 0.0) + daylight.above * float(sun != vec3(0.0));
         radiance += throughput * through_water(vec3(0.0), medium.water, water_colour, on_water);
-        throughput *= medium.tint * water_transmittance(medium.water);
+        throughput *= medium_transmittance(medium);
         if (hit.kind == HIT_NONE) radiance += throughput * surroundings(direction);
         if (hit.kind == HIT_NONE || medium.water > OPAQUE_WATER || luminance(throughput) < 1e-3) break;
 

@@ -7,7 +7,7 @@
 
 // The lights that reach the stretch of the tile's beam from `near` to `far`.
 uint lights_reaching(ivec2 tile, float near, float far) {
-    vec3 axis = lens_direction(frame.lens, vec2(8 * tile + 4));
+    vec3 axis = lens_direction(frame.lens, (vec2(tile) + 0.5) * TILE_SIDE);
     uint bits = 0u;
     for (int index = 0; index < unspecialised(frame.light_count); index++) {
         vec3 offset = lights[index].position - frame.lens.origin;
@@ -24,8 +24,8 @@ void main() {
 
     uint lists = 0u;
     float near = 1e30, far = 0.0;
-    for (int index = 0; index < 64; index++) {
-        ivec2 pixel = min(8 * tile + ivec2(index & 7, index >> 3), frame.size - 1);
+    for (int index = 0; index < TILE_PIXELS; index++) {
+        ivec2 pixel = tile_pixel(tile, index);
         lists |= pixel_lists(pixel);
 #if LAMPS
         Hit hit = pixel_hit(pixel);

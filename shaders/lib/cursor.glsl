@@ -3,10 +3,10 @@
 //
 // Positions are local: the world's, less the whole voxel that the camera is in.
 #include "kernel.glsl"
+#include "lib/faces.glsl"
 
 // No ray crosses more hand-overs than this, however ragged they are while the world loads.
 const int MAX_PORTALS = 48;
-const int NO_FACE = 6;
 
 struct Cursor {
     Walk walk;
@@ -70,8 +70,7 @@ bool start_cursor(out Cursor cursor, vec3 origin, vec3 direction, float t_min, f
     return t_min <= t_max;
 }
 
-// How far along the ray it entered the cursor's cell, and by which face: 0 to 5 for -X, +X, -Y, +Y,
-// -Z and +Z, or NO_FACE where it started there.
+// How far along the ray it entered the cursor's cell, and by which face: NO_FACE where it started there.
 float cursor_entry(Cursor cursor, out int face) {
     Walk walk = cursor.walk;
     vec3 crossings = mix(walk_crossings(walk, walk.cell), vec3(-1.0), equal(walk.cell, walk.origin));
@@ -127,8 +126,4 @@ uint cursor_material(Cursor cursor) {
     ivec3 cell = walk_cell(cursor.walk);
     int same_shift;
     return material_of(cursor.chunk, brick_at(cursor.chunk, cell), cell, same_shift);
-}
-
-vec3 face_normal(int face) {
-    return vec3(equal(ivec3(face >> 1), ivec3(0, 1, 2))) * float((face & 1) * 2 - 1);
 }

@@ -1,12 +1,8 @@
 // Voxels whose free edges and corners are rounded off.
+#include "lib/faces.glsl"
 
 const float ROUNDING_RADIUS = 0.35;
 const int ROUNDING_STEPS = 6;
-
-// The step to the neighbour on side 0 to 5: -X, +X, -Y, +Y, -Z and +Z.
-ivec3 side_step(int side) {
-    return ivec3(equal(ivec3(side >> 1), ivec3(0, 1, 2))) * ((side & 1) * 2 - 1);
-}
 
 // Takes a ray that entered the unit cell at `t` on to the rounded box in it. False where it misses the
 // corner and goes on. `joined` has a bit for each side with a neighbour, where the box stays square.

@@ -24,7 +24,7 @@ Hit trace_near(vec3 origin, vec3 direction, float t_max, int through, inout Medi
 
 // The share of light that gets along a ray.
 vec3 ray_transmittance(Hit hit, Medium medium) {
-    return hit.kind == HIT_NONE ? medium.tint * water_transmittance(medium.water) : vec3(0.0);
+    return hit.kind == HIT_NONE ? medium_transmittance(medium) : vec3(0.0);
 }
 
 // The first thing on a ray that leaves a surface of `level`, near or far.

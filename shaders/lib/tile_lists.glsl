@@ -10,7 +10,13 @@ layout(std430) readonly buffer TileLists { uvec2 tile_lists[]; };
 #endif
 
 ivec2 tile_counts() {
-    return frame.size + 7 >> 3;
+    return frame.size + TILE_SIDE - 1 >> findMSB(TILE_SIDE);
+}
+
+// Pixel `index` of a tile's TILE_PIXELS, for a pass that has one invocation a tile.
+const int TILE_PIXELS = TILE_SIDE * TILE_SIDE;
+ivec2 tile_pixel(ivec2 tile, int index) {
+    return min(TILE_SIDE * tile + ivec2(index & TILE_SIDE - 1, index >> findMSB(TILE_SIDE)), frame.size - 1);
 }
 
 uint tile_slot(int list, uint index) {
@@ -30,7 +36,7 @@ ivec2 listed_pixel(int list, out uint light_bits) {
     uint index = gl_WorkGroupID.y * TILE_ROW + gl_WorkGroupID.x, count = tile_lists[2 * list + 1].y;
     uvec2 entry = tile_lists[tile_slot(list, min(index, count - 1u))];
     light_bits = entry.y;
-    return index < count ? 8 * ivec2(entry.x & 0xffffu, entry.x >> 16) + pixel_in_tile() : frame.size;
+    return index < count ? TILE_SIDE * ivec2(entry.x & 0xffffu, entry.x >> 16) + pixel_in_tile() : frame.size;
 }
 
 ivec2 listed_pixel(int list) {

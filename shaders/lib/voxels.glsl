@@ -27,6 +27,10 @@ vec3 water_transmittance(float metres) {
     return exp(-metres * vec3(0.34, 0.095, 0.075));
 }
 
+vec3 medium_transmittance(Medium medium) {
+    return medium.tint * water_transmittance(medium.water);
+}
+
 #if HAS_VOXELS
 #include "lib/cursor.glsl"
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use farvox_world::World;
-use glam::Vec3;
+use glam::{IVec3, Vec3};
 
 use super::studio::*;
 use crate::gpu::testing::on_default_gpu;
@@ -118,6 +118,29 @@ fn water_darkens_with_depth_and_glass_shows_what_is_behind(renderer: &mut Render
     );
 }
 
+fn a_diver_sees_red_fade_with_distance_and_the_sky_overhead(renderer: &mut Renderer, frames: u32) {
+    let looking_at = |point| at_noon(camera([164.5, 18.0, 8.5], point));
+    let mut middle = |point| {
+        let shot = looking_at(point);
+        colour_at(&shoot(renderer, &shot, frames), &shot, point)
+    };
+    let (near_wall, far_wall) = (middle([164.5, 18.0, 9.0]), middle([164.5, 18.0, -9.0]));
+    let redness = |colour: IVec3| f64::from(colour.x) / f64::from(colour.z);
+    assert!(redness(far_wall) < 0.6 * redness(near_wall), "{near_wall} near, {far_wall} far");
+
+    // The path tracer bends no ray as it leaves water.
+    if !renderer.settings().path_traced {
+        // The sky shows within 49 degrees of the zenith. These are at 30 and 72.
+        let shot = looking_at([164.5, 21.0, 4.8]);
+        let picture = shoot(renderer, &shot, frames);
+        let [sky, mirrored] = [6.8, -0.7].map(|z| colour_at(&picture, &shot, [164.5, 21.0, z]));
+        assert!(
+            sky.z > mirrored.z + 60 && mirrored.z > 40,
+            "{sky} overhead, {mirrored} at a slant"
+        );
+    }
+}
+
 fn a_mirror_shows_a_block_where_it_should(renderer: &mut Renderer, frames: u32) {
     let shot = at_noon(camera([120.0, 5.0, 5.0], [120.0, 5.0, -9.0]));
     let picture = shoot(renderer, &shot, frames);
@@ -146,6 +169,7 @@ fn light_falls_where_it_should() {
         a_shadow_ends_where_geometry_says(renderer, frames);
         a_floor_in_a_low_sun_has_no_acne(renderer, frames);
         water_darkens_with_depth_and_glass_shows_what_is_behind(renderer, frames);
+        a_diver_sees_red_fade_with_distance_and_the_sky_overhead(renderer, frames);
         if renderer.settings().effects.has(Effect::Reflections) {
             a_mirror_shows_a_block_where_it_should(renderer, frames);
         }

@@ -1,0 +1,12 @@
+// The faces of a cell, numbered 0 to 5 for -X, +X, -Y, +Y, -Z and +Z.
+
+const int NO_FACE = 6;
+
+// The step to the neighbour beyond a face.
+ivec3 side_step(int face) {
+    return ivec3(equal(ivec3(face >> 1), ivec3(0, 1, 2))) * ((face & 1) * 2 - 1);
+}
+
+vec3 face_normal(int face) {
+    return vec3(side_step(face));
+}
