@@ -4,7 +4,7 @@ use farvox_world::VoxelBox;
 
 use super::clipmap::ClipmapShape;
 use super::height_field::HeightField;
-use super::octree::OctreeShape;
+use super::octree::{MIN_DETAIL, OctreeShape};
 use super::pack::Texel;
 use super::pool::{PoolSize, SLOT_BYTES};
 use crate::gpu::Gpu;
@@ -50,13 +50,15 @@ pub fn fit_octree(
             * u64::from(shape.levels)
             * size_of::<Texel>() as u64
     };
-    while table_bytes(shape) > budget_bytes / 4
-        || shape.table_size().z * u32::from(shape.levels) > gpu.max_image_3d()
-    {
+    let is_too_large = |shape: OctreeShape| {
+        table_bytes(shape) > budget_bytes / 4
+            || shape.table_size().z * u32::from(shape.levels) > gpu.max_image_3d()
+    };
+    while is_too_large(shape) && shape.detail > MIN_DETAIL {
         shape.detail *= 0.9;
     }
 
-    let mut pool_bytes = budget_bytes - table_bytes(shape);
+    let mut pool_bytes = budget_bytes.saturating_sub(table_bytes(shape));
     if let Some(world) = world {
         // The coarser levels add a seventh; records can take more than the bricks do.
         let chunks = world.chunk_positions(0).volume().saturating_add(SPARE_CHUNKS);

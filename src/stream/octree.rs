@@ -17,7 +17,8 @@ use super::table::{Entry, Table, TableMirror};
 /// A group stays until it is this much farther than where it was wanted, so that a camera that moves to
 /// and fro loads nothing twice.
 const KEEP_FACTOR: f64 = 1.06;
-const MIN_DETAIL: f64 = 8.0;
+/// Full detail reaches at least about this many metres, whatever the budget.
+pub const MIN_DETAIL: f64 = 8.0;
 const SHRINK_FACTOR: f64 = 0.85;
 /// Pools emptier than this have room for one step more of detail.
 const GROW_BELOW_FULLNESS: f64 = 0.5;
@@ -63,6 +64,8 @@ pub struct Octree {
     shape: OctreeShape,
     /// Less than the shape's while the pools are too small for that.
     detail: f64,
+    /// More detail has not fitted at this centre, so trying it again would never end.
+    has_shrunk_here: bool,
     centre: DVec3,
     /// By parent. The coarsest level's parents are never drawn.
     groups: FxHashMap<ChunkKey, Vec<Resident>>,
@@ -77,6 +80,7 @@ impl Octree {
         Self {
             shape,
             detail: shape.detail,
+            has_shrunk_here: false,
             centre,
             groups: FxHashMap::default(),
             pool: Pool::new(pool),
@@ -124,14 +128,20 @@ impl Octree {
 
     /// Drops what the camera has left behind.
     pub fn move_to(&mut self, centre: DVec3) {
+        self.has_shrunk_here &= centre == self.centre;
         self.centre = centre;
         self.evict_beyond(KEEP_FACTOR);
-        if self.pool.fullness() < GROW_BELOW_FULLNESS
-            && self.detail < self.shape.detail
-            && self.missing().next().is_none()
-        {
+    }
+
+    /// Takes back one step of the detail that was given up, if there is room for it now.
+    pub fn grow(&mut self) -> bool {
+        let can_grow = self.detail < self.shape.detail
+            && self.pool.fullness() < GROW_BELOW_FULLNESS
+            && !self.has_shrunk_here;
+        if can_grow {
             self.detail = (self.detail / SHRINK_FACTOR).min(self.shape.detail);
         }
+        can_grow
     }
 
     /// Gives up some detail, which makes room at the next `publish`. False where there is none left.
@@ -139,6 +149,7 @@ impl Octree {
         let can_shrink = self.detail > MIN_DETAIL;
         if can_shrink {
             self.detail *= SHRINK_FACTOR;
+            self.has_shrunk_here = true;
             self.evict_beyond(1.0);
         }
         can_shrink

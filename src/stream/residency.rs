@@ -228,6 +228,10 @@ impl Residency {
         if self.has_unpublished && if is_watching { is_rested } else { self.stats().queued == 0 } {
             self.publish();
         }
+        // Only once all is published are the pools free of what was dropped.
+        if self.is_complete() && self.octree.as_mut().is_some_and(Octree::grow) {
+            self.move_to(self.focus);
+        }
     }
 
     pub fn publish(&mut self) {

@@ -41,8 +41,8 @@ pub struct StreamSettings {
 pub struct Streamer {
     workers: Workers,
     wanted_detail: Option<f64>,
-    /// An edit must show in the next frame, whatever is queued ahead of it.
-    has_edit: bool,
+    /// The first tables and every edit must show in the next frame, whatever is queued ahead of them.
+    is_urgent: bool,
 }
 
 impl Streamer {
@@ -88,7 +88,7 @@ impl Streamer {
         );
         let wanted_detail = octree.is_some().then_some(settings.detail_distance);
         let workers = Workers::start(Source::new(world), Residency::new(octree, clipmap, focus))?;
-        Ok((Self { workers, wanted_detail, has_edit: true }, resident))
+        Ok((Self { workers, wanted_detail, is_urgent: true }, resident))
     }
 
     /// Tells the workers where the camera is. It never waits for them.
@@ -110,7 +110,7 @@ impl Streamer {
         resident: &mut Resident,
     ) -> anyhow::Result<usize> {
         let max_bytes =
-            if std::mem::take(&mut self.has_edit) { usize::MAX } else { UPLOAD_BYTES_PER_FRAME };
+            if std::mem::take(&mut self.is_urgent) { usize::MAX } else { UPLOAD_BYTES_PER_FRAME };
         let uploads = self.workers.exchange(|exchange| exchange.take_uploads(max_bytes));
         let bytes = uploads.iter().map(Upload::bytes).sum();
         self.record(commands, resident, uploads).map(|()| bytes)
@@ -189,7 +189,7 @@ impl Streamer {
     pub fn refresh(&mut self, region: VoxelBox) {
         if !region.is_empty() {
             self.workers.refresh(region);
-            self.has_edit = true;
+            self.is_urgent = true;
         }
     }
 
