@@ -18,6 +18,7 @@
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 
+// Parts of it are in `internal`, and would otherwise count as undocumented API.
 #[doc(hidden)]
 mod bench;
 mod cli;
@@ -28,7 +29,7 @@ mod scene;
 mod stream;
 
 pub use farvox_world as world;
-pub use render::{Camera, Picture, PictureOptions, Quality, render_picture};
+pub use render::{Camera, Error, Picture, PictureOptions, Quality, render_picture};
 
 #[doc(hidden)]
 pub use cli::run_command_line;

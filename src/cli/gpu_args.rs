@@ -75,7 +75,7 @@ impl CameraArgs {
         let own_view =
             || Camera::at_or_framing(view, bounds, self.fov, f64::from(size.x) / f64::from(size.y));
         let (position, look_at) = match (self.camera, self.look_at) {
-            (None, None) => return own_view(),
+            (None, None) => return Ok(own_view()?),
             (Some(position), Some(look_at)) => (position, look_at),
             (None, Some(look_at)) => (own_view()?.position(), look_at),
             (Some(position), None) => {
@@ -91,6 +91,6 @@ impl CameraArgs {
                 )
             }
         };
-        Camera::new(position, look_at, self.fov)
+        Ok(Camera::new(position, look_at, self.fov)?)
     }
 }

@@ -34,6 +34,12 @@ impl Buffer {
         Self::new(gpu, (count * size_of::<T>()) as u64)
     }
 
+    /// `last` if it has room for `count` values, and otherwise a new buffer that has.
+    pub fn reusing<T>(gpu: &Gpu, last: Option<Self>, count: usize) -> Result<Self> {
+        let roomy = last.filter(|last| last.bytes() >= (count * size_of::<T>()) as u64);
+        roomy.map_or_else(|| Self::of::<T>(gpu, count), Ok)
+    }
+
     pub fn bytes(&self) -> u64 {
         self.0.bytes
     }

@@ -1,10 +1,10 @@
 //! Where the picture is taken from, and the ray through each pixel.
 
-use anyhow::ensure;
 use farvox_world::internal::WORLD_LIMITS;
 use farvox_world::{Viewpoint, VoxelBox, World};
 use glam::{DVec3, IVec3, UVec2, Vec2, Vec3};
 
+use super::Error;
 use crate::gpu::shader_struct;
 
 /// A pinhole camera. Up is +Y, or -Z when it looks straight up or down.
@@ -47,21 +47,23 @@ impl Camera {
     ///
     /// # Errors
     /// Where a number is not finite or out of range, or the two points are the same.
-    pub fn new(position: DVec3, look_at: DVec3, fov_degrees: f64) -> anyhow::Result<Self> {
-        ensure!(
-            position.is_finite() && WORLD_LIMITS.contains(position.floor().as_ivec3()),
-            "the camera at {position} is outside the world, which is the box {WORLD_LIMITS}"
-        );
-        ensure!(
-            (0.01..=179.0).contains(&fov_degrees),
-            "the field of view is {fov_degrees} degrees, but must be from 0.01 to 179"
-        );
-        let forward = (look_at - position).try_normalize();
-        ensure!(
-            forward.is_some(),
-            "a camera at {position} cannot look at {look_at}: choose another point"
-        );
-        Ok(Self { position, forward: forward.unwrap_or_default(), fov_degrees })
+    pub fn new(position: DVec3, look_at: DVec3, fov_degrees: f64) -> Result<Self, Error> {
+        if !(position.is_finite() && WORLD_LIMITS.contains(position.floor().as_ivec3())) {
+            return Err(Error::Invalid(format!(
+                "the camera at {position} is outside the world, which is the box {WORLD_LIMITS}"
+            )));
+        }
+        if !(0.01..=179.0).contains(&fov_degrees) {
+            return Err(Error::Invalid(format!(
+                "the field of view is {fov_degrees} degrees, but must be from 0.01 to 179"
+            )));
+        }
+        let forward = (look_at - position).try_normalize().ok_or_else(|| {
+            Error::Invalid(format!(
+                "a camera at {position} cannot look at {look_at}: choose another point"
+            ))
+        })?;
+        Ok(Self { position, forward, fov_degrees })
     }
 
     /// The world's own viewpoint, or else one that frames all of it in a picture of `aspect`, the
@@ -69,7 +71,7 @@ impl Camera {
     ///
     /// # Errors
     /// As for [`Camera::new`].
-    pub fn overlooking(world: &World, fov_degrees: f64, aspect: f64) -> anyhow::Result<Self> {
+    pub fn overlooking(world: &World, fov_degrees: f64, aspect: f64) -> Result<Self, Error> {
         Self::at_or_framing(world.viewpoint(), world.bounds(), fov_degrees, aspect)
     }
 
@@ -78,7 +80,7 @@ impl Camera {
         bounds: Option<VoxelBox>,
         fov_degrees: f64,
         aspect: f64,
-    ) -> anyhow::Result<Self> {
+    ) -> Result<Self, Error> {
         let view = view.unwrap_or_else(|| frame(bounds, fov_degrees, aspect));
         Self::new(view.position, view.look_at, fov_degrees)
     }

@@ -1,119 +1,132 @@
-//! What every shader is told: macros that hold for a set of pipelines, and constants for one frame.
+//! The constants that every shader gets for one frame.
 
+use farvox_world::{MaterialTable, RenderType, World};
 use glam::{IVec2, IVec3, UVec2, Vec2, Vec3};
 
-use super::lights::{Light, MAX_LIGHTS};
-use super::settings::{DebugView, Effect, Output, Settings};
-use super::tile_lists::TileList;
-use super::{Lens, materials};
-use crate::gpu::{self, ShaderLibrary, shader_struct};
-use crate::stream::Resident;
+use super::history::History;
+use super::lights::ChosenLights;
+use super::residence::Residence;
+use super::{DebugView, Effect, Lens, Settings, Shot, sun};
+use crate::gpu::shader_struct;
+use crate::stream::HeightField;
 
+/// The land fades into the sky from this share of the view distance on.
+const FADE_START: f64 = 2.0 / 3.0;
 /// Shaders get the time less whole periods of this many seconds, after which all that moves repeats.
-pub const TIME_PERIOD: f64 = 4096.0;
+const TIME_PERIOD: f64 = 4096.0;
 
 shader_struct! {
     pub struct Frame {
-        pub lens: Lens,
+        lens: Lens,
         /// The last frame's camera, in this frame's local space and size.
-        pub previous_lens: Lens,
+        previous_lens: Lens,
         /// The world voxel at the origin of local space.
-        pub anchor: IVec3,
-        pub view_distance: f32,
-        pub sun_direction: Vec3,
+        anchor: IVec3,
+        view_distance: f32,
+        sun_direction: Vec3,
         /// In seconds.
-        pub time: f32,
+        time: f32,
         /// Towards the sun by day and the moon by night.
-        pub light_direction: Vec3,
+        light_direction: Vec3,
         /// Seconds since the last frame.
-        pub time_step: f32,
+        time_step: f32,
         /// The size at which rays are traced.
-        pub size: IVec2,
+        size: IVec2,
         /// From the middle of each pixel to its ray.
-        pub jitter: Vec2,
-        pub index: u32,
+        jitter: Vec2,
+        index: u32,
         /// How many frames the history of the finished picture holds.
-        pub history_age: u32,
+        history_age: u32,
         /// The same for images at the size of the rays, which a new render scale empties too.
-        pub target_age: u32,
-        pub texture_side: i32,
+        target_age: u32,
+        texture_side: i32,
         /// As a world Y.
-        pub sea_level: f32,
+        sea_level: f32,
         /// Air where there is no sea.
-        pub sea_material: u32,
+        sea_material: u32,
         /// The world Y under which there is nothing.
-        pub world_floor: f32,
+        world_floor: f32,
         /// Where the height field takes over; 0 where it never does.
-        pub voxel_reach: f32,
+        voxel_reach: f32,
         /// Where the land starts to fade into the sky.
-        pub fade_distance: f32,
-        pub light_count: i32,
+        fade_distance: f32,
+        light_count: i32,
         /// Every glowing voxel this near is among the point lights.
-        pub light_reach: f32,
+        light_reach: f32,
         /// No point light shines farther from the camera than this.
-        pub lit_reach: f32,
+        lit_reach: f32,
         /// The finest level of heights that is loaded around the camera.
-        pub first_height_layer: i32,
+        first_height_layer: i32,
         /// The world Y that no height is above.
-        pub height_top: f32,
-        pub _pad: IVec2,
+        height_top: f32,
+        _pad: IVec2,
     }
 }
 
-/// The shaders, set up for these settings and this kind of resident world.
-pub fn shader_library(settings: &Settings, resident: &Resident) -> gpu::Result<ShaderLibrary> {
-    let mut library = ShaderLibrary::embedded();
-    if let Some(folder) = &settings.shader_folder {
-        library.override_from(folder)?;
-    }
-    settings.kernel.configure(&mut library)?;
-    resident.configure(&mut library);
-    materials::configure(&mut library);
-    TileList::configure(&mut library);
-    library
-        .declare::<Lens>()
-        .declare::<Frame>()
-        .declare::<Light>()
-        .define("MAX_LIGHTS", MAX_LIGHTS);
-
-    for (effect, name, _) in Effect::TABLE {
-        library.switch(name, is_active(effect, settings, resident));
-    }
-    library.switch("IS_STILL", settings.output == Output::Still);
-    library.switch("LINEAR_OUTPUT", settings.output == Output::RealTime { is_linear: true });
-    library.switch("HEIGHT_RAMP", settings.height_ramp).define("DEBUG_VIEW", settings.view as u32);
-    library
-        .define("VIEW_STEPS", DebugView::Steps as u32)
-        .define("VIEW_NORMALS", DebugView::Normals as u32);
-    library
-        .define("VIEW_DISTANCE", DebugView::Distance as u32)
-        .define("VIEW_LOD", DebugView::Lod as u32);
-
-    let quality = settings.quality;
-    library
-        .define("AMBIENT_RAYS", quality.pick([1, 1, 2]))
-        .define("LAMP_RAYS", quality.pick([1, 2, 4]));
-    library
-        .define("CLOUD_STEPS", quality.pick([12, 16, 32]))
-        .define("TEMPORAL_TAPS", quality.pick([5, 9, 9]));
-    // Half floats hold moonlight only if it is scaled up, and sums only if the sun is cut down.
-    library.define("RADIANCE_SCALE", 64.0).define("MAX_RADIANCE", 64.0);
-    Ok(library)
+/// What a frame shows.
+pub struct Subject<'a> {
+    pub world: &'a World,
+    pub residence: &'a Residence,
+    pub materials: &'a MaterialTable,
+    pub lights: &'a ChosenLights,
+    /// How far from the camera the scene's objects reach.
+    pub object_reach: f64,
+    /// Of the materials' textures, in texels.
+    pub texture_side: u32,
 }
 
-/// Whether an effect is switched on, and has what it needs.
-pub fn is_active(effect: Effect, settings: &Settings, resident: &Resident) -> bool {
-    let has_what_it_needs = match effect {
-        Effect::SkyLight => resident.grid.is_some(),
-        Effect::Indirect => is_active(Effect::SkyLight, settings, resident),
-        Effect::Mist => resident.heights.is_some(),
-        _ => true,
-    };
-    settings.effects.has(effect) && has_what_it_needs
+impl Frame {
+    pub fn new(subject: Subject<'_>, settings: &Settings, shot: &Shot, history: History) -> Self {
+        let Subject { world, residence, materials, lights, object_reach, texture_side } = subject;
+        let (size, anchor) = (shot.render_size(), shot.camera.anchor());
+        let History { last_shot, index, age, target_age } = history;
+        let last_shot = last_shot.filter(|_| age > 0).unwrap_or(*shot);
+        let is_jittered = settings.effects.has(Effect::AntiAliasing)
+            && !settings.exact
+            && settings.view == DebugView::Lit;
+        let sun_direction = sun::sun_direction(shot.time_of_day);
+        let water = materials.find("water").or_else(|| {
+            materials.iter().find_map(|(id, material)| {
+                (material.render_type == RenderType::Water).then_some(id)
+            })
+        });
+        let heights = residence.resident.heights.as_ref();
+        // Unless it was given, the view reaches far enough that no object fades.
+        let to_objects = (object_reach / FADE_START).min(Settings::DEFAULT_VIEW_DISTANCE);
+        let view_distance =
+            residence.view_distance().max(settings.view_distance.map_or(to_objects, |_| 0.0));
+        Self {
+            lens: shot.camera.lens(size, anchor),
+            previous_lens: last_shot.camera.lens(size, anchor),
+            anchor,
+            view_distance: view_distance as f32,
+            sun_direction,
+            time: shot.time.rem_euclid(TIME_PERIOD) as f32,
+            light_direction: sun::light_direction(sun_direction),
+            time_step: (shot.time - last_shot.time).abs() as f32,
+            size: size.as_ivec2(),
+            jitter: if is_jittered { jitter(index) } else { Vec2::ZERO },
+            index,
+            history_age: age,
+            target_age,
+            texture_side: texture_side as i32,
+            sea_level: world.sea_level().unwrap_or(0) as f32,
+            sea_material: world.sea_level().and(water).map_or(0, |id| id.0.into()),
+            world_floor: world.bounds().map_or(-2e6, |bounds| bounds.min.y as f32),
+            voxel_reach: residence.voxel_reach() as f32,
+            fade_distance: if settings.exact { 1e9 } else { (FADE_START * view_distance) as f32 },
+            light_count: lights.lights.len() as i32,
+            light_reach: lights.reach,
+            lit_reach: lights.lit_reach,
+            first_height_layer: heights.map_or(0, |heights| heights.first_layer(anchor).into()),
+            height_top: heights.map_or(0.0, HeightField::top),
+            _pad: IVec2::ZERO,
+        }
+    }
 }
 
 /// Where in its pixel the ray of frame `index` lies: the R2 sequence, which starts in the middle.
-pub fn jitter(index: u32) -> Vec2 {
+fn jitter(index: u32) -> Vec2 {
     let bits = UVec2::new(0xc13f_a9a9, 0x91e1_0da5).wrapping_mul(UVec2::splat(index)).as_ivec2();
     bits.as_vec2() / 2_f32.powi(32)
 }

@@ -9,7 +9,7 @@ use farvox_world::internal::{
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rustc_hash::FxHashMap;
 
-use super::Camera;
+use super::{Camera, Error};
 
 /// The ground is looked at on this level of heights, and this many metres apart.
 const LEVEL: u8 = 4;
@@ -44,7 +44,7 @@ impl Flight {
     }
 
     /// The camera `metres` along the way.
-    pub fn camera_at(&mut self, metres: f64) -> anyhow::Result<Camera> {
+    pub fn camera_at(&mut self, metres: f64) -> Result<Camera, Error> {
         let (position, ahead) = (self.position(metres), self.position(metres + 300.0));
         // It looks where it is going, but only half as far up or down, and a little downwards.
         let way = (ahead - position).normalize_or(self.start.forward());

@@ -6,7 +6,6 @@ use farvox_world::{MaterialTable, Shape};
 use glam::{DVec3, Vec3};
 
 use super::Shot;
-use super::materials::base_colour;
 use crate::gpu::shader_struct;
 use crate::scene;
 use crate::stream::Lamp;
@@ -59,7 +58,7 @@ impl PointLight {
         let material = materials.get(lamp.material)?;
         // Glowing voxels hide each other, so their face area grows more slowly than their number.
         let area = 1.5 * (lamp.count as f32).powf(0.75);
-        let colour = base_colour(material) * material.emission * area / PI;
+        let colour = material.albedo() * material.emission * area / PI;
         let (height, radius) = if material.shape == Shape::Cube { (0.5, 0.4) } else { (0.8, 0.12) };
         Some(Self::new(
             lamp.voxel.as_dvec3() + DVec3::new(0.5, height, 0.5),
@@ -154,5 +153,20 @@ mod tests {
         let places: Vec<i32> = chosen.lights.iter().map(|light| light.position.x as i32).collect();
         assert_eq!(places, (0..32).map(|x| 10 * x).collect::<Vec<_>>());
         assert_eq!(chosen.reach, 320.0);
+    }
+
+    #[test]
+    fn a_light_wavers_by_its_flicker_around_its_steady_brightness() {
+        let over_a_minute = |flicker| {
+            let light = PointLight::new(DVec3::new(3.0, 1.0, -8.0), Vec3::ONE, 0.1, flicker);
+            (0..3600).map(move |frame| light.brightness(f64::from(frame) / 60.0))
+        };
+        assert!(over_a_minute(0.0).all(|brightness| brightness == 1.0));
+        let farthest = over_a_minute(0.3).map(|level| (level - 1.0).abs()).fold(0.0, f32::max);
+        let mean = over_a_minute(0.3).sum::<f32>() / 3600.0;
+        assert!(
+            (0.25..=0.3).contains(&farthest) && (mean - 1.0).abs() < 0.01,
+            "{farthest}, {mean}"
+        );
     }
 }

@@ -10,9 +10,9 @@
 
 use std::sync::Arc;
 
-use farvox_world::internal::srgb_to_linear;
+use farvox_world::internal::linear_colour;
 use farvox_world::{Material, MaterialTable, RenderType, Shape};
-use glam::{UVec2, Vec3, Vec4};
+use glam::{UVec2, Vec4};
 use half::f16;
 
 use super::textures::{PATTERN_MEAN, TextureSet};
@@ -41,15 +41,6 @@ pub fn configure(library: &mut ShaderLibrary) {
         .into_iter()
         .chain(shapes.map(|(name, shape)| (name, shape as u32)));
     numbers.for_each(|(name, number)| _ = library.define(name, number));
-}
-
-/// In linear light, tinted.
-pub fn base_colour(material: &Material) -> Vec3 {
-    linear(material.colour) * linear(material.tint)
-}
-
-fn linear(srgb: [u8; 3]) -> Vec3 {
-    srgb.map(srgb_to_linear).into()
 }
 
 #[derive(Clone)]
@@ -91,13 +82,13 @@ fn pack(material: &Material, textures: &TextureSet) -> [[u32; 4]; 2] {
             | ((material.frame_rate * 16.0).round() as u32) << 20
     });
 
-    let colour = base_colour(material);
+    let colour = material.albedo();
     let finish = Vec4::new(material.roughness, material.metalness, material.sway, 0.0);
     let has_textures = names.iter().any(Option::is_some);
     let kind =
         material.render_type as u32 | (material.shape as u32) << 4 | u32::from(has_textures) << 8;
     [
         [halves(colour.x, colour.y), halves(colour.z, material.emission), bytes(finish), kind],
-        [top, side, bottom, bytes(linear(material.tint).map(f32::sqrt).extend(0.0))],
+        [top, side, bottom, bytes(linear_colour(material.tint).map(f32::sqrt).extend(0.0))],
     ]
 }

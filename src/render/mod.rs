@@ -2,10 +2,13 @@
 
 mod camera;
 mod constants;
+mod error;
 mod flight;
 mod frame;
+mod history;
 mod kernel;
 mod lights;
+mod macros;
 mod materials;
 mod noise;
 mod objects;
@@ -16,6 +19,7 @@ mod probe;
 mod renderer;
 mod residence;
 mod settings;
+mod shot;
 mod still;
 mod sun;
 #[cfg(test)]
@@ -24,6 +28,7 @@ mod textures;
 mod tile_lists;
 
 pub use camera::{Camera, Lens};
+pub use error::Error;
 pub use flight::Flight;
 pub use kernel::Kernel;
 pub use objects::Objects;
@@ -31,7 +36,8 @@ pub use picture::{DepthMode, Picture};
 pub use prepass::Prepass;
 pub use probe::{ProbeHit, ProbeRay};
 pub use renderer::Renderer;
-pub use settings::{DebugView, Effect, Effects, Output, Quality, Settings, Shot, TerrainMode};
+pub use settings::{DebugView, Effect, Effects, Output, Quality, Settings, TerrainMode};
+pub use shot::Shot;
 pub use still::{PictureOptions, render_picture};
 #[cfg(test)]
 pub use tests::probe::Probe;

@@ -5,10 +5,8 @@ use std::cell::Cell;
 use glam::UVec2;
 
 use super::Lens;
+use super::tile_lists::tile_counts;
 use crate::gpu::{self, Bindings, Buffer, Commands, Gpu, Pipeline, ShaderLibrary};
-
-/// Pixels along each side of a tile, as in `lib/tiles.glsl`.
-const TILE_SIDE: u32 = 8;
 
 pub struct Prepass {
     pipeline: Pipeline,
@@ -44,10 +42,9 @@ impl Prepass {
         lens: Lens,
         size: UVec2,
     ) -> gpu::Result<()> {
-        let tiles = size.map(|side| side.div_ceil(TILE_SIDE));
-        let bytes = tiles.as_u64vec2().element_product() * size_of::<u32>() as u64;
-        let roomy = self.planes.take().filter(|planes| planes.bytes() >= bytes);
-        let planes = roomy.map_or_else(|| Buffer::new(&self.gpu, bytes), Ok)?;
+        let tiles = tile_counts(size);
+        let count = tiles.element_product() as usize;
+        let planes = Buffer::reusing::<u32>(&self.gpu, self.planes.take(), count)?;
         bindings.set("start_planes", &planes);
         self.planes.set(Some(planes));
         commands.pass("prepass");

@@ -3,25 +3,20 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use farvox_world::{RenderType, VoxelBox, World};
-use glam::{IVec2, Vec2};
+use farvox_world::{VoxelBox, World};
 
-use super::constants::{Frame, TIME_PERIOD, jitter};
+use super::constants::{Frame, Subject};
 use super::frame::{FrameRecorder, Targets};
+use super::history::History;
 use super::lights::{ChosenLights, Light, MAX_LIGHTS};
 use super::materials::GpuMaterials;
 use super::passes::{HITS, Passes};
 use super::residence::Residence;
 use super::textures::TextureSet;
 use super::tile_lists::empty_lists;
-use super::{Camera, DebugView, Effect, Objects, Output, Settings, Shot, noise, sun};
+use super::{Camera, Effect, Objects, Output, Settings, Shot, noise};
 use crate::gpu::{Bindings, Buffer, Commands, Gpu, Image};
-use crate::stream::{HeightField, Progress, StreamStats};
-
-/// A camera that moves farther than this in one frame has jumped, and its history is of no use.
-const JUMP_DISTANCE: f64 = 200.0;
-/// The land fades into the sky from this share of the view distance on.
-const FADE_START: f64 = 2.0 / 3.0;
+use crate::stream::{Progress, StreamStats};
 
 pub struct Renderer {
     gpu: Gpu,
@@ -41,15 +36,6 @@ pub struct Renderer {
     history: History,
 }
 
-/// What the frames so far mean for the next.
-#[derive(Clone, Copy, Default)]
-struct History {
-    last_shot: Option<Shot>,
-    index: u32,
-    age: u32,
-    target_age: u32,
-}
-
 impl Renderer {
     /// Starts to load the world around `camera`. Only for exact settings does it wait until that is done.
     pub fn new(
@@ -63,9 +49,7 @@ impl Renderer {
             Objects::load(&world, settings.scene_file.as_deref(), settings.user_shader.as_deref())?;
         let mut bindings = Bindings::default();
         let textures = Commands::new(gpu)?.run(|commands| {
-            bindings
-                .set("noise_2d", &noise::upload_2d(gpu, commands)?)
-                .set("noise_3d", &noise::upload_3d(gpu, commands)?);
+            bindings.set("noise_2d", &noise::upload_2d(gpu, commands)?);
             TextureSet::upload(gpu, commands, settings.texture_folder.as_deref())
         })?;
         let (frame_buffer, light_buffer) =
@@ -113,9 +97,17 @@ impl Renderer {
         let compile = |residence: &Residence| {
             Passes::new(&self.gpu, &settings, &residence.resident, &objects)
         };
+        // Mistakes in shaders show before the world is given up.
         let mut passes = compile(&self.residence)?;
-        if self.residence.restream(&self.gpu, &self.world, &settings, camera)? {
-            passes = compile(&self.residence)?;
+        let restreamed = (self.residence.restream(&self.gpu, &self.world, &settings, camera))
+            .and_then(|is_new| Ok(is_new.then(|| compile(&self.residence)).transpose()?));
+        match restreamed {
+            Ok(new) => passes = new.unwrap_or(passes),
+            Err(error) => {
+                // The passes that stay were compiled for the old shape of the world.
+                self.residence.restream(&self.gpu, &self.world, &self.settings, camera)?;
+                return Err(error);
+            }
         }
         (self.passes, self.settings, self.targets) = (passes, settings, Targets::default());
         self.objects = objects;
@@ -142,9 +134,7 @@ impl Renderer {
     pub fn refresh(&mut self, region: VoxelBox) {
         self.residence.refresh(region);
         self.objects.forget_ground();
-        // The old frames still smooth edges, but no longer outweigh the new.
-        self.history.age = self.history.age.min(1);
-        self.history.target_age = 0;
+        self.history.weaken();
     }
 
     /// Makes the next frame depend on none before it.
@@ -217,8 +207,16 @@ impl Renderer {
             );
         }
         commands.write_buffer(&self.light_buffer, &lights.lights)?;
-        commands
-            .write_buffer(&self.frame_buffer, &[self.frame_constants(shot, &materials, &lights)])?;
+        let subject = Subject {
+            world: &self.world,
+            residence: &self.residence,
+            materials: &materials.table,
+            lights: &lights,
+            object_reach: self.objects.reach(),
+            texture_side: self.textures.image.size().x,
+        };
+        let constants = Frame::new(subject, &self.settings, shot, self.history);
+        commands.write_buffer(&self.frame_buffer, &[constants])?;
         bindings.set("material_table", &materials.image);
         self.residence.resident.bind(commands, &mut bindings, shot.camera.anchor())?;
 
@@ -259,86 +257,5 @@ impl Renderer {
             .materials
             .insert(GpuMaterials::upload(&self.gpu, commands, table, &self.textures)?)
             .clone())
-    }
-
-    fn frame_constants(
-        &self,
-        shot: &Shot,
-        materials: &GpuMaterials,
-        lights: &ChosenLights,
-    ) -> Frame {
-        let (size, anchor) = (shot.render_size(), shot.camera.anchor());
-        let History { last_shot, index, age, target_age } = self.history;
-        let last_shot = last_shot.filter(|_| age > 0).unwrap_or(*shot);
-        let is_jittered = self.settings.effects.has(Effect::AntiAliasing)
-            && !self.settings.exact
-            && self.settings.view == DebugView::Lit;
-        let sun_direction = sun::sun_direction(shot.time_of_day);
-        let water = materials.table.find("water").or_else(|| {
-            materials.table.iter().find_map(|(id, material)| {
-                (material.render_type == RenderType::Water).then_some(id)
-            })
-        });
-        let heights = self.residence.resident.heights.as_ref();
-        // Unless it was given, the view reaches far enough that no object fades.
-        let to_objects = (self.objects.reach() / FADE_START).min(Settings::DEFAULT_VIEW_DISTANCE);
-        let view_distance = self
-            .residence
-            .view_distance()
-            .max(self.settings.view_distance.map_or(to_objects, |_| 0.0));
-        Frame {
-            lens: shot.camera.lens(size, anchor),
-            previous_lens: last_shot.camera.lens(size, anchor),
-            anchor,
-            view_distance: view_distance as f32,
-            sun_direction,
-            time: shot.time.rem_euclid(TIME_PERIOD) as f32,
-            light_direction: sun::light_direction(sun_direction),
-            time_step: (shot.time - last_shot.time).abs() as f32,
-            size: size.as_ivec2(),
-            jitter: if is_jittered { jitter(index) } else { Vec2::ZERO },
-            index,
-            history_age: age,
-            target_age,
-            texture_side: self.textures.image.size().x as i32,
-            sea_level: self.world.sea_level().unwrap_or(0) as f32,
-            sea_material: self.world.sea_level().and(water).map_or(0, |id| id.0.into()),
-            world_floor: self.world.bounds().map_or(-2e6, |bounds| bounds.min.y as f32),
-            voxel_reach: self.residence.voxel_reach() as f32,
-            fade_distance: if self.settings.exact {
-                1e9
-            } else {
-                (FADE_START * view_distance) as f32
-            },
-            light_count: lights.lights.len() as i32,
-            light_reach: lights.reach,
-            lit_reach: lights.lit_reach,
-            first_height_layer: heights.map_or(0, |heights| heights.first_layer(anchor).into()),
-            height_top: heights.map_or(0.0, HeightField::top),
-            _pad: IVec2::ZERO,
-        }
-    }
-}
-
-impl History {
-    /// Forgets what does not suit `shot`.
-    fn age_for(&mut self, shot: &Shot) {
-        let Some(last) = self.last_shot else { return };
-        if last.size != shot.size
-            || last.camera.position().distance(shot.camera.position()) > JUMP_DISTANCE
-        {
-            self.age = 0;
-        }
-        if self.age == 0 || last.render_size() != shot.render_size() {
-            self.target_age = 0;
-        }
-    }
-
-    fn add(&mut self, shot: &Shot) {
-        self.last_shot = Some(*shot);
-        self.index = self.index.wrapping_add(1);
-        // Shaders add one.
-        [self.age, self.target_age] =
-            [self.age, self.target_age].map(|age| (age + 1).min(u32::MAX - 1));
     }
 }

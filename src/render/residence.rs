@@ -42,7 +42,7 @@ impl Residence {
         let source = Source::new(Arc::clone(world));
         let region = Region::around(world, camera.position(), settings.view_distance);
         let chunk = |key| Ok(source.chunk(key));
-        let ExactGrid { grid, solid_voxels, mut lamps, .. } = ExactGrid::load(
+        let ExactGrid { grid, solid_voxels, mut lamps } = ExactGrid::load(
             gpu,
             chunk,
             &world.materials(),
@@ -81,8 +81,9 @@ impl Residence {
         camera: &Camera,
     ) -> anyhow::Result<bool> {
         let wanted = settings.streaming(gpu, world);
-        let differs =
-            matches!(self.supply, Supply::Streamed { settings, .. } if settings != wanted);
+        // A start that failed has left nothing resident.
+        let differs = matches!(self.supply, Supply::Streamed { settings, .. }
+            if settings != wanted || self.resident.bytes() == 0);
         if differs {
             // The old textures go first, so that the budget holds throughout.
             self.resident = Resident::default();

@@ -4,10 +4,8 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 use farvox_world::World;
-use glam::UVec2;
 
-use super::tile_lists::{TileList, tile_counts};
-use super::{Camera, Kernel};
+use super::Kernel;
 use crate::gpu::{DeviceKind, Gpu};
 use crate::stream::{StreamSettings, default_budget_bytes};
 
@@ -214,12 +212,9 @@ impl Settings {
         let has_voxels = self.terrain != TerrainMode::Heightfield;
         // A small world costs little, and is often seen whole from afar.
         let default_detail = Self::DEFAULT_DETAIL_DISTANCE * if is_small { 1.5 } else { 1.0 };
+        let voxel_levels = if is_small { 4 } else { self.quality.pick([3, 4, 4]) };
         StreamSettings {
-            voxel_levels: if has_voxels {
-                if is_small { 4 } else { self.quality.pick([3, 4, 4]) }
-            } else {
-                0
-            },
+            voxel_levels: if has_voxels { voxel_levels } else { 0 },
             detail_distance: self.detail_distance.unwrap_or(default_detail),
             height_side: if has_heights { self.quality.pick([512, 512, 1024]) } else { 0 },
             // Under the voxels, heights are only a stand-in and a shadow caster.
@@ -227,58 +222,5 @@ impl Settings {
             view_distance: self.view_distance.unwrap_or(Self::DEFAULT_VIEW_DISTANCE),
             budget_bytes: self.budget_bytes(gpu),
         }
-    }
-}
-
-/// All that may change from one frame to the next.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Shot {
-    pub camera: Camera,
-    /// Of the finished picture.
-    pub size: UVec2,
-    /// Rays are traced at this share of the size.
-    pub render_scale: f64,
-    /// In seconds, for all that moves.
-    pub time: f64,
-    /// In hours: the sun rises at 6 and sets at 18.
-    pub time_of_day: f64,
-    /// Whether the player holds a light.
-    pub carries_light: bool,
-}
-
-impl Shot {
-    pub const DEFAULT_TIME_OF_DAY: f64 = 15.0;
-
-    pub fn new(camera: Camera, size: UVec2) -> Self {
-        Self {
-            camera,
-            size,
-            render_scale: 1.0,
-            time: 0.0,
-            time_of_day: Self::DEFAULT_TIME_OF_DAY,
-            carries_light: false,
-        }
-    }
-
-    /// Whether the device can make images of its size.
-    pub fn check(&self, gpu: &Gpu) -> anyhow::Result<()> {
-        let (UVec2 { x: width, y: height }, most) =
-            (self.size.max(self.render_size()), gpu.max_image_2d());
-        anyhow::ensure!(
-            self.size.min_element() > 0 && width.max(height) <= most,
-            "this device cannot draw {width}x{height} pixels: choose a size from 1x1 to {most}x{most}"
-        );
-        let pixels = 64 * tile_counts(UVec2::new(width, height)).as_u64vec2().element_product();
-        let millions = TileList::MAX_PIXELS / 1_000_000;
-        anyhow::ensure!(
-            pixels <= TileList::MAX_PIXELS,
-            "{width}x{height} is over the limit of {millions} million pixels: choose a smaller size"
-        );
-        Ok(())
-    }
-
-    /// The size at which rays are traced.
-    pub fn render_size(&self) -> UVec2 {
-        (self.size.as_dvec2() * self.render_scale).round().as_uvec2().max(UVec2::ONE)
     }
 }

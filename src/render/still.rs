@@ -8,7 +8,7 @@ use farvox_world::internal::linear_to_srgb;
 use glam::UVec2;
 
 use super::passes::hit_distance;
-use super::{Camera, DebugView, Output, Picture, Quality, Renderer, Settings, Shot};
+use super::{Camera, DebugView, Error, Output, Picture, Quality, Renderer, Settings, Shot};
 use crate::gpu::{Commands, Gpu, GpuOptions, PassTime};
 use crate::stream::Progress;
 
@@ -40,12 +40,17 @@ impl Default for PictureOptions {
 /// Draws `world` once all that the view needs is loaded. The same input gives the same picture.
 ///
 /// # Errors
-/// Where there is no usable Vulkan device, or the size is beyond its limits.
+/// [`Error::Gpu`] where there is no usable Vulkan device, and [`Error::Invalid`] for a size beyond its
+/// limits.
 pub fn render_picture(
     world: &Arc<World>,
     camera: &Camera,
     options: &PictureOptions,
-) -> anyhow::Result<Picture> {
+) -> Result<Picture, Error> {
+    draw(world, camera, options).map_err(Error::of_rendering)
+}
+
+fn draw(world: &Arc<World>, camera: &Camera, options: &PictureOptions) -> anyhow::Result<Picture> {
     anyhow::ensure!(options.time_of_day.is_finite(), "the time of day must be a number of hours");
     let gpu = Gpu::headless(&GpuOptions { device: options.device.clone(), validate: false })?;
     let settings =
@@ -109,5 +114,21 @@ impl Renderer {
         };
         let picture = Picture::new(shot, colours, distances);
         Ok(Still { picture, pass_times: commands.pass_times().to_vec() })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_caller_can_tell_a_missing_device_from_a_mistake() {
+        let world = Arc::new(World::empty().unwrap());
+        let camera = Camera::overlooking(&world, Camera::DEFAULT_FOV, 1.0).unwrap();
+        let error = |options| render_picture(&world, &camera, &options).err().unwrap();
+        let device = Some("no such device".to_owned());
+        assert!(matches!(error(PictureOptions { device, ..Default::default() }), Error::Gpu(_)));
+        let no_pixels = PictureOptions { size: UVec2::ZERO, ..Default::default() };
+        assert!(matches!(error(no_pixels), Error::Invalid(message) if message.contains("1x1")));
     }
 }

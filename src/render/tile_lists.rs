@@ -4,7 +4,8 @@ use glam::UVec2;
 
 use crate::gpu::{Buffer, Commands, Gpu, Result, ShaderLibrary};
 
-const TILE_SIDE: u32 = 8;
+/// Pixels along each side of a tile, as in `lib/tiles.glsl`.
+pub const TILE_SIDE: u32 = 8;
 /// Workgroups in each row of a dispatch: few, since the last row is seldom full.
 const ROW_TILES: u32 = 32;
 /// A device need not take more rows than this.
@@ -65,8 +66,7 @@ pub fn empty_lists(
     size: UVec2,
 ) -> Result<Buffer> {
     let entries = TileList::COUNT * (2 + tile_counts(size).element_product() as usize);
-    let roomy = last.filter(|buffer| buffer.bytes() >= (entries * size_of::<Entry>()) as u64);
-    let buffer = roomy.map_or_else(|| Buffer::of::<Entry>(gpu, entries), Ok)?;
+    let buffer = Buffer::reusing::<Entry>(gpu, last, entries)?;
     commands.write_buffer(&buffer, &[[ROW_TILES, 0, 1, 0]; TileList::COUNT])?;
     Ok(buffer)
 }

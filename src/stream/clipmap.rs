@@ -4,9 +4,9 @@
 //! every tile of its new place is ready, so the GPU never sees a gap.
 
 use farvox_world::internal::{
-    HeightTile, MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, TileKey, linear_to_srgb, srgb_to_linear,
+    HeightTile, MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, TileKey, linear_to_srgb,
 };
-use farvox_world::{MaterialId, MaterialTable, VoxelBox};
+use farvox_world::{Material, MaterialId, MaterialTable, VoxelBox};
 use glam::{DVec3, IVec2, IVec3, UVec3, Vec3, Vec3Swizzles};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -57,12 +57,7 @@ pub struct PackedTile {
 impl PackedTile {
     pub fn new(tile: &HeightTile, materials: &MaterialTable) -> Self {
         let mut known = FxHashMap::<(MaterialId, MaterialId, u8), [u8; 4]>::default();
-        let colour_of = |id| {
-            let linear = |colour: [u8; 3]| Vec3::from(colour.map(srgb_to_linear));
-            materials
-                .get(id)
-                .map_or(Vec3::ZERO, |material| linear(material.colour) * linear(material.tint))
-        };
+        let colour_of = |id| materials.get(id).map_or(Vec3::ZERO, Material::albedo);
         let (heights, colours) = (tile.iter())
             .map(|sample| {
                 // Sixteen steps of cover are plenty for a tint, and leave few colours to work out.

@@ -11,6 +11,7 @@ mod grid;
 mod height_field;
 mod lamps;
 mod octree;
+// `PackedChunk` is in `farvox::internal`, and would otherwise count as undocumented API.
 #[doc(hidden)]
 mod pack;
 mod pool;

@@ -10,8 +10,8 @@ mod radiance;
 mod resolve;
 mod sky;
 
-use super::constants::{is_active, shader_library};
 use super::frame::{FrameRecorder, PassCompiler};
+use super::macros::{is_active, shader_library};
 use super::objects::Objects;
 use super::settings::{DebugView, Effect, Settings};
 use crate::gpu::{Gpu, Image, Result};

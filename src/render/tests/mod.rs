@@ -1,5 +1,6 @@
 //! Tests that run the real shaders.
 
+mod animation;
 mod horizon;
 mod kernels;
 mod lighting;

@@ -82,3 +82,24 @@ fn history_smooths_the_picture_and_leaves_no_ghost() {
         );
     });
 }
+
+#[test]
+fn settings_that_cannot_be_had_leave_the_picture_as_it_was() {
+    let world = build(&[([-2, 0, -2], [2, 8, 2], "#e01010")]);
+    let settings = Settings {
+        detail_distance: Some(64.0),
+        ..Settings::new(Output::RealTime { is_linear: false }, Quality::Low)
+    };
+    let shot = at_noon(camera([0.0, 7.0, 20.0], [0.0, 3.0, 0.0]));
+    on_default_gpu(|gpu| {
+        let renderer = &mut renderer(gpu, &world, settings.clone(), &shot.camera);
+        let before = play(renderer, 1, |_| shot);
+
+        let starved = Settings { budget_bytes: Some(1000), ..settings.clone() };
+        let error = renderer.reconfigure(starved, &shot.camera).unwrap_err().to_string();
+        assert!(error.contains("--gpu-budget"), "{error}");
+        renderer.load_all(&shot.camera, &|_, _| {}).unwrap();
+        renderer.forget_history();
+        assert!(red_pixels(&before) > 100 && play(renderer, 1, |_| shot) == before);
+    });
+}

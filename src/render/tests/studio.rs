@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use farvox_world::internal::srgb_to_linear;
+use farvox_world::internal::linear_colour;
 use farvox_world::{VoxelBox, World};
 use glam::{DVec3, IVec3, UVec2, Vec3};
 
@@ -69,8 +69,7 @@ pub fn mean_level(colours: &[[u8; 3]]) -> f64 {
 }
 
 pub fn mean_light(colours: &[[u8; 3]]) -> Vec3 {
-    colours.iter().map(|colour| Vec3::from(colour.map(srgb_to_linear))).sum::<Vec3>()
-        / colours.len() as f32
+    colours.iter().copied().map(linear_colour).sum::<Vec3>() / colours.len() as f32
 }
 
 /// How unlike two colours look, in about 8-bit levels: brightness and the two axes of hue, as YCoCg.

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, ensure};
 use farvox_world::Error;
-use farvox_world::internal::srgb_to_linear;
+use farvox_world::internal::linear_colour;
 
 use super::{Texel, Texture};
 
@@ -63,7 +63,7 @@ fn read_png(path: &Path) -> anyhow::Result<Texture> {
             [grey, alpha] => ([grey; 3], alpha),
             _ => ([pixel[0]; 3], u8::MAX),
         };
-        if alpha < 128 { Texel::Hole } else { Texel::Own(colour.map(srgb_to_linear).into()) }
+        if alpha < 128 { Texel::Hole } else { Texel::Own(linear_colour(colour)) }
     };
     let frames = bytes
         .chunks(side * side * channels)

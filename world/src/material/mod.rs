@@ -157,6 +157,12 @@ impl Material {
         Self { name: colour::format_colour(colour), colour, ..Self::default() }
     }
 
+    /// The base colour in linear light, tinted.
+    #[doc(hidden)]
+    pub fn albedo(&self) -> glam::Vec3 {
+        linear_colour(self.colour) * linear_colour(self.tint)
+    }
+
     /// The first key whose value is out of range, and why.
     pub(crate) fn mistake(&self) -> Option<(&'static str, String)> {
         if self.name.is_empty() {

@@ -1,0 +1,62 @@
+//! The camera, size and moment of one frame.
+
+use glam::UVec2;
+
+use super::Camera;
+use super::tile_lists::{TILE_SIDE, TileList, tile_counts};
+use crate::gpu::Gpu;
+
+/// All that may change from one frame to the next.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shot {
+    pub camera: Camera,
+    /// Of the finished picture.
+    pub size: UVec2,
+    /// Rays are traced at this share of the size.
+    pub render_scale: f64,
+    /// In seconds, for all that moves.
+    pub time: f64,
+    /// In hours: the sun rises at 6 and sets at 18.
+    pub time_of_day: f64,
+    /// Whether the player holds a light.
+    pub carries_light: bool,
+}
+
+impl Shot {
+    pub const DEFAULT_TIME_OF_DAY: f64 = 15.0;
+
+    pub fn new(camera: Camera, size: UVec2) -> Self {
+        Self {
+            camera,
+            size,
+            render_scale: 1.0,
+            time: 0.0,
+            time_of_day: Self::DEFAULT_TIME_OF_DAY,
+            carries_light: false,
+        }
+    }
+
+    /// Whether the device can make images of its size.
+    pub fn check(&self, gpu: &Gpu) -> anyhow::Result<()> {
+        anyhow::ensure!(self.size.min_element() > 0, "a picture needs at least 1x1 pixels");
+        let UVec2 { x: width, y: height } = self.size.max(self.render_size());
+        let most = gpu.max_image_2d();
+        anyhow::ensure!(
+            width.max(height) <= most,
+            "this device cannot draw {width}x{height} pixels: choose a size from 1x1 to {most}x{most}"
+        );
+        let tiles = tile_counts(UVec2::new(width, height));
+        let pixels = (TILE_SIDE * tiles).as_u64vec2().element_product();
+        let millions = TileList::MAX_PIXELS / 1_000_000;
+        anyhow::ensure!(
+            pixels <= TileList::MAX_PIXELS,
+            "{width}x{height} is over the limit of {millions} million pixels: choose a smaller size"
+        );
+        Ok(())
+    }
+
+    /// The size at which rays are traced.
+    pub fn render_size(&self) -> UVec2 {
+        (self.size.as_dvec2() * self.render_scale).round().as_uvec2().max(UVec2::ONE)
+    }
+}
