@@ -16,7 +16,7 @@ use super::saving::Saving;
 use super::state::{Request, State};
 use super::watch::Watch;
 use super::{Options, data_folder, screenshot, window};
-use crate::gpu::{Filter, Format, GpuError, Image, Swapchain};
+use crate::gpu::{Filter, Format, GpuError, Image, Swapchain, trim_heap};
 use crate::render::{Kernel, Output, Quality, Renderer, Settings, Shot};
 
 /// After a longer pause the world goes on from where it stood.
@@ -220,6 +220,7 @@ impl Session {
         let was_edited = self.watch.has_changed();
         if was_edited || self.state.settings != *self.renderer.settings() {
             self.reconfigure(was_edited)?;
+            trim_heap();
             watch_files(&mut self.watch, &mut self.state, self.renderer.model_files());
         }
         Ok(())
