@@ -23,6 +23,8 @@ use crate::render::{Kernel, Output, Quality, Renderer, Settings, Shot};
 const MAX_FRAME_SECONDS: f64 = 0.25;
 /// With no timestamps, this much of the time between frames is taken to be work, and not a wait.
 const BUSY_SHARE: f64 = 0.7;
+/// Some drivers compile a pipeline only as it first runs. By this frame the first one has finished.
+const FRAMES_TO_COMPILE: u64 = 3;
 
 pub struct Session {
     pub state: State,
@@ -36,6 +38,8 @@ pub struct Session {
     notices: Vec<String>,
     last_frame: Instant,
     frames_left: Option<u64>,
+    /// How many have been drawn since the shaders were last compiled.
+    frames_with_pipelines: u64,
     /// Whether closing has been put off once, because the edits could not be saved.
     was_kept_open: bool,
     has_quit: bool,
@@ -85,6 +89,7 @@ impl Session {
             notices: Vec::new(),
             last_frame: Instant::now(),
             frames_left: options.frames,
+            frames_with_pipelines: 0,
             was_kept_open: false,
             has_quit: false,
             has_cursor: false,
@@ -150,6 +155,10 @@ impl Session {
 
         self.follow_state_of_window();
         self.frames_left = self.frames_left.map(|left| left - 1);
+        self.frames_with_pipelines += 1;
+        if self.frames_with_pipelines == FRAMES_TO_COMPILE {
+            trim_heap();
+        }
         Ok(())
     }
 
@@ -220,7 +229,7 @@ impl Session {
         let was_edited = self.watch.has_changed();
         if was_edited || self.state.settings != *self.renderer.settings() {
             self.reconfigure(was_edited)?;
-            trim_heap();
+            self.frames_with_pipelines = 0;
             watch_files(&mut self.watch, &mut self.state, self.renderer.model_files());
         }
         Ok(())

@@ -33,7 +33,8 @@ pub enum Request {
     Screenshot,
 }
 
-/// Which parts of the overlay are open.
+/// Which parts of the overlay are open. The help, the panel and the palette would cover one another in
+/// a small window, so each closes the others.
 #[derive(Default)]
 pub struct Open {
     pub is_hidden: bool,
@@ -196,16 +197,14 @@ impl State {
             }
 
             Action::Help => {
-                self.open =
-                    Open { help: !self.open.help, panel: self.open.panel, ..Open::default() };
+                self.open = Open { help: !self.open.help, ..Open::default() };
             }
             Action::Panel => {
                 self.open = Open { panel: !self.open.panel, ..Open::default() };
                 self.is_captured &= !self.open.panel;
             }
             Action::Palette => {
-                self.open =
-                    Open { palette: !self.open.palette, panel: self.open.panel, ..Open::default() };
+                self.open = Open { palette: !self.open.palette, ..Open::default() };
                 self.is_captured = !self.open.palette;
             }
             Action::FreeCursor => {
