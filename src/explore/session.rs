@@ -158,6 +158,7 @@ impl Session {
         self.frames_with_pipelines += 1;
         if self.frames_with_pipelines == FRAMES_TO_COMPILE {
             trim_heap();
+            tracing::debug!("the shaders are ready");
         }
         Ok(())
     }
