@@ -1,15 +1,16 @@
 //! `farvox bench`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
 use clap::builder::PossibleValuesParser;
 use glam::UVec2;
 
 use super::args::WorldArgs;
-use super::compare::{check_writable, show, write_file};
+use super::compare::show;
 use super::count;
 use super::gpu_args::{CameraArgs, GpuArgs};
+use super::output::{check_report, numbered, write_report};
 use super::values::{number_within, parse_size};
 use crate::bench::{
     self, Contender, Outlook, Plan, Rays, Route, SUITE, Scene, Settings, Subject, distinct,
@@ -147,8 +148,8 @@ fn parse_kernels(text: &str) -> Result<Kernels, farvox_world::Error> {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    check_writable(args.json.as_deref(), "json")?;
-    check_writable(args.html.as_deref(), "html")?;
+    check_report(args.json.as_deref(), "json")?;
+    check_report(args.html.as_deref(), "html")?;
     let (settings, devices) = (args.settings(), args.devices()?);
     let plan = args.plan()?;
     let (mut reports, mut pictures) = (Vec::new(), Vec::new());
@@ -156,8 +157,8 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         let gpu = Gpu::headless(options)?;
         let (report, its_pictures) = bench::run(&gpu, &plan, &settings)?;
         if let Some(path) = &args.json {
-            let path = if devices.len() > 1 { &numbered(path, gpu.info().index) } else { path };
-            write_file(path, &(serde_json::to_string_pretty(&report)? + "\n"))?;
+            let path = if devices.len() > 1 { &numbered(path, gpu.info().index, 1) } else { path };
+            write_report(path, &(serde_json::to_string_pretty(&report)? + "\n"))?;
         }
         reports.push((format!("device {}", gpu.info().index), report));
         pictures = its_pictures;
@@ -178,13 +179,6 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         let (faults, reason) = (count(faults.len() as u64, "result"), reason.unwrap_or_default());
         anyhow::bail!("no speed for {faults}, the first of them from {}: {reason}", first.kernel)
     })
-}
-
-/// `out.json` as `out-1.json`.
-fn numbered(path: &Path, number: usize) -> PathBuf {
-    let mut name = path.file_stem().unwrap_or_default().to_owned();
-    name.push(format!("-{number}"));
-    path.with_file_name(name).with_added_extension(path.extension().unwrap_or_default())
 }
 
 impl Args {

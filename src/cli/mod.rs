@@ -14,6 +14,7 @@ mod import;
 mod import_args;
 mod info;
 mod new;
+mod output;
 mod progress;
 mod render;
 mod signals;

@@ -4,13 +4,13 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::ensure;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::error::ErrorKind;
 use farvox_world::Progress;
 use glam::UVec2;
 
 use super::args::WorldArgs;
+use super::output::{check_writable, numbered};
 use super::progress;
 use super::values::{number_within, parse_size};
 use super::view_args::ViewArgs;
@@ -155,17 +155,7 @@ impl Args {
             wrong_usage("the picture and the depth need different files\n");
         }
         for path in [Some(&self.output), self.depth.as_ref()].into_iter().flatten() {
-            let folder = path
-                .parent()
-                .filter(|folder| !folder.as_os_str().is_empty())
-                .unwrap_or(Path::new("."));
-            let name = path.display();
-            ensure!(
-                folder.is_dir(),
-                "cannot write {name}: there is no folder {}",
-                folder.display()
-            );
-            ensure!(!path.is_dir(), "cannot write {name}: it is a folder, so add a file name");
+            check_writable(path)?;
             self.world.check_is_not(path)?;
         }
         Ok(())
@@ -197,9 +187,7 @@ impl Args {
 
     fn numbered(&self, path: &Path, frame: u32) -> PathBuf {
         let digits = (self.frames.ilog10() as usize + 1).max(4);
-        let mut name = path.file_stem().unwrap_or_default().to_owned();
-        name.push(format!("-{frame:0digits$}."));
-        name.push(path.extension().unwrap_or("png".as_ref()));
-        path.with_file_name(name)
+        let path = numbered(path, frame as usize, digits);
+        if path.extension().is_some() { path } else { path.with_added_extension("png") }
     }
 }

@@ -178,7 +178,7 @@ impl Session {
         };
         self.resolution.observe(ms, self.size());
 
-        for notice in self.renderer.notices(0) {
+        for notice in self.renderer.notices() {
             if !self.notices.contains(&notice) {
                 self.state.messages.pass_on(&notice);
                 self.notices.push(notice);

@@ -103,12 +103,5 @@ fn save(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> farvox_world::Result<()> {
-    // Renaming over /dev/stdout or a pipe would replace it, and not write to it.
-    if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
-        let written = std::fs::File::create(path)
-            .map(io::BufWriter::new)
-            .and_then(|mut file| write(&mut file).and_then(|()| file.flush()));
-        return written.map_err(Error::io("write", path));
-    }
     write_atomically(path, |file| write(file).map_err(Error::io("write", path)))
 }

@@ -146,9 +146,9 @@ impl Renderer {
         self.residence.stats()
     }
 
-    /// What the user should know, from notice number `first` on. All have been logged.
-    pub fn notices(&self, first: usize) -> Vec<String> {
-        self.residence.source().notices(first)
+    /// What the user should know. All have been logged.
+    pub fn notices(&self) -> Vec<String> {
+        self.residence.source().notices()
     }
 
     /// The device memory that the world takes, which the budget limits.

@@ -49,14 +49,8 @@ impl Source {
         }
     }
 
-    /// The notices so far, from number `first` on.
-    pub fn notices(&self, first: usize) -> Vec<String> {
-        self.notices
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .iter()
-            .skip(first)
-            .cloned()
-            .collect()
+    /// The notices so far.
+    pub fn notices(&self) -> Vec<String> {
+        self.notices.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 }

@@ -55,8 +55,8 @@ pub use world::{Autosaver, Checkup, Saved, Summary, World};
 pub mod internal {
     pub use crate::chunk::CHUNK_VOLUME;
     pub use crate::coords::{CHUNK_SHIFT, MAX_LOD, WORLD_LIMITS};
-    pub use crate::draft::abandon_drafts;
-    pub use crate::formats::{VoxFile, is_saved_world, write_atomically};
+    pub use crate::draft::{abandon_drafts, folder_of, write_atomically};
+    pub use crate::formats::{VoxFile, is_saved_world};
     pub use crate::generate::{GENERATOR_VERSION, Generator};
     pub use crate::material::{linear_colour, linear_to_srgb, parse_colour, srgb_to_linear};
     pub use crate::raycast::cast_ray;

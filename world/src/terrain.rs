@@ -77,11 +77,17 @@ pub trait Terrain: Send + Sync {
     fn height_tile(&self, key: TileKey) -> HeightTile;
 
     /// The Y of the sea's surface. A multiple of 8, so that it is the same at every level of detail.
-    fn sea_level(&self) -> Option<i32>;
+    fn sea_level(&self) -> Option<i32> {
+        None
+    }
 
     /// A box around everything that is not air, or `None` for endless terrain.
-    fn bounds(&self) -> Option<VoxelBox>;
+    fn bounds(&self) -> Option<VoxelBox> {
+        None
+    }
 
     /// A place in open air with a fine view, or `None` where there is nothing to see.
-    fn viewpoint(&self) -> Option<Viewpoint>;
+    fn viewpoint(&self) -> Option<Viewpoint> {
+        None
+    }
 }

@@ -3,9 +3,7 @@
 use std::sync::Arc;
 
 use farvox_world::internal::{HeightSample, HeightTile, Terrain, TileKey};
-use farvox_world::{
-    Chunk, ChunkKey, MaterialId, MaterialTable, Preset, Viewpoint, VoxelBox, World,
-};
+use farvox_world::{Chunk, ChunkKey, MaterialId, MaterialTable, Preset, VoxelBox, World};
 use glam::{DVec2, DVec3, IVec3, UVec2, Vec3Swizzles};
 use rayon::prelude::*;
 
@@ -53,18 +51,6 @@ impl Terrain for Hills {
         Box::new(std::array::from_fn(|index| {
             HeightSample::bare(ground(key.column(index).as_dvec2() + 0.5) as f32, STONE)
         }))
-    }
-
-    fn sea_level(&self) -> Option<i32> {
-        None
-    }
-
-    fn bounds(&self) -> Option<VoxelBox> {
-        None
-    }
-
-    fn viewpoint(&self) -> Option<Viewpoint> {
-        None
     }
 }
 

@@ -1,15 +1,11 @@
 //! Writing part of a world in another program's format.
 
-use std::fs::File;
-use std::io::{self, BufWriter};
 use std::path::Path;
 
 use super::detect::extension;
 use super::{heightmap, minecraft, vox};
 use crate::coords::{VoxelBox, WORLD_LIMITS};
-use crate::draft::new_draft;
 use crate::error::{Error, Result};
-use crate::store::folder_of;
 use crate::world::World;
 
 /// What an export wrote.
@@ -49,20 +45,4 @@ pub fn too_large(path: &Path, bounds: VoxelBox, limit: &str) -> Error {
         path,
         format!("the box {bounds} is past this format's limit ({limit}): use a smaller --box"),
     )
-}
-
-/// Writes to a temporary file beside `path`, and renames it once it is safely on the disk.
-pub fn write_atomically(
-    path: &Path,
-    write: impl FnOnce(&mut BufWriter<&File>) -> Result<()>,
-) -> Result<()> {
-    let failed = |cause: io::Error| Error::io("write", path)(cause);
-    let temporary = new_draft(folder_of(path)).map_err(failed)?;
-    let mut file = BufWriter::new(temporary.as_file());
-    write(&mut file)?;
-    file.into_inner()
-        .map_err(|error| error.into_error())
-        .and_then(File::sync_all)
-        .map_err(failed)?;
-    temporary.persist(path).map(drop).map_err(|error| failed(error.error))
 }

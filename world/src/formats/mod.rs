@@ -12,13 +12,13 @@ mod vox;
 
 use std::path::Path;
 
-pub use export::{ExportReport, write_atomically};
+pub use export::ExportReport;
 pub use heightmap::HeightmapTerrain;
 pub use options::{ChunkCounts, HeightmapSummary, ImportOptions, ImportReport, Progress, Sea};
 pub use vox::VoxFile;
 
+use crate::draft::folder_of;
 use crate::error::{Error, Result};
-use crate::store::folder_of;
 use crate::world::World;
 use detect::Format;
 

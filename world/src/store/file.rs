@@ -11,7 +11,7 @@ use std::time::Duration;
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags};
 
-use crate::draft::new_draft;
+use crate::draft::{folder_of, new_draft};
 use crate::error::{Error, Result};
 
 /// "FVXW", in the header of the file.
@@ -254,11 +254,6 @@ fn is_unlinked(file: &File) -> bool {
 #[cfg(not(unix))]
 fn is_unlinked(_: &File) -> bool {
     false
-}
-
-/// The folder that holds `path`.
-pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// Fails if anything is at `path`, a dangling link included.

@@ -2,7 +2,7 @@
 
 use farvox_world::glam::{IVec2, IVec3};
 use farvox_world::internal::{HeightSample, HeightTile, Terrain, TileKey};
-use farvox_world::{Chunk, ChunkKey, MaterialId, MaterialTable, Viewpoint, VoxelBox, World};
+use farvox_world::{Chunk, ChunkKey, MaterialId, MaterialTable, VoxelBox, World};
 
 use crate::worlds::{assert_same_at_every_level, height_at, region};
 
@@ -24,18 +24,6 @@ impl Terrain for Plain {
 
     fn height_tile(&self, _: TileKey) -> HeightTile {
         Box::new([HeightSample::bare(0.25, GRASS); _])
-    }
-
-    fn sea_level(&self) -> Option<i32> {
-        None
-    }
-
-    fn bounds(&self) -> Option<VoxelBox> {
-        None
-    }
-
-    fn viewpoint(&self) -> Option<Viewpoint> {
-        None
     }
 }
 

@@ -9,8 +9,9 @@ use rayon::prelude::*;
 use super::grid::{Grid, positions};
 use super::picture::SCALE_KEYWORD;
 use crate::coords::VoxelBox;
+use crate::draft::write_atomically;
 use crate::error::{Error, Result};
-use crate::formats::export::{ExportReport, too_large, write_atomically};
+use crate::formats::export::{ExportReport, too_large};
 use crate::terrain::{MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, TileKey};
 use crate::world::World;
 

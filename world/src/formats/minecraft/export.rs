@@ -12,8 +12,9 @@ use super::blocks::block_state;
 use super::nbt::{BYTE_ARRAY, COMPOUND, END, INT, INT_ARRAY, LIST, SHORT};
 use super::schematic::MAX_SCHEMATIC_BYTES;
 use crate::coords::{CHUNK_SIZE, ChunkKey, VoxelBox};
+use crate::draft::write_atomically;
 use crate::error::{Error, Result};
-use crate::formats::export::{ExportReport, too_large, write_atomically};
+use crate::formats::export::{ExportReport, too_large};
 use crate::material::MaterialId;
 use crate::world::World;
 

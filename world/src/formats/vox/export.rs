@@ -12,9 +12,10 @@ use super::palette::{Finish, Swatch};
 use super::{MAX_FILE_BYTES, MAX_MODEL_SIDE};
 use crate::chunk::Chunk;
 use crate::coords::{ChunkKey, VoxelBox};
+use crate::draft::write_atomically;
 use crate::error::{Error, Result};
 use crate::formats::colours::reduce_colours;
-use crate::formats::export::{ExportReport, too_large, write_atomically};
+use crate::formats::export::{ExportReport, too_large};
 use crate::material::{MaterialId, MaterialTable};
 use crate::world::World;
 
