@@ -98,7 +98,8 @@ impl ShaderLibrary {
         Ok(self.insert(name, file.name(), file.text()))
     }
 
-    /// Replaces each built-in shader that has a namesake in `folder`.
+    /// Replaces each built-in shader that has a namesake in `folder`, and adds the other includes in its
+    /// `lib/`.
     pub fn override_from(&mut self, folder: &Path) -> Result<&mut Self> {
         let names: Vec<_> = EMBEDDED
             .iter()
@@ -113,6 +114,14 @@ impl ShaderLibrary {
         }
         for name in names {
             self.load(name, &folder.join(name))?;
+        }
+        // A folder with no `lib/` has none to add.
+        for entry in folder.join("lib").read_dir().into_iter().flatten().flatten() {
+            let file = entry.file_name().display().to_string();
+            // Editors keep their locks and swap files under hidden names.
+            if file.ends_with(".glsl") && !file.starts_with('.') {
+                self.load(&format!("lib/{file}"), &entry.path())?;
+            }
         }
         Ok(self)
     }
@@ -212,6 +221,19 @@ mod tests {
             }
         }
         ShaderLibrary::embedded().declare::<Misaligned>();
+    }
+
+    #[test]
+    fn a_users_folder_may_hold_includes_of_their_own() {
+        let folder = tempfile::tempdir().unwrap();
+        let write = |name, text| std::fs::write(folder.path().join(name), text).unwrap();
+        std::fs::create_dir(folder.path().join("lib")).unwrap();
+        write("sky.comp", "#version 450\n#include \"lib/mine.glsl\"\nvoid main() { mine(); }");
+        let compile =
+            || ShaderLibrary::embedded().override_from(folder.path())?.compile("sky.comp");
+        assert!(compile().unwrap_err().to_string().contains("lib/mine.glsl"));
+        write("lib/mine.glsl", "void mine() {}");
+        assert!(compile().is_ok());
     }
 
     #[test]
