@@ -9,6 +9,7 @@ use super::args::WorldArgs;
 use super::values::parse_size;
 use super::view_args::ViewArgs;
 use crate::explore::{self, Options, Preferences, Travel};
+use crate::gpu::keep_heaps_tight;
 
 /// Fly, walk and build in a window. Plain `farvox` does the same
 #[derive(clap::Args)]
@@ -54,6 +55,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
+    keep_heaps_tight();
     let preferences = Preferences::load(args.settings.as_deref())?;
     let world = Arc::new(args.world.open_for_editing()?);
     explore::run(&Options {

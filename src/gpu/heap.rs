@@ -14,3 +14,22 @@ pub fn trim_heap() {
         malloc_trim(0);
     }
 }
+
+/// Makes each thread's heap shrink as its end is freed, which [`trim_heap`] does only for the main one.
+///
+/// Left alone, glibc raises its thresholds as large blocks are freed, until each heap may keep 64 MiB.
+pub fn keep_heaps_tight() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        use std::ffi::c_int;
+        const M_TRIM_THRESHOLD: c_int = -1;
+        const M_MMAP_THRESHOLD: c_int = -3;
+        // SAFETY: this is glibc's signature. It takes malloc's lock, and only stores the number.
+        unsafe extern "C" {
+            safe fn mallopt(parameter: c_int, value: c_int) -> c_int;
+        }
+        mallopt(M_TRIM_THRESHOLD, 1 << 20);
+        // Above the pieces that streaming uploads, so that none of them costs a system call.
+        mallopt(M_MMAP_THRESHOLD, 4 << 20);
+    }
+}

@@ -33,7 +33,7 @@ pub use buffer::Buffer;
 pub use commands::Commands;
 pub use device::{Gpu, GpuOptions};
 pub use error::{GpuError, Result};
-pub use heap::trim_heap;
+pub use heap::{keep_heaps_tight, trim_heap};
 pub use image::{Filter, Format, Image};
 pub use instance::validation_errors;
 pub use overlay::OverlayFrame;
