@@ -38,6 +38,6 @@ pub use cli::run_command_line;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::bench::for_peers::*;
-    pub use crate::render::Lens;
+    pub use crate::render::{Lens, ProbeRay};
     pub use crate::stream::PackedChunk;
 }

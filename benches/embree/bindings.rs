@@ -4,6 +4,8 @@ use std::ffi::{c_char, c_void};
 use std::ptr;
 use std::sync::atomic::{AtomicIsize, Ordering};
 
+use farvox::internal::ProbeRay;
+
 type Handle = *mut c_void;
 
 const GEOMETRY_QUAD: u32 = 1;
@@ -12,15 +14,14 @@ const BUFFER_VERTEX: u32 = 1;
 const FORMAT_UINT4: u32 = 0x5004;
 const FORMAT_FLOAT3: u32 = 0x9003;
 const QUALITY_HIGH: u32 = 2;
-const COHERENT_RAYS: u32 = 1;
 pub const NO_HIT: u32 = u32::MAX;
 
 /// `RTCRayHit` for one lane, and `RTCRayHit8` for eight.
 #[repr(C, align(32))]
 pub struct RayHits<const LANES: usize> {
-    pub origin: [[f32; LANES]; 3],
+    origin: [[f32; LANES]; 3],
     near: [f32; LANES],
-    pub direction: [[f32; LANES]; 3],
+    direction: [[f32; LANES]; 3],
     time: [f32; LANES],
     pub distance: [f32; LANES],
     mask: [u32; LANES],
@@ -34,14 +35,15 @@ pub struct RayHits<const LANES: usize> {
 }
 
 impl<const LANES: usize> RayHits<LANES> {
-    pub fn new(origin: [[f32; LANES]; 3], direction: [[f32; LANES]; 3]) -> Self {
+    pub fn new(rays: [&Option<ProbeRay>; LANES]) -> Self {
         let (zero, none) = ([0.0; LANES], [NO_HIT; LANES]);
+        let rays = rays.map(|ray| ray.unwrap_or(bytemuck::Zeroable::zeroed()));
         Self {
-            origin,
+            origin: [0, 1, 2].map(|axis| rays.map(|ray| ray.origin[axis])),
             near: zero,
-            direction,
+            direction: [0, 1, 2].map(|axis| rays.map(|ray| ray.direction[axis])),
             time: zero,
-            distance: [f32::INFINITY; LANES],
+            distance: rays.map(|ray| ray.t_max),
             mask: [u32::MAX; LANES],
             id: [0; LANES],
             flags: [0; LANES],
@@ -62,8 +64,21 @@ struct Context {
     instance: u32,
 }
 
+impl Context {
+    fn new(is_coherent: bool) -> Self {
+        Self { flags: is_coherent.into(), filter: ptr::null_mut(), instance: NO_HIT }
+    }
+}
+
 #[repr(C, align(32))]
 struct ActiveLanes([i32; 8]);
+
+impl ActiveLanes {
+    fn new<const LANES: usize>(active: [bool; LANES]) -> Self {
+        const { assert!(LANES == 1 || LANES == 8) };
+        Self(std::array::from_fn(|lane| -i32::from(active[lane % LANES])))
+    }
+}
 
 #[link(name = "embree3")]
 unsafe extern "C" {
@@ -94,6 +109,8 @@ unsafe extern "C" {
     fn rtcReleaseScene(scene: Handle);
     fn rtcIntersect1(scene: Handle, context: &mut Context, rays: *mut c_void);
     fn rtcIntersect8(active: &ActiveLanes, scene: Handle, context: &mut Context, rays: *mut c_void);
+    fn rtcOccluded1(scene: Handle, context: &mut Context, rays: *mut c_void);
+    fn rtcOccluded8(active: &ActiveLanes, scene: Handle, context: &mut Context, rays: *mut c_void);
 }
 
 static ALLOCATED: AtomicIsize = AtomicIsize::new(0);
@@ -138,16 +155,31 @@ impl Bvh {
         }
     }
 
-    pub fn intersect<const LANES: usize>(&self, rays: &mut RayHits<LANES>) {
-        const { assert!(LANES == 1 || LANES == 8) };
-        let mut context =
-            Context { flags: COHERENT_RAYS, filter: ptr::null_mut(), instance: NO_HIT };
-        let rays = ptr::from_mut(rays).cast();
+    /// Finds the nearest hit of each active ray. A single ray is always active.
+    pub fn intersect<const LANES: usize>(
+        &self,
+        rays: &mut RayHits<LANES>,
+        active: [bool; LANES],
+        is_coherent: bool,
+    ) {
+        let (context, rays) = (&mut Context::new(is_coherent), ptr::from_mut(rays).cast());
         // SAFETY: the scene is committed, and the rays have the layout and alignment of each call.
         unsafe {
             match LANES {
-                1 => rtcIntersect1(self.scene, &mut context, rays),
-                _ => rtcIntersect8(&ActiveLanes([-1; 8]), self.scene, &mut context, rays),
+                1 => rtcIntersect1(self.scene, context, rays),
+                _ => rtcIntersect8(&ActiveLanes::new(active), self.scene, context, rays),
+            }
+        }
+    }
+
+    /// Makes the distance of each active ray negative if anything is in its way.
+    pub fn occlude<const LANES: usize>(&self, rays: &mut RayHits<LANES>, active: [bool; LANES]) {
+        let (context, rays) = (&mut Context::new(true), ptr::from_mut(rays).cast());
+        // SAFETY: as for `intersect`. These calls take the first part of the same struct.
+        unsafe {
+            match LANES {
+                1 => rtcOccluded1(self.scene, context, rays),
+                _ => rtcOccluded8(&ActiveLanes::new(active), self.scene, context, rays),
             }
         }
     }

@@ -1,122 +1,176 @@
-//! Traces the suite's primary rays with Embree and with farvox's default kernel, in turns, and
-//! prints the ratios of speed and memory. Run it with `scripts/bench-embree`.
+//! Races farvox against Embree, in turns, and prints the ratios: the default kernel on the suite's scenes
+//! with each kind of ray, and the primary passes of real frames. Run it with `scripts/bench-embree`.
+//!
+//! Arguments choose among the races by name: `suite`, `frames`, or a single scene or preset.
 
 mod bindings;
 mod mesh;
+mod tracer;
 
-use std::array;
-use std::time::Instant;
+use std::sync::Arc;
 
 use anyhow::ensure;
 use farvox::internal::{
-    HitTexel, Lens, SUITE, Scene, Section, Yardstick, figure, geometric_mean, mebibytes, percentile,
+    FrameYardstick, KernelYardstick, ProbeRay, Rays, SUITE, Scene, Section, figure, geometric_mean,
+    mebibytes, percentile,
 };
-use glam::{UVec2, Vec3};
-use rayon::prelude::*;
+use farvox::world::{Preset, World};
+use glam::UVec2;
 
-use self::bindings::{Bvh, NO_HIT, RayHits};
-use self::mesh::{Mesh, Surface};
+use self::mesh::Mesh;
+use self::tracer::{Embree, SIZE, Work};
 
-const SIZE: UVec2 = UVec2::new(640, 360);
 const FRAMES: usize = 11;
+const PRESETS: [&str; 3] = ["default", "town", "caves"];
 /// Embree's rays may differ at edges, but must be tracing the same scene.
 const MIN_AGREEMENT: f64 = 0.998;
+/// In a real frame they also stop at the cells of plants and posts, and at the holes in leaves.
+const MIN_FRAME_AGREEMENT: f64 = 0.9;
 
-struct Embree {
-    bvh: Bvh,
-    surfaces: Vec<Surface>,
+/// Millions of rays a second.
+struct Speeds {
+    single: f64,
+    packets: f64,
+    farvox: f64,
 }
 
-impl Embree {
-    /// Does the work of farvox's timed shader, on all cores, and returns the milliseconds.
-    fn trace<const LANES: usize>(&self, lens: &Lens, hits: &mut [HitTexel]) -> f64 {
-        const BAND: u32 = 8;
-        let packet = if LANES == 8 { UVec2::new(4, 2) } else { UVec2::ONE };
-        let start = Instant::now();
-        hits.par_chunks_mut((BAND * SIZE.x) as usize).enumerate().for_each(|(band, hits)| {
-            let top = UVec2::Y * BAND * band as u32;
-            for x in (0..SIZE.x).step_by(packet.x as usize) {
-                for y in (0..BAND).step_by(packet.y as usize) {
-                    let pixels: [UVec2; LANES] = array::from_fn(|lane| {
-                        UVec2::new(x + lane as u32 % packet.x, y + lane as u32 / packet.x)
-                    });
-                    let directions =
-                        pixels.map(|pixel| lens.direction((top + pixel).as_vec2() + 0.5));
-                    let by_axis =
-                        |vectors: [Vec3; LANES]| [0, 1, 2].map(|axis| vectors.map(|v| v[axis]));
-                    let mut rays = RayHits::new(by_axis([lens.origin; LANES]), by_axis(directions));
-                    self.bvh.intersect(&mut rays);
-                    for (lane, pixel) in pixels.into_iter().enumerate() {
-                        hits[(pixel.x + SIZE.x * pixel.y) as usize] = match rays.quad[lane] {
-                            NO_HIT => [0; 2],
-                            quad => [rays.distance[lane].to_bits(), self.surfaces[quad as usize]],
-                        };
-                    }
-                }
-            }
-        });
-        start.elapsed().as_secs_f64() * 1e3
-    }
-}
-
-/// Adds the scene's row, and returns farvox's speed and memory as shares of Embree's.
-fn race(scene: &Scene, table: &mut Section) -> anyhow::Result<[f64; 2]> {
-    let Mesh { vertices, quads, surfaces } = Mesh::of(scene)?;
-    let embree = Embree { bvh: Bvh::new(&vertices, &quads), surfaces };
-    let mut farvox = Yardstick::new(scene, SIZE)?;
-    table.title = format!("Primary rays at {}×{} on {}", SIZE.x, SIZE.y, farvox.device());
-    let lenses = farvox.lenses();
-
-    let mut hits = vec![[0; 2]; SIZE.element_product() as usize];
-    for (lens, expected) in lenses.iter().zip(&farvox.hits) {
-        for trace in [Embree::trace::<1>, Embree::trace::<8>] {
-            trace(&embree, lens, &mut hits);
-            let agreeing = hits.iter().zip(expected).filter(|([a, a_surface], [b, b_surface])| {
-                a_surface == b_surface && (f32::from_bits(*a) - f32::from_bits(*b)).abs() < 0.05
-            });
-            let agreement = agreeing.count() as f64 / hits.len() as f64;
-            ensure!(agreement >= MIN_AGREEMENT, "{}: only {agreement} of rays agree", scene.name);
+impl Speeds {
+    /// `time_farvox` traces the same rays as all of `works`, and gives the milliseconds.
+    fn race(
+        embree: &Embree,
+        works: &[Work],
+        mut time_farvox: impl FnMut() -> anyhow::Result<f64>,
+    ) -> anyhow::Result<Self> {
+        let mut hits = vec![[0; 2]; SIZE.element_product() as usize];
+        let mut times = [const { Vec::new() }; 3];
+        for _ in 0..FRAMES {
+            times[0].push(works.iter().map(|work| embree.trace::<1>(work, &mut hits)).sum());
+            times[1].push(works.iter().map(|work| embree.trace::<8>(work, &mut hits)).sum());
+            times[2].push(time_farvox()?);
         }
+        let rays = works.iter().map(|work| work.rays.iter().flatten().count()).sum::<usize>();
+        let [single, packets, farvox] =
+            times.map(|times| rays as f64 / percentile(&times, 50.0) / 1e3);
+        Ok(Self { single, packets, farvox })
     }
 
-    let mut times = [const { Vec::new() }; 3];
-    for _ in 0..FRAMES {
-        times[0].push(lenses.iter().map(|lens| embree.trace::<1>(lens, &mut hits)).sum());
-        times[1].push(lenses.iter().map(|lens| embree.trace::<8>(lens, &mut hits)).sum());
-        times[2].push(farvox.time_poses()?);
+    fn ratio(&self) -> f64 {
+        self.farvox / self.single.max(self.packets)
     }
-    let rays = (hits.len() * lenses.len()) as f64;
-    let [single, packets, ours] = times.map(|times| rays / percentile(&times, 50.0) / 1e3);
-    let embree_bytes = embree.bvh.bytes + size_of_val(&embree.surfaces[..]) as u64;
-    let [speed, memory] =
-        [ours / single.max(packets), farvox.gpu_bytes() as f64 / embree_bytes as f64];
-    let cells = [
-        quads.len().to_string(),
-        figure(single),
-        figure(packets),
-        figure(ours),
-        format!("{speed:.2}×"),
-        mebibytes(embree_bytes),
-        mebibytes(farvox.gpu_bytes()),
-        format!("{memory:.2}×"),
-    ];
-    table.row(&scene.name, cells);
-    Ok([speed, memory])
+}
+
+fn print_speeds(title: String, rows: &[(&str, Speeds)]) {
+    let mut table = Section::new(title, ["Mrays/s", "Embree 1", "Embree 8", "farvox", "ratio"]);
+    for (name, speeds) in rows {
+        let figures = [speeds.single, speeds.packets, speeds.farvox].map(figure);
+        table.row(*name, figures.into_iter().chain([format!("{:.2}×", speeds.ratio())]));
+    }
+    if let Some(mean) = geometric_mean(rows.iter().map(|(_, speeds)| speeds.ratio())) {
+        table.row("geometric mean", ["", "", "", &format!("{mean:.2}×")]);
+        println!("{table}");
+    }
+}
+
+/// Holds both of Embree's ways of tracing against what farvox found.
+fn check<T>(
+    embree: &Embree,
+    work: &Work,
+    expected: &[T],
+    agrees: impl Fn([u32; 2], &T) -> bool,
+    least: f64,
+) -> anyhow::Result<()> {
+    let mut hits = vec![[0; 2]; expected.len()];
+    for trace in [Embree::trace::<1>, Embree::trace::<8>] {
+        trace(embree, work, &mut hits);
+        let agreeing = hits.iter().zip(expected).filter(|(hit, expected)| agrees(**hit, expected));
+        let agreement = agreeing.count() as f64 / hits.len() as f64;
+        ensure!(agreement >= least, "only {agreement} of the {} rays agree", work.kind);
+    }
+    Ok(())
+}
+
+fn race_kernel(
+    scene: &Scene,
+    embree: &Embree,
+    farvox: &mut KernelYardstick,
+    kind: Rays,
+) -> anyhow::Result<Speeds> {
+    let mut works = Vec::new();
+    for pose in 0..scene.poses.len() {
+        let found = farvox.rays(kind, pose)?;
+        let work = Work { kind, rays: found.iter().map(|found| Some((*found)?.0)).collect() };
+        let agrees = |[t, surface]: [u32; 2], found: &Option<(ProbeRay, [u32; 2])>| {
+            found.is_none_or(|(_, [own_t, own_surface])| {
+                surface == own_surface && (f32::from_bits(t) - f32::from_bits(own_t)).abs() < 0.05
+            })
+        };
+        check(embree, &work, &found, agrees, MIN_AGREEMENT)?;
+        works.push(work);
+    }
+    Speeds::race(embree, &works, || farvox.time_poses(kind))
+}
+
+fn race_suite(is_wanted: impl Fn(&str) -> bool) -> anyhow::Result<()> {
+    let mut memory = Section::new("Memory", ["MiB", "Embree", "farvox", "ratio"]);
+    let (mut rows, mut shares, mut device) = (Rays::ALL.map(|_| Vec::new()), Vec::new(), None);
+    for (name, scene) in SUITE.into_iter().filter(|(name, _)| is_wanted(name)) {
+        eprintln!("{name}");
+        let scene = scene();
+        let embree = Embree::new(Mesh::of_scene(&scene)?);
+        let mut farvox = KernelYardstick::new(&scene, SIZE)?;
+        for (kind, rows) in Rays::ALL.into_iter().zip(&mut rows) {
+            rows.push((name, race_kernel(&scene, &embree, &mut farvox, kind)?));
+        }
+        let share = farvox.gpu_bytes() as f64 / embree.bytes() as f64;
+        let bytes = [embree.bytes(), farvox.gpu_bytes()].map(mebibytes);
+        memory.row(name, bytes.into_iter().chain([format!("{share:.2}×")]));
+        shares.push(share);
+        device = Some(farvox.device().to_owned());
+    }
+    if let Some((device, mean)) = device.zip(geometric_mean(shares)) {
+        for (kind, rows) in Rays::ALL.into_iter().zip(rows) {
+            print_speeds(format!("The default kernel's {kind} rays on {device}"), &rows);
+        }
+        memory.row("geometric mean", ["", "", &format!("{mean:.2}×")]);
+        println!("{memory}");
+    }
+    Ok(())
+}
+
+fn race_frame(preset: &str) -> anyhow::Result<Speeds> {
+    eprintln!("a frame of {preset}");
+    let world = Arc::new(World::generate(&Preset::load(preset)?, 0)?);
+    let mut farvox = FrameYardstick::new(Arc::clone(&world), SIZE)?;
+    let embree = Embree::new(Mesh::of_frame(&world, &farvox)?);
+
+    let (lens, t_max) = (farvox.lens(), farvox.view_distance());
+    let rays = (0..SIZE.element_product()).map(|index| {
+        let direction = lens.direction(UVec2::new(index % SIZE.x, index / SIZE.x).as_vec2() + 0.5);
+        Some(ProbeRay { origin: lens.origin, t_min: 0.0, direction, t_max })
+    });
+    let work = Work { kind: Rays::Primary, rays: rays.collect() };
+    let agrees = |[t, surface]: [u32; 2], own_t: &f32| match surface {
+        0 => own_t.is_infinite(),
+        _ => (f32::from_bits(t) / own_t - 1.0).abs() < 0.01,
+    };
+    check(&embree, &work, &farvox.distances()?, agrees, MIN_FRAME_AGREEMENT)?;
+    Speeds::race(&embree, &[work], || farvox.time_primary_passes())
 }
 
 fn main() -> anyhow::Result<()> {
-    let header = "scene,quads,Embree 1,Embree 8,farvox,speed,Embree MiB,farvox MiB,memory";
-    let mut table = Section::new("", header.split(','));
-    let mut ratios = Vec::new();
-    for (name, scene) in SUITE {
-        eprintln!("{name}");
-        ratios.push(race(&scene(), &mut table)?);
+    // Cargo adds `--bench`.
+    let names: Vec<String> = std::env::args().skip(1).filter(|name| name != "--bench").collect();
+    let known = || SUITE.iter().map(|(name, _)| *name).chain(PRESETS).chain(["suite", "frames"]);
+    if let Some(name) = names.iter().find(|name| known().all(|known| known != *name)) {
+        anyhow::bail!("there is no race `{name}`: choose from {:?}", known().collect::<Vec<_>>());
     }
-    let [speed, memory] = [0, 1].map(|which| {
-        format!("{:.2}×", geometric_mean(ratios.iter().map(|pair| pair[which])).unwrap_or(0.0))
-    });
-    table.row("geometric mean", ["", "", "", "", &speed, "", "", &memory]);
-    table.notes.push("Millions of rays a second: Embree's singly, and in packets of 8.".to_owned());
-    print!("{table}");
+    let is_named = |name: &str| names.is_empty() || names.iter().any(|named| named == name);
+
+    println!("At {}×{}, against Embree's single rays and packets of 8.\n", SIZE.x, SIZE.y);
+    race_suite(|scene| is_named("suite") || is_named(scene))?;
+    let presets = PRESETS.into_iter().filter(|preset| is_named("frames") || is_named(preset));
+    let rows = presets.map(|preset| Ok((preset, race_frame(preset)?)));
+    let rows: Vec<_> = rows.collect::<anyhow::Result<_>>()?;
+    print_speeds("The primary passes of a streamed frame".to_owned(), &rows);
     Ok(())
 }

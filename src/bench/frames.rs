@@ -1,4 +1,4 @@
-//! Whole frames of the renderer, pass by pass, from a camera that stands still.
+//! Whole frames of the renderer, pass by pass, as a person on foot gets them.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -10,12 +10,13 @@ use serde::{Deserialize, Serialize};
 use super::Settings;
 use super::report::distinct;
 use super::statistics::{Spread, percentile};
+use super::stroll::Stroll;
 use super::tracer::timed_ms;
-use crate::gpu::{Commands, Gpu, PassTime};
+use crate::gpu::{Commands, DeviceKind, Gpu, PassTime};
 use crate::render::{self, Camera, Output, Quality, Renderer, Shot, TerrainMode};
 
 /// The passes that find what each pixel sees.
-const PRIMARY_PASSES: [&str; 4] = ["prepass", "voxels", "horizon", "height field"];
+pub const PRIMARY_PASSES: [&str; 4] = ["prepass", "voxels", "horizon", "height field"];
 /// Enough for every pass to be compiled, and to have its history.
 const WARM_UP_FRAMES: usize = 3;
 const NEAR_VIEW: f64 = 4096.0;
@@ -112,7 +113,11 @@ struct Runner {
     name: String,
     renderer: Renderer,
     commands: Commands,
-    shot: Shot,
+    stroll: Stroll,
+    size: UVec2,
+    /// How far the stroll has got, and how far it gets in a frame.
+    seconds: f64,
+    frame_seconds: f64,
     frame_ms: Vec<f64>,
     pass_times: Vec<Vec<PassTime>>,
 }
@@ -129,17 +134,28 @@ impl Runner {
         let (world, camera) = (Arc::clone(&outlook.world), &outlook.camera);
         let mut renderer = Renderer::new(gpu, world, settings, camera, &|_, _| {})?;
         renderer.load_all(camera, &|_, _| {})?;
-        let (commands, shot) = (Commands::new(gpu)?, Shot::new(*camera, size));
-        let mut runner =
-            Self { name, renderer, commands, shot, frame_ms: Vec::new(), pass_times: Vec::new() };
+        // The frame rates that the window aims at.
+        let frame_rate = if gpu.info().kind == DeviceKind::Software { 12.0 } else { 60.0 };
+        let mut runner = Self {
+            name,
+            renderer,
+            commands: Commands::new(gpu)?,
+            stroll: Stroll::new(&outlook.world, Shot::new(*camera, size))?,
+            size,
+            seconds: 0.0,
+            frame_seconds: 1.0 / frame_rate,
+            frame_ms: Vec::new(),
+            pass_times: Vec::new(),
+        };
         (0..WARM_UP_FRAMES).try_for_each(|_| runner.draw())?;
         Ok(Self { frame_ms: Vec::new(), pass_times: Vec::new(), ..runner })
     }
 
     fn draw(&mut self) -> anyhow::Result<()> {
-        self.shot.time += 1.0 / 60.0;
+        let shot = self.stroll.shot_at(self.seconds)?;
+        self.seconds += self.frame_seconds;
         let start = Instant::now();
-        self.commands.run(|commands| self.renderer.record(commands, &self.shot))?;
+        self.commands.run(|commands| self.renderer.record(commands, &shot))?;
         self.frame_ms.push(timed_ms(&self.commands, start));
         self.pass_times.push(self.commands.pass_times().to_vec());
         Ok(())
@@ -159,8 +175,8 @@ impl Runner {
         FrameResult {
             name: self.name,
             world: outlook.name.clone(),
-            width: self.shot.size.x,
-            height: self.shot.size.y,
+            width: self.size.x,
+            height: self.size.y,
             ms: Spread::of(&self.frame_ms),
             primary_ms: (!labels.is_empty()).then(|| median_of(&PRIMARY_PASSES)),
             passes: labels.iter().map(pass).collect(),

@@ -13,6 +13,7 @@ mod scenes;
 mod sheet;
 mod stage;
 mod statistics;
+mod stroll;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -25,8 +26,8 @@ pub mod for_peers {
     pub use super::scenes::{SUITE, Scene};
     pub use super::sheet::{Section, figure, mebibytes};
     pub use super::statistics::{geometric_mean, percentile};
-    pub use super::tracer::HitTexel;
-    pub use super::yardstick::Yardstick;
+    pub use super::tracer::{HitTexel, Rays};
+    pub use super::yardstick::{FrameYardstick, KernelYardstick};
 }
 
 use std::path::PathBuf;

@@ -8,6 +8,7 @@ use crate::stream::MAX_STEPS;
 
 shader_struct! {
     /// A ray in local space.
+    #[doc(hidden)]
     pub struct ProbeRay {
         pub origin: Vec3,
         pub t_min: f32,

@@ -201,7 +201,7 @@ impl Settings {
         self.budget_bytes.unwrap_or_else(|| default_budget_bytes(gpu))
     }
 
-    pub(super) fn streaming(&self, gpu: &Gpu, world: &World) -> StreamSettings {
+    pub fn streaming(&self, gpu: &Gpu, world: &World) -> StreamSettings {
         let is_small =
             world.bounds().is_some_and(|bounds| bounds.size().max_element() <= SMALL_WORLD_SIDE);
         let has_heights = match self.terrain {

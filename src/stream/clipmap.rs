@@ -4,7 +4,7 @@
 //! every tile of its new place is ready, so the GPU never sees a gap.
 
 use farvox_world::internal::{
-    HeightTile, MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, TileKey, linear_to_srgb,
+    HeightSample, HeightTile, MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, TileKey, linear_to_srgb,
 };
 use farvox_world::{Material, MaterialId, MaterialTable, VoxelBox};
 use glam::{DVec3, IVec2, IVec3, UVec3, Vec3, Vec3Swizzles};
@@ -46,9 +46,14 @@ impl ClipmapShape {
     }
 }
 
+/// The height that rays meet: of the ground, or of the forest on it.
+pub fn surface_height(sample: &HeightSample) -> f32 {
+    let cover = f32::from(sample.canopy_cover) / 255.0;
+    sample.ground + CANOPY_RISE * cover * f32::from(sample.canopy_height)
+}
+
 /// A tile as the GPU holds it.
 pub struct PackedTile {
-    /// Of the ground, or of the forest on it.
     heights: Vec<f32>,
     /// sRGB, and the share that is forest.
     colours: Vec<[u8; 4]>,
@@ -71,8 +76,7 @@ impl PackedTile {
                         let [red, green, blue] = mixed.to_array().map(linear_to_srgb);
                         [red, green, blue, cover_step]
                     });
-                let cover = f32::from(sample.canopy_cover) / 255.0;
-                (sample.ground + CANOPY_RISE * cover * f32::from(sample.canopy_height), *colour)
+                (surface_height(sample), *colour)
             })
             .unzip();
         Self { heights, colours }

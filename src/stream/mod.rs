@@ -25,6 +25,7 @@ use farvox_world::VoxelBox;
 use glam::{DVec3, IVec3};
 
 pub use budget::{MIN_BUDGET_MIB, default_budget_bytes};
+pub use clipmap::{ClipmapShape, surface_height};
 pub use exact::{ExactGrid, Region};
 pub use grid::{MAX_STEPS, VoxelGrid};
 pub use height_field::HeightField;

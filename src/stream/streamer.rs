@@ -5,14 +5,15 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::ensure;
-use farvox_world::{VoxelBox, World};
+use farvox_world::{ChunkKey, VoxelBox, World};
+use glam::DVec3;
 
 use super::budget::{fit_clipmap, fit_octree};
 use super::clipmap::Clipmap;
 use super::octree::{Octree, OctreeShape};
 use super::residency::{Focus, Residency, StreamStats, Upload};
 use super::workers::{Exchange, Workers};
-use super::{HeightField, Progress, Resident, Source, VoxelGrid};
+use super::{HeightField, Progress, Resident, Source, VoxelGrid, distance_to};
 use crate::gpu::{Commands, Gpu};
 
 /// What one frame uploads, unless a single piece is larger or an edit is waiting.
@@ -35,6 +36,26 @@ pub struct StreamSettings {
     pub first_height_level: u8,
     pub view_distance: f64,
     pub budget_bytes: u64,
+}
+
+impl StreamSettings {
+    /// The chunks that are drawn once all is loaded for a camera at `centre`, if the budget has room for
+    /// them. No two overlap. This states the rule by itself, for checks of what streaming makes of it.
+    pub fn drawn_chunks(&self, centre: DVec3) -> Vec<ChunkKey> {
+        let reach = |lod: u8| (self.detail_distance * f64::from(1 << lod)).min(self.view_distance);
+        let is_split =
+            |key: &ChunkKey| key.lod > 0 && distance_to(key.bounds(), centre) < reach(key.lod - 1);
+        let Some(coarsest) = self.voxel_levels.checked_sub(1) else { return Vec::new() };
+        let [low, high] = [-1.0, 1.0].map(|side| (centre + side * reach(coarsest)).floor());
+        let roots = VoxelBox::new(low.as_ivec3(), high.as_ivec3() + 1).chunks(self.voxel_levels);
+        let (mut to_split, mut drawn): (Vec<_>, _) = (roots.filter(is_split).collect(), Vec::new());
+        while let Some(parent) = to_split.pop() {
+            for child in parent.children() {
+                if is_split(&child) { &mut to_split } else { &mut drawn }.push(child);
+            }
+        }
+        drawn
+    }
 }
 
 /// Keeps what is resident centred on the camera.

@@ -1,0 +1,80 @@
+//! What a person on foot does between one frame and the next, so that nothing that the renderer keeps
+//! from earlier frames earns more in a benchmark than it does for them.
+
+use std::f64::consts::TAU;
+
+use farvox_world::{Ray, World};
+use glam::{DQuat, DVec3};
+
+use crate::render::{Camera, Shot};
+
+/// Metres a second, as in the window.
+const WALKING_SPEED: f64 = 4.5;
+/// The way is at most this many metres long, so that it needs nothing more to be loaded.
+const LONGEST_WAY: f64 = 48.0;
+/// It ends this many metres before a wall.
+const WALL_GAP: f64 = 1.0;
+/// The head turns this many radians to each side, once in this many seconds.
+const GLANCE_ANGLE: f64 = 0.15;
+const GLANCE_SECONDS: f64 = 3.0;
+/// A day of 24 minutes, as games have it.
+const HOURS_PER_SECOND: f64 = 1.0 / 60.0;
+
+/// A level walk to and fro along the view, looking about, while the clock runs and the sun moves.
+pub struct Stroll {
+    start: Shot,
+    /// From the start to the far end.
+    way: DVec3,
+}
+
+impl Stroll {
+    pub fn new(world: &World, start: Shot) -> farvox_world::Result<Self> {
+        let direction = start.camera.forward().with_y(0.0).normalize_or(DVec3::NEG_Z);
+        let ahead = Ray { origin: start.camera.position(), direction, max_distance: LONGEST_WAY };
+        let room = world.cast_ray(ahead)?.map_or(LONGEST_WAY, |wall| wall.distance - WALL_GAP);
+        Ok(Self { start, way: direction * room.max(0.0) })
+    }
+
+    pub fn shot_at(&self, seconds: f64) -> anyhow::Result<Shot> {
+        let Shot { camera, time, time_of_day, .. } = self.start;
+        let lengths = WALKING_SPEED * seconds / self.way.length().max(f64::EPSILON);
+        let position = camera.position() + self.way * (1.0 - (lengths % 2.0 - 1.0).abs());
+        let glance = DQuat::from_rotation_y(GLANCE_ANGLE * (TAU * seconds / GLANCE_SECONDS).sin());
+        let look_at = position + glance * camera.forward();
+        Ok(Shot {
+            camera: Camera::new(position, look_at, camera.fov_degrees())?,
+            time: time + seconds,
+            time_of_day: time_of_day + HOURS_PER_SECOND * seconds,
+            ..self.start
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use farvox_world::{MaterialId, VoxelBox};
+    use glam::{IVec3, UVec2};
+
+    use super::*;
+
+    #[test]
+    fn everything_moves_in_every_frame_and_a_wall_turns_the_walk_back() {
+        let world = World::empty().unwrap();
+        world
+            .fill(VoxelBox::new(IVec3::new(10, -5, -5), IVec3::new(11, 5, 5)), MaterialId(1))
+            .unwrap();
+        let camera = Camera::new(DVec3::splat(0.5), DVec3::new(9.0, -3.0, 0.5), 60.0).unwrap();
+        let stroll = Stroll::new(&world, Shot::new(camera, UVec2::ONE)).unwrap();
+        let shots: Vec<Shot> =
+            (0..200).map(|frame| stroll.shot_at(f64::from(frame) / 12.0).unwrap()).collect();
+
+        assert_eq!(shots[0].camera.position(), camera.position());
+        assert_eq!(shots[12].camera.position(), DVec3::new(5.0, 0.5, 0.5));
+        assert!(shots.iter().all(|shot| (0.5..=9.0).contains(&shot.camera.position().x)));
+        for pair in shots.windows(2) {
+            assert_ne!(pair[0].camera.position(), pair[1].camera.position());
+            assert_ne!(pair[0].camera.forward(), pair[1].camera.forward());
+            assert!(pair[0].time < pair[1].time && pair[0].time_of_day < pair[1].time_of_day);
+        }
+    }
+}
