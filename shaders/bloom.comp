@@ -9,7 +9,7 @@ layout(rgba16f) writeonly uniform image2D target;
 layout(push_constant) uniform Constants { float sharper_share; };
 
 void main() {
-    ivec2 texel = this_pixel(), size = imageSize(target);
+    ivec2 texel = streamed_pixel(), size = imageSize(target);
     if (is_outside(texel, size)) return;
 
     vec2 uv = (vec2(texel) + 0.5) / vec2(size), spread = 1.0 / vec2(textureSize(bloom_source, 0));

@@ -1,6 +1,7 @@
 #version 450
 // Shows what the primary rays found, in place of the lit picture.
 #include "lib/output.glsl"
+#include "lib/primary_hits.glsl"
 #include "lib/surface.glsl"
 
 // Black through blue, red and yellow to white.
@@ -21,16 +22,15 @@ bool is_on_chunk_border(Hit hit, vec3 position) {
     return hit.kind == HIT_VOXEL && min(min(to_border.x, to_border.y), to_border.z) < 1.5 * hit.t * frame.lens.pixel_angle;
 }
 
-void main() {
-    ivec2 texel = this_pixel(), size = imageSize(target);
-    if (is_outside(texel, size)) return;
-    ivec2 pixel = texel * frame.size / size;
+void show(ivec2 texel) {
+    ivec2 pixel = texel * frame.size / imageSize(target);
     Hit hit = pixel_hit(pixel);
 
     vec3 colour = vec3(0.0);
-    if (DEBUG_VIEW == VIEW_STEPS) {
-        colour = heat(log2(1.0 + float(hit.steps & 0xffff) / 4.0) / 6.0);
-    } else if (hit.kind != HIT_NONE) {
+#if DEBUG_VIEW == VIEW_STEPS
+    colour = heat(log2(1.0 + float(hit.steps) / 4.0) / 6.0);
+#else
+    if (hit.kind != HIT_NONE) {
         Surface surface = pixel_surface(pixel);
         float shade = 0.7 + 0.3 * dot(surface.normal, vec3(-0.36, 0.8, 0.48));
         bool is_border = is_on_chunk_border(hit, frame.lens.origin + hit.t * pixel_direction(pixel));
@@ -39,5 +39,10 @@ void main() {
                : DEBUG_VIEW == VIEW_LOD ? shade * level_colour(hit)
                : is_border ? level_colour(hit) : shade * encode_srgb(surface.albedo);
     }
+#endif
     store_srgb(texel, colour);
+}
+
+void main() {
+    show(pixel_within(imageSize(target)));
 }

@@ -2,6 +2,8 @@
 // Samples the air along each ray at half resolution. R: the share of it that the sun reaches.
 // G: how thick the mist is on average. Means, unlike sums, can be blended across the edges of things.
 #include "lib/mist.glsl"
+#include "lib/primary_hits.glsl"
+#include "lib/queues.glsl"
 #include "lib/scene.glsl"
 
 layout(rgba16f) writeonly uniform image2D target;
@@ -24,18 +26,17 @@ float mist_density(vec3 position) {
 }
 
 void main() {
-    ivec2 texel = this_pixel();
-    if (is_outside(texel, half_size())) return;
+    ivec2 texel = streamed_pixel();
+    if (IS_LEAN != 0 ? is_outside(texel, half_size()) : !take_pixel(QUEUE_RARE_MIST, texel)) return;
     ivec2 pixel = full_pixel(texel);
-    Hit hit = pixel_hit(pixel);
     vec3 direction = pixel_direction(pixel);
-    float clear_to = hit.kind == HIT_NONE ? MIST_REACH : hit.t;
+    float clear_to = pixel_distance(pixel);
     vec2 random = random_pair(texel, 6u);
 
     float sunlit = 1.0, mist = 0.0;
 #if GOD_RAYS
     sunlit = 0.0;
-    for (int index = 0; index < SHAFT_SAMPLES; index++) {
+    [[dont_unroll]] for (int index = 0; index < SHAFT_SAMPLES; index++) {
         float t = min(clear_to, SHAFT_REACH) * (float(index) + random.x) / SHAFT_SAMPLES;
         sunlit += luminance(sun_visibility(frame.lens.origin + t * direction, 0, random)) / SHAFT_SAMPLES;
     }
@@ -47,4 +48,5 @@ void main() {
     }
 #endif
     imageStore(target, texel, vec4(sunlit, mist, 0.0, 0.0));
+    if (needs_full_trace) queue_pixel(QUEUE_RARE_MIST, texel);
 }

@@ -2,20 +2,21 @@
 // One path a pixel, from its primary hit on: the reference for the passes that light a frame fast.
 #include "lib/lamps.glsl"
 #include "lib/lit.glsl"
+#include "lib/primary_hits.glsl"
 #include "lib/texturing.glsl"
 #include "lib/water.glsl"
 
 const int MAX_BOUNCES = 5;
 
 void main() {
-    ivec2 pixel = listed_pixel(TILES_SURFACE);
+    ivec2 pixel = this_pixel();
     if (is_outside(pixel, frame.size)) return;
     Hit hit = pixel_hit(pixel);
     if (hit.kind == HIT_NONE) return;
 
     Surface surface = pixel_surface(pixel);
     vec3 direction = pixel_direction(pixel), position = frame.lens.origin + hit.t * direction;
-    vec3 radiance = glow(surface, -direction), throughput = vec3(1.0), water_colour = vec3(0.0);
+    vec3 radiance = vec3(0.0), throughput = vec3(1.0), water_colour = vec3(0.0);
     for (int bounce = 0; bounce < MAX_BOUNCES; bounce++) {
         uint seed = hash(uvec3(pixel, frame.index * MAX_BOUNCES + bounce));
         vec2 random = bounce == 0 ? random_pair(pixel, 2u) : unit_pair(seed);
@@ -28,7 +29,8 @@ void main() {
         if (!is_inside) {
             radiance += throughput * sun * reflected_light(surface, -direction, frame.light_direction);
 #if LAMPS
-            radiance += throughput * lamp_light(surface, origin, -direction, lights_around(origin), light_random, 1);
+            LampSum lamps = sum_lamps(surface, origin, -direction, lights_around(origin), light_random.x, 1, true);
+            if (luminance(lamps.light) > 1e-6) radiance += throughput * lamps.light * lamp_visibility(lamps.picked, origin, hit.level, light_random, 1);
 #endif
         }
 
@@ -60,8 +62,8 @@ void main() {
         if (hit.kind == HIT_NONE || medium.water > OPAQUE_WATER || luminance(throughput) < 1e-3) break;
 
         position = origin + hit.t * direction;
-        surface = surface_at(hit, position, 0.0, 0.0);
+        surface = surface_at(hit, position, 0.0, 0.0, 0.0, true);
         if (!is_scattered || !is_among_lights(position)) radiance += throughput * surface.emission;
     }
-    store_radiance(pixel, radiance);
+    add_radiance(pixel, radiance);
 }

@@ -1,44 +1,48 @@
 #version 450
-// For each tile of pixels, a plane before which none of its rays can meet a voxel.
+// For each tile of pixels, a plane before which none of its rays can meet a voxel. The tiles whose rays
+// may meet one at all are queued.
 //
 // The tile's rays make a beam. Its cross-section on a plane across the axis that it mostly follows lies
 // in a rectangle, which slides along it. The rectangle moves only through boxes that the grid says are
-// empty, so it cannot miss a voxel, however small. Cells are mirrored, as in a walk.
+// empty, so it cannot miss a voxel, however small. The boxes may come from any level of detail, so the
+// beam counts in local full-detail voxels, mirrored as in a walk.
 #include "lib/boxes.glsl"
 #include "lib/lens.glsl"
-#include "lib/tiles.glsl"
+#include "lib/queues.glsl"
 
 layout(push_constant) uniform Constants { Lens lens; ivec2 tiles; };
 // `lib/prepass.glsl` describes them.
-layout(std430) writeonly buffer StartPlanes { uint start_planes[]; };
+layout(r32ui) writeonly uniform uimage2D start_planes;
 
 // Limits on the cells looked at: in all, and to cover one cross-section.
-const int MAX_LOOKS = 80, MAX_COVER = 8;
-const int UNBOUNDED = 1 << 30;
+const int MAX_LOOKS = GRID_LEVELS == 1 ? 56 : 80, MAX_COVER = 10;
+const int UNBOUNDED = 1 << 30, FARTHEST = 1 << 20;
 const float NO_VOXELS = 1e30;
 // Covers rounding, here and in the rays: in cells, and in cells a metre.
 const float MARGIN = 1.0 / 64.0, SLOPE_MARGIN = 1e-5;
 
-// How far the beam gets along `axis`. For each metre of that, its rays move by `least` to `most`.
-float march(bvec3 axis, vec3 least, vec3 most) {
+struct Beam {
+    float depth;  // how far along its axis it is clear of voxels, and of what is not loaded
+    int level;    // of detail, there
+    bool meets_nothing;
+};
+
+// For each metre along `axis`, the beam's rays move by `least` to `most`.
+Beam march(bvec3 axis, vec3 least, vec3 most) {
     bvec3 is_mirrored = lessThan(least + most, vec3(0.0));
     ivec3 flip = -ivec3(is_mirrored);
     vec3 trailing = mix(least, -most, is_mirrored), leading = mix(most, -least, is_mirrored);
-    vec3 origin = lens.origin + vec3(level_anchor(0));
-    origin = mix(origin, -origin, is_mirrored);
-    // Far from the grid, a float has fewer digits left.
-    vec3 margin = MARGIN + SLOPE_MARGIN * abs(origin);
-    vec3 front = origin + margin, back = origin - margin;
+    vec3 origin = mix(lens.origin, -lens.origin, is_mirrored);
+    vec3 front = origin + MARGIN, back = origin - MARGIN;
 
-    // The cells that can hold anything. Where there are more levels, portals stop the beam.
-#if GRID_LEVELS == 1
-    ivec3 one = voxel_to_cell(grid.bounds_min, 0) ^ flip, other = voxel_to_cell(grid.bounds_max - 1, 0) ^ flip;
-#else
-    ivec3 one = flip, other = grid.level_cells - 1 ^ flip;
-#endif
-    ivec3 first = min(one, other), last = max(one, other);
+    // The box around every voxel. Only the far end of it helps in a streamed world, whose rays must find
+    // where the height field takes over.
+    ivec3 one = grid.bounds_min ^ flip, other = (grid.bounds_max - 1) ^ flip, far_end = max(one, other);
+    ivec3 first = GRID_LEVELS == 1 ? min(one, other) : ivec3(-FARTHEST), last = GRID_LEVELS == 1 ? far_end : ivec3(FARTHEST);
     vec3 entries = (vec3(first) - front) / leading;
     float depth = max(max(entries.x, entries.y), max(entries.z, 0.0)), depth_limit;
+    float loaded_depth = NO_VOXELS;
+    int level = 0;
 
     // Boxes cover the cells from `low` to `high` in rows along X, and slabs of rows along Y.
     ivec3 low, high = first, cell, far, thinnest;
@@ -48,15 +52,29 @@ float march(bvec3 axis, vec3 least, vec3 most) {
             // A side that falls back, near an axis, is placed where it will be at the limit.
             depth_limit = 2.0 * depth + 32.0;
             low = max(ivec3(floor(back + min(depth * trailing, depth_limit * trailing))), first);
-            high = clamp(ivec3(floor(front + depth * leading + margin)), high, last);
-            if (any(greaterThan(mix(low, first, lessThan(trailing, vec3(0.0))), last))) return NO_VOXELS;
+            high = clamp(ivec3(floor(front + depth * leading + MARGIN)), high, last);
+            bool is_past = any(greaterThan(mix(low, first, lessThan(trailing, vec3(0.0))), far_end));
+            if (is_past) return Beam(min(depth, loaded_depth), level, true);
             cell = low = min(low, last);
             far = thinnest = ivec3(UNBOUNDED);
         }
 
-        uvec4 chunk = chunk_at(cell ^ flip), brick = brick_at(chunk, cell ^ flip);
-        if (is_solid(chunk, brick, cell ^ flip)) break;
-        thinnest = min(thinnest, empty_box(chunk, brick, cell, flip));
+        // The cell may lie beyond this level's table, whose border then says where to look instead.
+        ivec3 anchor = level_anchor(level), in_table = ((cell ^ flip) + anchor) >> level;
+        ivec3 within = GRID_LEVELS == 1 ? in_table : clamp_to_level(in_table, level);
+        uvec4 chunk = chunk_at(within), brick = brick_at(chunk, within);
+        uint kind = GRID_LEVELS == 1 ? 0u : chunk_kind(chunk);
+        if (kind == CHUNK_FINER || kind == CHUNK_COARSER) {
+            level += kind == CHUNK_FINER ? -1 : 1;
+            continue;
+        }
+        if (kind == CHUNK_BEYOND) {
+            // It holds no voxel, like an empty chunk whose box is only itself.
+            loaded_depth = min(loaded_depth, depth);
+            chunk = uvec4(0u);
+        }
+        if (is_solid(chunk, brick, within)) break;
+        thinnest = min(thinnest, (empty_box(chunk, brick, in_table ^ flip, flip) << level) - mix(anchor, -anchor, is_mirrored));
 
         // Count on like an odometer: along the row, then to the next row, then to the next slab.
         bvec3 is_past = greaterThan(thinnest, high);
@@ -73,19 +91,20 @@ float march(bvec3 axis, vec3 least, vec3 most) {
             cover_looks = 0;
         }
     }
-    return depth;
+    return Beam(min(depth, loaded_depth), level, false);
 }
 
 void main() {
-    ivec2 tile = pixel_within(tiles);
+    ivec2 tile = this_pixel();
+    if (is_outside(tile, tiles)) return;
     vec2 corner = vec2(tile * TILE_SIDE);
     vec3 middle = lens_direction(lens, corner + 0.5 * TILE_SIDE), size = abs(middle);
     int axis = size.x >= max(size.y, size.z) ? 0 : size.y >= size.z ? 1 : 2;
     bvec3 is_axis = equal(ivec3(axis), ivec3(0, 1, 2));
 
     vec3 least = vec3(NO_VOXELS), most = -least;
-    // The beam knows only the finest level, and must not be too wide to follow its axis.
-    bool is_sound = GRID_LEVELS == 1 || level_anchor(0) == clamp_to_level(level_anchor(0), 0);
+    // The beam must not be too wide to follow its axis.
+    bool is_sound = true;
     for (int index = 0; index < 4; index++) {
         vec3 direction = lens_direction(lens, corner + vec2(index & 1, index >> 1) * TILE_SIDE);
         float advance = dot(direction, sign(middle) * vec3(is_axis));
@@ -93,6 +112,7 @@ void main() {
         least = min(least, direction / max(advance, 0.25));
         most = max(most, direction / max(advance, 0.25));
     }
-    float depth = march(is_axis, least - SLOPE_MARGIN, most + SLOPE_MARGIN);
-    start_planes[tile.x + tiles.x * tile.y] = floatBitsToUint(is_sound ? max(depth, 0.0) : 0.0) & ~3u | axis;
+    Beam beam = march(is_axis, least - SLOPE_MARGIN, most + SLOPE_MARGIN);
+    imageStore(start_planes, tile, uvec4(is_sound ? (floatBitsToUint(max(beam.depth, 0.0)) & ~31u) | (beam.level << 2) | axis : 0u));
+    if (!is_sound || !beam.meets_nothing) queue_tile(QUEUE_VOXEL_TILES, tile);
 }

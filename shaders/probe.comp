@@ -15,11 +15,10 @@ void main() {
     ProbeRay ray = probe_rays[index];
     ProbeHit hit = ProbeHit(ivec3(0), 0.0, 0u, 0u, 0u, 0u);
     Cursor cursor;
-    if (start_cursor(cursor, ray.origin, ray.direction, ray.t_min, ray.t_max) && find_voxel(cursor)) {
-        int face;
-        hit.t = cursor_entry(cursor, face);
-        hit.voxel = cursor_voxel(cursor);
-        hit.face = uint(face);
+    if (start_cursor(cursor, ray.origin, ray.direction, ray.t_min, ray.t_max, 0) && find_voxel(cursor)) {
+        hit.t = cursor.t;
+        hit.voxel = cursor.low;
+        hit.face = uint(cursor.face);
         hit.level = uint(cursor.level);
         hit.material = cursor_material(cursor);
     }

@@ -1,64 +1,46 @@
 #version 450
-// Fills one cascade of the radiance pyramid: filtered from the finer one where that reaches, and
-// elsewhere by lighting the face that a short ray finds in each cell.
-#include "lib/lamps.glsl"
+// Lights the queued faces of one cascade of the radiance pyramid, each where a short ray finds a surface.
+#include "lib/bounce.glsl"
+#include "lib/queues.glsl"
 #include "lib/radiance.glsl"
 #include "lib/sky.glsl"
 
-layout(rgba16f) uniform image3D radiance_out;
+layout(rgba16f) writeonly uniform image3D radiance_out;
 
-int cascade = unspecialised(pyramid.filling);
-
-// The 2³ finer cells as seen from the side that `normal` points to: front over back, then the mean.
-vec4 filtered(ivec3 first, int face, ivec3 normal) {
-    first += cascade_texel(cascade - 1, face) + max(normal, 0);
-    vec4 sum = vec4(0.0);
-    for (int column = 0; column < 4; column++) {
-        ivec3 texel = first + abs(normal.yzx) * (column & 1) + abs(normal.zxy) * (column >> 1);
-        vec4 front = imageLoad(radiance_out, texel);
-        sum += front + (1.0 - front.a) * imageLoad(radiance_out, texel - normal);
+// The first voxel within `reach` that is not slender. A cell is too coarse for its shape to matter.
+Hit find_face(vec3 start, vec3 direction, float reach) {
+    Cursor cursor;
+    Hit hit = no_hit(reach);
+    bool goes_on = start_cursor(cursor, start, direction, 0.0, reach, 0);
+    while (goes_on && find_voxel(cursor)) {
+        Material material = material_at(cursor_material(cursor));
+        if (cursor.level > 0 || !is_slender(material)) return cursor_hit(cursor, direction, material.id);
+        goes_on = walk_past_cube(cursor.walk, 0);
+        note_arrival(cursor);
     }
-    return sum / 4.0;
-}
-
-vec4 lit_face(ivec3 voxel, vec3 normal) {
-    // From just outside the cell to just short of its far side, off its middle to run inside voxels.
-    float side = float(1 << cascade);
-    vec3 start = vec3(voxel) + 0.5 * side + (0.5 * side + 0.02) * normal + 0.25 * (1.0 - abs(normal));
-    Medium medium = NO_MEDIUM;
-    Hit hit = trace_voxels(start, -normal, 0.0, side, THROUGH_NOTHING, medium);
-    if (hit.kind == HIT_NONE || hit.t == 0.0) return vec4(0.0);
-
-    Material material = material_at(hit.material);
-    Surface surface = Surface(material.colour, normal, vec3(0.0), 1.0, 0.0, 1.0, TYPE_OPAQUE);
-    vec3 origin = above_surface(start - hit.t * normal, hit);
-    vec2 random = unit_pair(hash(uvec3(voxel + frame.anchor)));
-    vec3 light = vec3(0.0);
-    if (dot(normal, frame.light_direction) > 0.0) {
-        light = daylight.direct * dot(normal, frame.light_direction) * sun_visibility(origin, hit.level, random);
-    }
-    vec3 skyward = cosine_direction(normal, random);
-    medium = NO_MEDIUM;
-    Hit blocker = trace_voxels(origin, skyward, 0.0, 256.0, THROUGH_CLEAR, medium);
-    light += surroundings(skyward) * ray_transmittance(blocker, medium);
-
-    // Cones find small bright things too seldom to show them without blotches.
-    float emission = is_among_lights(origin) ? 0.0 : min(material.emission, 0.5);
-    vec3 radiance = material.colour * (light + emission);
-#if LAMPS
-    radiance += lamp_light(surface, origin, normal, lights_around(origin), random, 1);
-#endif
-    return vec4(min(radiance, 16.0) * RADIANCE_SCALE, 1.0);
+    return hit;
 }
 
 void main() {
-    ivec3 cell = ivec3(this_pixel(), gl_WorkGroupID.z % CASCADE_SIDE).xzy;
-    int face = int(gl_WorkGroupID.z / CASCADE_SIDE);
-    ivec3 voxel = cascade_corner(cascade) + (cell << cascade);
-    vec3 normal = face_normal(face);
+    uint entry;
+    if (!take_entry(0, entry)) return;
+    ivec3 cell = ivec3(entry, entry >> 8, entry >> 16) & 255;
+    int face = int(entry >> 24);
 
-    ivec3 finer = voxel - cascade_corner(cascade - 1) >> max(cascade - 1, 0);
-    bool has_finer = cascade > 0 && finer == clamp(finer, 0, CASCADE_SIDE - 2);
-    vec4 value = has_finer ? filtered(finer, face, ivec3(normal)) : lit_face(voxel, normal);
-    imageStore(radiance_out, cascade_texel(cascade, face) + cell, value);
+    vec3 normal = face_normal(face), start = face_search_start(cell, normal);
+    Hit hit = find_face(start, -normal, float(1 << pyramid.filling));
+    if (hit.kind == HIT_NONE || hit.t == 0.0) return;
+
+    vec3 origin = above_surface(start - hit.t * normal, hit);
+    vec2 random = unit_pair(hash(uvec3(filled_cell_voxel(cell) + frame.anchor)));
+    vec3 skyward = cosine_direction(normal, random);
+    LampSum lamps = lamps_at_bounce(origin, normal, random);
+    vec3 sun = daylight.direct * max(dot(normal, frame.light_direction), 0.0);
+    vec3 light = after_shadows(BounceLight(sun, lamps.light, lamps.picked, surroundings(skyward), skyward), origin, hit.level, random);
+
+    // Cones find small bright things too seldom to show them without blotches.
+    Material material = material_at(hit.material);
+    float emission = is_among_lights(origin) ? 0.0 : min(material.emission, 0.5);
+    vec3 radiance = min(material.colour * (light + emission), 16.0);
+    imageStore(radiance_out, cascade_texel(pyramid.filling, face) + cell, vec4(radiance * RADIANCE_SCALE, 1.0));
 }

@@ -1,12 +1,13 @@
 #version 450
 // Temporal anti-aliasing: blends each frame into the last, found again by its distance. The history
 // may be larger than the frame, which is how a low render scale is made up for.
+#include "lib/float_bits.glsl"
 #include "lib/frame.glsl"
 #if HAS_OBJECTS
 #include "lib/motion.glsl"
 #endif
 
-uniform sampler2D colour;
+FLOAT_TEXELS_2D(rgba16f) colour;
 uniform sampler2D history;
 layout(rgba16f) writeonly uniform image2D target;
 
@@ -17,26 +18,24 @@ const float DISTANCE_TOLERANCE = 0.12;
 
 // Blending in a compressed range keeps one bright sample from outweighing the rest.
 vec3 compress(vec3 radiance) {
-    return radiance / (1.0 + luminance(radiance));
+    return radiance * (1.0 / (1.0 + luminance(radiance)));
 }
 
 vec3 expand(vec3 compressed) {
-    return compressed / max(1.0 - luminance(compressed), 1.0 / MAX_RADIANCE);
+    return compressed * (1.0 / max(1.0 - luminance(compressed), 1.0 / MAX_RADIANCE));
 }
 
-void main() {
-    ivec2 texel = this_pixel(), size = imageSize(target);
-    if (is_outside(texel, size)) return;
-
-    vec2 scale = vec2(frame.size) / vec2(size), point = (vec2(texel) + 0.5) * scale;
+// `scale` is the frame's size over the picture's.
+void blend(ivec2 texel, vec2 scale) {
+    vec2 point = (vec2(texel) + 0.5) * scale;
     ivec2 nearest = ivec2(floor(point - frame.jitter)), foremost = nearest;
     vec3 sum = vec3(0.0);
-    vec4 low = vec4(1e9), high = vec4(-1e9);
+    vec4 low = vec4(1e9), high = vec4(vec3(0.0), -1e9);
     float total = 0.0;
     for (int tap = 0; tap < TEMPORAL_TAPS; tap++) {
         // The middle, then its sides, then its corners: two bits a tap.
         ivec2 pixel = nearest + (ivec2(0x22161, 0x28215) >> 2 * tap & 3) - 1;
-        vec4 near = texelFetch(colour, clamp(pixel, ivec2(0), frame.size - 1), 0);
+        vec4 near = load_texel(colour, clamp(pixel, ivec2(0), frame.size - 1));
         near.rgb = compress(near.rgb);
         vec2 offset = vec2(pixel) + 0.5 + frame.jitter - point;
         float weight = 1.0 / (1.0 + 3.0 * dot(offset, offset));
@@ -44,22 +43,22 @@ void main() {
         sum += weight * near.rgb;
         total += weight;
         foremost = near.a < low.a ? pixel : foremost;
-        low = min(low, near);
-        high = max(high, near);
+        low = vec4(min_by_bits(low.rgb, near.rgb), min(low.a, near.a));
+        high = vec4(max_by_bits(high.rgb, near.rgb), max(high.a, near.a));
     }
-    vec3 blended = sum / total;
+    vec3 blended = sum * (1.0 / total);
 
     // The nearest thing around decides the motion, so that edges keep their history.
-    vec3 offset = frame.lens.origin - frame.previous_lens.origin + exp2(low.a) * lens_direction(frame.lens, point);
+    vec3 offset = frame.lens.origin - frame.last_eye + exp2(low.a) * lens_direction(frame.lens, point);
 #if HAS_OBJECTS
     offset += motion_at(foremost);
 #endif
-    vec3 before = lens_project(frame.previous_lens, offset);
-    vec2 uv = before.xy / vec2(frame.size);
+    vec3 before = project_to_last_frame(offset);
+    vec2 uv = before.xy * (1.0 / vec2(frame.size));
     if (frame.history_age > 0u && before.z > 0.0 && uv == clamp(uv, 0.0, 1.0)) {
         vec4 old = textureLod(history, uv, 0.0);
         float motion = distance(before.xy, point);
-        float expected = log2(length(offset)), spread = high.a - low.a;
+        float expected = 0.5 * log2(dot(offset, offset)), spread = high.a - low.a;
         bool has_changed = motion > 0.05;
 #if HAS_OBJECTS
         has_changed = has_changed || was_moving_at(uv);
@@ -71,4 +70,10 @@ void main() {
         blended = mix(clamp(compress(old.rgb), low.rgb, high.rgb), blended, was_hidden ? 1.0 : freshness);
     }
     imageStore(target, texel, vec4(expand(blended), low.a));
+}
+
+void main() {
+    ivec2 size = imageSize(target);
+    vec2 scale = vec2(frame.size) / vec2(size);
+    [[dont_unroll]] for (int step = 0; step < PIXEL_RUN; step++) blend(min(streamed_pixel(step), size - 1), scale);
 }

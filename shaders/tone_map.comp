@@ -1,37 +1,24 @@
 #version 450
-// From radiance to the colours of the screen.
-#include "lib/output.glsl"
-#include "lib/random.glsl"
+// The finished picture, from the blended frames.
+#include "lib/film.glsl"
 
+// Temporal anti-aliasing has brought the frame to the picture's size.
+#define IS_FULL_SIZE (ANTI_ALIASING && !IS_STILL)
+#if IS_FULL_SIZE
+FLOAT_TEXELS_2D(rgba16f) resolved;
+#else
 uniform sampler2D resolved;
-uniform sampler2D bloom;
-layout(std140) uniform ExposureBlock { float exposure; };
-
-const float BLOOM_SHARE = 0.055;
-
-// Like film: a toe that deepens shadows, a straight middle, and a shoulder that never quite clips.
-vec3 film_curve(vec3 light) {
-    const float TOE = 0.01, SHOULDER = 0.45;
-    light = 1.12 * light * (light + 0.4 * TOE) / (light + TOE);
-    vec3 over = max(light - SHOULDER, 0.0);
-    return min(light, SHOULDER) + (1.0 - SHOULDER) * over * inversesqrt(over * over + 0.6 * over + (1.0 - SHOULDER) * (1.0 - SHOULDER));
-}
+#endif
 
 void main() {
-    ivec2 texel = this_pixel(), size = imageSize(target);
-    if (is_outside(texel, size)) return;
-
-    vec2 uv = (vec2(texel) + 0.5) / vec2(size);
-    vec3 light = textureLod(resolved, uv, 0.0).rgb;
-#if BLOOM
-    light = mix(light, textureLod(bloom, uv, 0.0).rgb, BLOOM_SHARE);
+    ivec2 size = imageSize(target);
+    [[dont_unroll]] for (int step = 0; step < PIXEL_RUN; step++) {
+        ivec2 texel = min(streamed_pixel(step), size - 1);
+        vec2 uv = (vec2(texel) + 0.5) / vec2(size);
+#if IS_FULL_SIZE
+        develop(texel, uv, load_texel(resolved, texel).rgb);
+#else
+        develop(texel, uv, textureLod(resolved, uv, 0.0).rgb);
 #endif
-    light = max(light * exposure, 0.0);
-    // Channel by channel, bright colours turn white. Half of their hue is kept, so that lamps have one.
-    float peak = max(max(light.r, light.g), max(light.b, 1e-6));
-    vec3 mapped = mix(film_curve(light), light * film_curve(vec3(peak)) / peak, 0.4);
-
-    // Less than one level of noise breaks up the bands in the sky.
-    float dither = unit_pair(hash(uvec3(texel, 0u))).x - 0.5;
-    store_srgb(texel, encode_srgb(mapped) + dither / 255.0);
+    }
 }

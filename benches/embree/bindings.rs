@@ -4,8 +4,6 @@ use std::ffi::{c_char, c_void};
 use std::ptr;
 use std::sync::atomic::{AtomicIsize, Ordering};
 
-use farvox::internal::ProbeRay;
-
 type Handle = *mut c_void;
 
 const GEOMETRY_QUAD: u32 = 1;
@@ -35,15 +33,15 @@ pub struct RayHits<const LANES: usize> {
 }
 
 impl<const LANES: usize> RayHits<LANES> {
-    pub fn new(rays: [&Option<ProbeRay>; LANES]) -> Self {
+    #[inline]
+    pub fn new(origin: [[f32; LANES]; 3], direction: [[f32; LANES]; 3], reach: f32) -> Self {
         let (zero, none) = ([0.0; LANES], [NO_HIT; LANES]);
-        let rays = rays.map(|ray| ray.unwrap_or(bytemuck::Zeroable::zeroed()));
         Self {
-            origin: [0, 1, 2].map(|axis| rays.map(|ray| ray.origin[axis])),
+            origin,
             near: zero,
-            direction: [0, 1, 2].map(|axis| rays.map(|ray| ray.direction[axis])),
+            direction,
             time: zero,
-            distance: rays.map(|ray| ray.t_max),
+            distance: [reach; LANES],
             mask: [u32::MAX; LANES],
             id: [0; LANES],
             flags: [0; LANES],

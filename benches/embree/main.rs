@@ -15,7 +15,6 @@ use farvox::internal::{
     mebibytes, percentile,
 };
 use farvox::world::{Preset, World};
-use glam::UVec2;
 
 use self::mesh::Mesh;
 use self::tracer::{Embree, SIZE, Work};
@@ -44,11 +43,15 @@ impl Speeds {
         let mut hits = vec![[0; 2]; SIZE.element_product() as usize];
         let mut times = [const { Vec::new() }; 3];
         for _ in 0..FRAMES {
-            times[0].push(works.iter().map(|work| embree.trace::<1>(work, &mut hits)).sum());
-            times[1].push(works.iter().map(|work| embree.trace::<8>(work, &mut hits)).sum());
-            times[2].push(time_farvox()?);
+            times[0].push(warmed(|| {
+                works.iter().map(|work| embree.trace(work, false, &mut hits)).sum()
+            }));
+            times[1].push(warmed(|| {
+                works.iter().map(|work| embree.trace(work, true, &mut hits)).sum()
+            }));
+            times[2].push(warmed(&mut time_farvox)?);
         }
-        let rays = works.iter().map(|work| work.rays.iter().flatten().count()).sum::<usize>();
+        let rays = works.iter().map(Work::ray_count).sum::<usize>();
         let [single, packets, farvox] =
             times.map(|times| rays as f64 / percentile(&times, 50.0) / 1e3);
         Ok(Self { single, packets, farvox })
@@ -57,6 +60,12 @@ impl Speeds {
     fn ratio(&self) -> f64 {
         self.farvox / self.single.max(self.packets)
     }
+}
+
+/// The second of two runs. The first clears the other tracer out of the processor's caches.
+fn warmed<T>(mut run: impl FnMut() -> T) -> T {
+    run();
+    run()
 }
 
 fn print_speeds(title: String, rows: &[(&str, Speeds)]) {
@@ -80,11 +89,11 @@ fn check<T>(
     least: f64,
 ) -> anyhow::Result<()> {
     let mut hits = vec![[0; 2]; expected.len()];
-    for trace in [Embree::trace::<1>, Embree::trace::<8>] {
-        trace(embree, work, &mut hits);
+    for in_packets in [false, true] {
+        embree.trace(work, in_packets, &mut hits);
         let agreeing = hits.iter().zip(expected).filter(|(hit, expected)| agrees(**hit, expected));
         let agreement = agreeing.count() as f64 / hits.len() as f64;
-        ensure!(agreement >= least, "only {agreement} of the {} rays agree", work.kind);
+        ensure!(agreement >= least, "only {agreement} of the rays agree");
     }
     Ok(())
 }
@@ -98,7 +107,11 @@ fn race_kernel(
     let mut works = Vec::new();
     for pose in 0..scene.poses.len() {
         let found = farvox.rays(kind, pose)?;
-        let work = Work { kind, rays: found.iter().map(|found| Some((*found)?.0)).collect() };
+        let rays: Vec<_> = found.iter().map(|found| Some((*found)?.0)).collect();
+        let work = match kind {
+            Rays::Primary => Work::Primary(farvox.lens(pose)),
+            _ => Work::secondary(kind, &rays),
+        };
         let agrees = |[t, surface]: [u32; 2], found: &Option<(ProbeRay, [u32; 2])>| {
             found.is_none_or(|(_, [own_t, own_surface])| {
                 surface == own_surface && (f32::from_bits(t) - f32::from_bits(own_t)).abs() < 0.05
@@ -116,7 +129,7 @@ fn race_suite(is_wanted: impl Fn(&str) -> bool) -> anyhow::Result<()> {
     for (name, scene) in SUITE.into_iter().filter(|(name, _)| is_wanted(name)) {
         eprintln!("{name}");
         let scene = scene();
-        let embree = Embree::new(Mesh::of_scene(&scene)?);
+        let embree = Embree::new(Mesh::of_scene(&scene)?, f32::INFINITY);
         let mut farvox = KernelYardstick::new(&scene, SIZE)?;
         for (kind, rows) in Rays::ALL.into_iter().zip(&mut rows) {
             rows.push((name, race_kernel(&scene, &embree, &mut farvox, kind)?));
@@ -141,14 +154,9 @@ fn race_frame(preset: &str) -> anyhow::Result<Speeds> {
     eprintln!("a frame of {preset}");
     let world = Arc::new(World::generate(&Preset::load(preset)?, 0)?);
     let mut farvox = FrameYardstick::new(Arc::clone(&world), SIZE)?;
-    let embree = Embree::new(Mesh::of_frame(&world, &farvox)?);
+    let embree = Embree::new(Mesh::of_frame(&world, &farvox)?, farvox.view_distance());
 
-    let (lens, t_max) = (farvox.lens(), farvox.view_distance());
-    let rays = (0..SIZE.element_product()).map(|index| {
-        let direction = lens.direction(UVec2::new(index % SIZE.x, index / SIZE.x).as_vec2() + 0.5);
-        Some(ProbeRay { origin: lens.origin, t_min: 0.0, direction, t_max })
-    });
-    let work = Work { kind: Rays::Primary, rays: rays.collect() };
+    let work = Work::Primary(farvox.lens());
     let agrees = |[t, surface]: [u32; 2], own_t: &f32| match surface {
         0 => own_t.is_infinite(),
         _ => (f32::from_bits(t) / own_t - 1.0).abs() < 0.01,

@@ -4,6 +4,12 @@
 
 // Surfaces that are rougher than this get no traced reflection.
 const float MAX_MIRROR_ROUGHNESS = 0.45;
+// Surfaces that are rougher than this have highlights too broad to tell one lamp's from the next.
+const float MIN_MATTE_ROUGHNESS = 0.7;
+
+bool is_matte(Surface surface) {
+    return surface.roughness >= MIN_MATTE_ROUGHNESS && !is_clear(surface.type);
+}
 
 vec3 diffuse_colour(Surface surface) {
     return is_clear(surface.type) ? vec3(0.0) : surface.albedo * (1.0 - surface.metalness);

@@ -3,27 +3,21 @@
 // Positions are local: the world's, less `frame.anchor`. Light is scaled so that a white wall facing
 // the noon sun has radiance 1.
 #include "lib/lens.glsl"
+#include "lib/resources.glsl"
 #include "lib/tiles.glsl"
 
-// Mesa 22.3's lavapipe crashes on a branch that depends only on a shader's fourth or later uniform
-// block. So at most three take the low, automatic bindings; the rest are numbered from 40, and decide no
-// branch by themselves.
-layout(std140) uniform FrameBlock { Frame frame; };
+CONSTANTS(Frame, frame);
 
 const float PI = 3.14159265;
 
-// The same value, which the compiler no longer takes for a constant. Where constants alone decide a
-// loop or a large branch, Mesa 22.3's lavapipe compiles the shader anew at every dispatch.
-int unspecialised(int value) {
-    return value + int(gl_LocalInvocationID.x >> 16);
-}
-
-bool is_outside(ivec2 pixel, ivec2 size) {
-    return any(greaterThanEqual(pixel, size));
-}
-
 vec3 pixel_direction(ivec2 pixel) {
     return lens_direction(frame.lens, vec2(pixel) + 0.5 + frame.jitter);
+}
+
+// Where `offset` from the last frame's eye showed in its image. Z is its depth, negative behind the eye.
+vec3 project_to_last_frame(vec3 offset) {
+    float depth = dot(offset, frame.last_forward);
+    return vec3(vec2(dot(offset, frame.last_right), dot(offset, frame.last_down)) * (1.0 / max(depth, 1e-6)) + 0.5 * vec2(frame.size), depth);
 }
 
 // Passes at half resolution stand in for each of their four pixels in turn.

@@ -12,39 +12,42 @@
 // Empty boxes: for each of the 8 ray octants, 4 bits of x, y and z say how many more chunks or bricks
 // are empty in that direction. A mask covers 4³ parts, and bit x + 4z + 16y is set where a part is
 // not all air. A slot's coordinates take a byte each.
-#include "structs.glsl"
+#include "lib/resources.glsl"
 
-layout(std140) uniform GridBlock { Grid grid; };
+CONSTANTS(Grid, grid);
+UINT_TEXELS_3D(rgba32ui) chunk_table;
 #if IS_SOFTWARE_DRIVER
-// These drivers inline an image load, but make a call for a texel fetch.
-#define GRID_TEXTURE(format) layout(format) readonly uniform uimage3D
-#define grid_texel(grid_texture, at) imageLoad(grid_texture, at)
+UINT_TEXELS_2D(rgba32ui) brick_pool;
 #else
-#define GRID_TEXTURE(format) uniform usampler3D
-#define grid_texel(grid_texture, at) texelFetch(grid_texture, at, 0)
+UINT_TEXELS_3D(rgba32ui) brick_pool;
 #endif
-GRID_TEXTURE(rgba32ui) chunk_table;
-GRID_TEXTURE(rgba32ui) brick_pool;
-GRID_TEXTURE(rg32ui) region_masks;
-// A record holds 64 palette indices, then the palette, two materials a word.
-layout(std430) readonly buffer MaterialRecords { uint material_records[]; };
+UINT_TEXELS_3D(rg32ui) region_masks;
+// A list of words, row after row. A record holds 64 palette indices, then the palette, two materials a word.
+UINT_TEXELS_2D(r32ui) material_records;
 
 const int BRICK_SHIFT = 2;
 const int REGION_SHIFT = CHUNK_SHIFT + 2;
 
 // The mask of the 4³ chunks around `cell`, in xy.
 uvec4 region_at(ivec3 cell) {
-    return grid_texel(region_masks, cell >> REGION_SHIFT);
+    return load_texel(region_masks, cell >> REGION_SHIFT);
 }
 
 uvec4 chunk_at(ivec3 cell) {
-    return grid_texel(chunk_table, cell >> CHUNK_SHIFT);
+    return load_texel(chunk_table, cell >> CHUNK_SHIFT);
 }
 
 // For an empty chunk the answer means nothing, but the fetch stays inside the pool.
 uvec4 brick_at(uvec4 chunk, ivec3 cell) {
-    ivec3 slot = ivec3(chunk.w != 0u ? chunk.z : 0u) >> ivec3(0, 8, 16) & 255;
-    return grid_texel(brick_pool, slot << 3 | cell >> BRICK_SHIFT & 7);
+    int slot = int(chunk.w != 0u ? chunk.z : 0u);
+#if IS_SOFTWARE_DRIVER
+    // Images lie in memory row by row here, so a slot is one run of 512 texels, and not 64 short rows that
+    // evict each other from the cache. Its row takes the bytes of both Y and Z.
+    int brick = ((cell.x >> 2) & 7) | ((cell.y << 1) & 56) | ((cell.z << 4) & 448);
+    return load_texel(brick_pool, ivec2(((slot & 255) << 9) | brick, slot >> 8));
+#else
+    return load_texel(brick_pool, ((ivec3(slot, slot >> 8, slot >> 16) & 255) << 3) | ((cell >> BRICK_SHIFT) & 7));
+#endif
 }
 
 bool is_empty(uvec4 chunk_or_brick) {
@@ -82,6 +85,10 @@ bool is_solid(uvec4 chunk, uvec4 brick, ivec3 cell) {
     return min(min(chunk.w, brick.w), mask_half(brick, cell) & 1u << mask_bit(cell)) != 0u;
 }
 
+uint record_word(uint address) {
+    return load_texel(material_records, ivec2(address & ((1u << grid.record_row_shift) - 1u), address >> grid.record_row_shift)).x;
+}
+
 // The material of a solid cell. `same_shift` is the log2 side of the aligned cube around it in which
 // every solid cell has that material.
 uint material_of(uvec4 chunk, uvec4 brick, ivec3 cell, out int same_shift) {
@@ -93,9 +100,9 @@ uint material_of(uvec4 chunk, uvec4 brick, ivec3 cell, out int same_shift) {
     if (same_shift == 0) {
         uint record = payload + brick.z;
         uint bit = uint(mask_bit(cell) | (cell.y & 2) << 4) * index_bits;
-        uint index = material_records[record + (bit >> 5)] >> (bit & 31u) & (1u << index_bits) - 1u;
-        uint pair = material_records[record + 2u * index_bits + (index >> 1)];
-        material = pair >> (index & 1u) * 16u & 0xffffu;
+        uint index = (record_word(record + (bit >> 5)) >> (bit & 31u)) & ((1u << index_bits) - 1u);
+        uint pair = record_word(record + 2u * index_bits + (index >> 1));
+        material = (pair >> (16u * (index & 1u))) & 0xffffu;
     }
     return material;
 }

@@ -1,10 +1,10 @@
 // How the clipmap of heights lies in its textures: a layer a level, each wrapping around.
-#include "structs.glsl"
+#include "lib/resources.glsl"
 
-uniform sampler2DArray height_samples;
+FLOAT_TEXELS_ARRAY(r32f) height_samples;
 
 float height_sample(ivec2 position, int layer) {
-    return texelFetch(height_samples, ivec3(position & HEIGHT_SIDE - 1, layer), 0).r;
+    return load_texel(height_samples, ivec3(position & HEIGHT_SIDE - 1, layer)).r;
 }
 
 // The heights at (0, 0), (1, 0), (0, 1) and (1, 1) of the cell that starts at a sample.

@@ -1,27 +1,33 @@
 // The exact ray cast against the height field: down a pyramid of maxima to one bilinear patch.
-#include "lib/heights.glsl"
+#include "lib/sectors.glsl"
 
-uniform sampler2DArray height_maxima;
-// By sector and level, from `horizon.comp`.
-uniform sampler2D horizon;
+FLOAT_TEXELS_ARRAY(r32f) height_maxima;
+// From `height_rings.comp` and `horizon.comp`.
+FLOAT_TEXELS_2D(r32f) ring_slopes;
+FLOAT_TEXELS_2D(r32f) horizon;
 
 // A node of this mip is a quarter of the level wide.
 #define TOP_MIP (findMSB(HEIGHT_SIDE) - 2)
+// A ray starts close to the ground, where the rings say.
+const int FIRST_MIP = 2;
 // Enough to go down to every cell on a diagonal and up again.
 const int MAX_LAYER_STEPS = 6 * HEIGHT_SIDE;
 
-// Sectors divide the rim of a square around the camera evenly. This is where one starts on that rim.
-vec2 sector_edge(int sector) {
-    float around = 8.0 * float(sector) / HORIZON_SECTORS;
-    return clamp(abs(mod(around + vec2(7.0, 5.0), 8.0) - 4.0) - 2.0, -1.0, 1.0);
-}
-
 // Whether a ray from the camera can meet level `layer` or a farther one.
 bool is_under_horizon(vec3 direction, int layer) {
-    vec3 on_rim = direction / max(max(abs(direction.x), abs(direction.z)), 1e-6);
-    float around = on_rim.x + on_rim.z >= 0.0 ? 2.0 + on_rim.z - on_rim.x : 6.0 + on_rim.x - on_rim.z;
-    int sector = int(around / 8.0 * HORIZON_SECTORS) & HORIZON_SECTORS - 1;
-    return unspecialised(frame.first_height_layer) < HEIGHT_LEVELS && on_rim.y <= texelFetch(horizon, ivec2(sector, layer), 0).r;
+    vec3 rim = on_rim(direction);
+    return frame.first_height_layer < HEIGHT_LEVELS && rim.y <= load_texel(horizon, ivec2(sector_of(rim), layer)).r;
+}
+
+// The first ring in which a ray from the camera can meet a level, by a binary search. It
+// looks in the half of the rings that `ring` is in, and goes no farther than to the end of that half.
+int first_ring_in_reach(vec3 direction, int layer, int ring) {
+    vec3 rim = on_rim(direction);
+    ivec2 texel = ivec2(sector_of(rim), layer * HEIGHT_RINGS + (ring & (HEIGHT_RINGS / 2)));
+    for (int span = HEIGHT_RINGS / 4; span > 0; span /= 2) {
+        texel.y += load_texel(ring_slopes, texel + ivec2(0, span - 1)).r < rim.y ? span : 0;
+    }
+    return texel.y - layer * HEIGHT_RINGS + int(load_texel(ring_slopes, texel).r < rim.y);
 }
 
 // How far after `start` a ray first is at or under a patch, or a huge value. In X and Z the ray is
@@ -49,7 +55,7 @@ bool trace_layer(int layer, vec3 origin, vec3 direction, inout float t, float t_
     float height = altitude(origin), descent = 1.0 / max(-direction.y, 1e-12);
 
     ivec2 cell = ivec2(floor(start + t * speed));
-    int mip = TOP_MIP - 2, last_step = steps + MAX_LAYER_STEPS;
+    int mip = FIRST_MIP, last_step = steps + MAX_LAYER_STEPS;
     // Whether the patch of `cell` has been tried and missed.
     bool is_missed = false;
     while (t < t_end) {
@@ -58,7 +64,7 @@ bool trace_layer(int layer, vec3 origin, vec3 direction, inout float t, float t_
         bool is_at_patch = false;
         while (!is_at_patch && t < t_end) {
             if (++steps >= last_step) return true;
-            float top = texelFetch(height_maxima, pyramid_texel(cell >> mip ^ flip, mip, layer), 0).r;
+            float top = load_texel(height_maxima, pyramid_texel(cell >> mip ^ flip, mip, layer)).r;
             ivec2 far = (cell >> mip) + 1 << mip;
             vec2 crossings = (vec2(far) - start) * inverse;
             t_out = min(min(crossings.x, crossings.y), t_end);
@@ -99,26 +105,30 @@ Hit trace_heights(vec3 origin, vec3 direction, float t, float t_max) {
     vec2 slab = (vec2(frame.height_top, frame.world_floor) - height) / climb;
     float t_sea = (frame.sea_level - height) / climb;
     // A ray that leaves the voxels just under the sea's level has not missed the sea.
-    bool meets_sea = unspecialised(int(frame.sea_material)) != 0 && direction.y < 0.0 && t_sea > 0.0 && max(t_sea, t) < t_max;
+    bool meets_sea = frame.sea_material != 0u && direction.y < 0.0 && t_sea > 0.0 && max(t_sea, t) < t_max;
     if (meets_sea) {
         t_sea = max(t_sea, t);
         vec3 position = origin + t_sea * direction;
-        meets_sea = unspecialised(frame.first_height_layer) < HEIGHT_LEVELS && nearest_height(position, layer_at(position, 1.0)) > NO_GROUND / 2.0;
+        meets_sea = frame.first_height_layer < HEIGHT_LEVELS && nearest_height(position, layer_at(position, 1.0)) > NO_GROUND / 2.0;
     }
     t = max(t, min(slab.x, slab.y));
     t_max = min(meets_sea ? t_sea : t_max, max(slab.x, slab.y));
 
-    float to_border = HEIGHT_REACH / max(max(abs(direction.x), abs(direction.z)), 1e-6);
-    for (int layer = layer_at(t * direction, 1.0); layer < HEIGHT_LEVELS && t < t_max; layer++) {
-        if (!is_under_horizon(direction, layer)) break;
-        float t_end = min(to_border * layer_spacing(layer), t_max);
-        if (t < t_end && trace_layer(layer, origin, direction, t, t_end, hit.steps)) {
-            return Hit(HIT_HEIGHTS, t, hit.normal, 0u, HEIGHT_FIRST_LEVEL + layer, hit.steps);
-        }
+    // The distance along the ray to each ring of the finest level.
+    float to_ring = RING_WIDTH * layer_spacing(0) / max(max(abs(direction.x), abs(direction.z)), 1e-6);
+    int layer = layer_at(t * direction, 1.0);
+    bool is_hit = false, goes_on = t < t_max && is_under_horizon(direction, layer);
+    while (goes_on) {
+        float ring_length = to_ring * power_of_two(layer), t_end = min(HEIGHT_RINGS * ring_length, t_max);
+        int ring = clamp(int(min(t / ring_length, HEIGHT_RINGS)), first_ring(layer), HEIGHT_RINGS - 1);
+        t = max(t, min(float(first_ring_in_reach(direction, layer, ring)) * ring_length, t_end));
+        is_hit = t < t_end && trace_layer(layer, origin, direction, t, t_end, hit.steps);
+        if (is_hit || ++layer == HEIGHT_LEVELS || t >= t_max || !is_under_horizon(direction, layer)) break;
     }
+    if (is_hit) return Hit(HIT_HEIGHTS, t, hit.normal, 0u, HEIGHT_FIRST_LEVEL + layer, hit.steps, 0u);
     if (meets_sea) {
         int level = HEIGHT_FIRST_LEVEL + layer_at(origin + t_sea * direction, 1.0);
-        hit = Hit(HIT_HEIGHTS, t_sea, hit.normal, frame.sea_material, level, hit.steps);
+        hit = Hit(HIT_HEIGHTS, t_sea, hit.normal, frame.sea_material, level, hit.steps, 0u);
     }
     return hit;
 }

@@ -1,26 +1,27 @@
 // Reading the clipmap of heights. Level `layer` serves a square around the camera that reaches
 // HEIGHT_REACH of its samples each way, so its borders move smoothly with the camera.
+#include "lib/float_bits.glsl"
 #include "lib/hit.glsl"
 #include "lib/height_layout.glsl"
 
-// sRGB colours, and in A the share that is forest.
+// The square roots of linear colours, and in A the share that is forest.
 uniform sampler2DArray height_colours;
 
 float layer_spacing(int layer) {
-    return float(1 << HEIGHT_FIRST_LEVEL + layer);
+    return power_of_two(HEIGHT_FIRST_LEVEL + layer);
 }
 
 // The finest level that has `position`, taken to be `margin` times as far away as it is.
 int layer_at(vec3 position, float margin) {
-    float reaches = margin * max(abs(position.x), abs(position.z)) / (HEIGHT_REACH * layer_spacing(0));
-    return min(max(findMSB(int(reaches)) + 1, frame.first_height_layer), HEIGHT_LEVELS - 1);
+    float reaches = max(abs(position.x), abs(position.z)) * (margin / (HEIGHT_REACH * layer_spacing(0)));
+    return min(max(floor_log2(reaches) + 1, frame.first_height_layer), HEIGHT_LEVELS - 1);
 }
 
 // A local position counted in a level's samples, give or take whole turns of its texture.
 vec2 sample_position(vec3 position, int layer) {
     int level = HEIGHT_FIRST_LEVEL + layer;
     // A sample describes the voxel column that starts at it, so it stands half a voxel in.
-    return (wrapped_xz(position, HEIGHT_SIDE << level) - 0.5) / layer_spacing(layer);
+    return (wrapped_xz(position, HEIGHT_SIDE << level) - 0.5) * power_of_two(-level);
 }
 
 // The local height of the sample nearest to `position`.
@@ -65,24 +66,35 @@ vec3 slope_normal(vec2 slope) {
 // The linear colour at a position in samples, and the share that is forest.
 vec4 height_colour(vec2 at, int layer) {
     vec4 texel = textureLod(height_colours, vec3((at + 0.5) / HEIGHT_SIDE, layer), 0.0);
-    return vec4(decode_srgb(texel.rgb), texel.a);
+    return vec4(texel.rgb * texel.rgb, texel.a);
 }
 
+// A ray that is under the ground by this angle, in radians, is blocked even allowing for the sun's width.
+const float BLOCKED_ANGLE = -0.02;
+
 // Marches a ray from `t` in growing steps, for shadows and reflections. Returns the least angle by
-// which it clears the ground, negative where it does not; `t` is then where it is blocked.
+// which it clears the ground, negative where it does not. `t` is then where it was first blocked.
 float march_heights(vec3 origin, vec3 direction, inout float t, float jitter) {
     const int STEPS = 14;
     float growth = exp2(log2(max(24000.0 / t, 2.0)) / STEPS);
-    float clearance = 1.0;
     t *= mix(1.0, growth, jitter);
-    for (int index = 0; index < STEPS && frame.first_height_layer < HEIGHT_LEVELS; index++) {
+    // Nothing is in the way once the ray is above every height, or out of the view.
+    float t_end = (frame.view_distance - length(origin.xz)) / max(length(direction.xz), 1e-6);
+    if (direction.y > 0.0) t_end = min(t_end, (frame.height_top - altitude(origin)) / max(direction.y, 1e-6));
+
+    float clearance = 1.0;
+    if (frame.first_height_layer == HEIGHT_LEVELS || t > t_end) return clearance;
+    // No step waits for the height that the last one has read, so the reads overlap.
+    float blocked_at = t;
+    int steps = 0;
+    do {
         vec3 position = origin + t * direction;
-        if (altitude(position) > frame.height_top || dot(position.xz, position.xz) > frame.view_distance * frame.view_distance) break;
         int layer = layer_at(position, 1.0);
+        blocked_at = clearance < BLOCKED_ANGLE ? blocked_at : t;
         // The nearest sample is up to half a spacing off, which must not make a slope shade itself.
         clearance = min(clearance, (position.y + 0.4 * layer_spacing(layer) - nearest_height(position, layer)) / t);
-        if (clearance < -0.02) break;
         t *= growth;
-    }
+    } while (++steps < STEPS && t <= t_end);
+    t = blocked_at;
     return clearance;
 }

@@ -1,15 +1,23 @@
 // The frame's point lights.
 #include "lib/frame.glsl"
 
-layout(std140, binding = 41) uniform LightBlock { Light lights[MAX_LIGHTS]; };
+// Two texels a light, which hold its struct.
+UINT_TEXELS_2D(rgba32ui) lights;
+
+Light light_at(int index) {
+    vec4 place = uintBitsToFloat(load_texel(lights, ivec2(2 * index, 0)));
+    vec4 look = uintBitsToFloat(load_texel(lights, ivec2(2 * index + 1, 0)));
+    return Light(place.xyz, place.w, look.rgb, look.a);
+}
 
 // A bit for each light that has `position` in range.
 uint lights_around(vec3 position) {
     uint bits = 0u;
     int count = length(position) < frame.lit_reach ? frame.light_count : 0;
     for (int index = 0; index < count; index++) {
-        vec3 offset = lights[index].position - position;
-        bits |= uint(dot(offset, offset) < lights[index].range * lights[index].range) << index;
+        Light light = light_at(index);
+        vec3 offset = light.position - position;
+        bits |= uint(dot(offset, offset) < light.range * light.range) << index;
     }
     return bits;
 }

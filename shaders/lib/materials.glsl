@@ -1,8 +1,13 @@
 // The material table and its textures. `src/render/materials.rs` describes the texels.
 #include "lib/frame.glsl"
 
-uniform usampler2D material_table;
-uniform sampler2DArray material_textures;
+UINT_TEXELS_2D(rgba32ui) material_table;
+// A layer holds the full-size texture, with its mips side by side below it, each starting at the column
+// that is its own size.
+FLOAT_TEXELS_ARRAY(rgba8) material_textures;
+
+// Beyond this, the holes in a cube of leaves are smaller than a pixel, and rays stop at it.
+const float CUT_OUT_DISTANCE = 72.0;
 
 struct Material {
     uint id;
@@ -17,7 +22,7 @@ struct Material {
 };
 
 uvec4 material_texel(uint id, int part) {
-    return texelFetch(material_table, ivec2(int(id & 255u) * 2 + part, id >> 8), 0);
+    return load_texel(material_table, ivec2(int(id & 255u) * 2 + part, id >> 8));
 }
 
 Material material_at(uint id) {
@@ -30,6 +35,17 @@ Material material_at(uint id) {
 
 bool is_clear(uint type) {
     return type == TYPE_GLASS || type == TYPE_WATER;
+}
+
+// Whether a full-detail voxel leaves most of its cell free.
+bool is_slender(Material material) {
+    return material.shape == SHAPE_CROSS || material.shape == SHAPE_POST;
+}
+
+// Whether rays can pass through the texture of a full-detail voxel.
+bool has_holes(Material material, vec3 voxel) {
+    bool is_near = dot(voxel, voxel) < CUT_OUT_DISTANCE * CUT_OUT_DISTANCE;
+    return material.type == TYPE_CUT_OUT && material.is_textured && (material.shape != SHAPE_CUBE || is_near);
 }
 
 // Texture coordinates on a face, upright and unmirrored as seen from outside.
@@ -65,7 +81,8 @@ int texture_layer(Material material, vec3 normal) {
 
 vec4 texture_texel(vec2 uv, int layer, int mip) {
     int side = frame.texture_side >> mip;
-    return texelFetch(material_textures, ivec3(ivec2(floor(uv * float(side))) & side - 1, layer), mip);
+    ivec2 corner = mip == 0 ? ivec2(0) : ivec2(side, frame.texture_side);
+    return load_texel(material_textures, ivec3(corner + (ivec2(floor(uv * float(side))) & (side - 1)), layer));
 }
 
 bool is_hole(vec2 uv, int layer) {

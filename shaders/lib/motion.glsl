@@ -2,11 +2,11 @@
 #include "lib/frame.glsl"
 
 // XYZ: from the point to where it was. W: 1 where it has moved at all.
-uniform sampler2D object_motion;
+FLOAT_TEXELS_2D(rgba16f) object_motion;
 uniform sampler2D previous_object_motion;
 
 vec3 motion_at(ivec2 pixel) {
-    return texelFetch(object_motion, clamp(pixel, ivec2(0), frame.size - 1), 0).xyz;
+    return load_texel(object_motion, clamp(pixel, ivec2(0), frame.size - 1)).xyz;
 }
 
 // Whether something that moves was at or beside `uv` in the last frame.

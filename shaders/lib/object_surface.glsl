@@ -71,7 +71,7 @@ Surface object_surface(Hit hit, vec3 position, float footprint) {
     uint type = WATER == 0 && is_clear(material.type) ? TYPE_OPAQUE : material.type;
     Surface surface = Surface(material.colour, hit.normal, vec3(0.0), material.roughness, material.metalness, 1.0, type);
 
-    Instance instance = instance_at(hit_instance(hit));
+    Instance instance = instance_at(hit.instance);
     vec3 own = own_position(instance, position), normal = own_normal(instance, hit.normal);
     footprint *= own_units(instance);
 #if TEXTURES

@@ -1,6 +1,7 @@
 // Rays against every object: through a hierarchy of boxes, then in each instance's own space.
 #include "lib/models.glsl"
 #include "lib/random.glsl"
+#include "lib/rounded.glsl"
 #include "lib/sdf_normals.glsl"
 #include "lib/sdf_trace.glsl"
 #include "lib/voxels.glsl"
@@ -113,7 +114,7 @@ bool hit_particle(Instance instance, inout OwnRay ray, inout Passage passage) {
 Hit trace_objects(vec3 origin, vec3 direction, float t_max, int through, inout Passage passage) {
     Hit hit = no_hit(t_max);
     vec3 inverse = safe_inverse(direction);
-    uint node = objects.first_node, end = objects.end_node, nearest = NO_INSTANCE;
+    uint node = objects.first_node, end = objects.end_node;
     int steps = 0;
     while (true) {
         uint index = next_instance(node, end, origin, inverse, hit.t, steps);
@@ -143,20 +144,18 @@ Hit trace_objects(vec3 origin, vec3 direction, float t_max, int through, inout P
 
         steps += ray.steps;
         if (stops) {
-            nearest = index;
-            hit = Hit(HIT_OBJECT, ray.t, ray.normal == vec3(0.0) ? -direction : local_normal(instance, ray.normal), id, 0, 0);
+            hit = Hit(HIT_OBJECT, ray.t, ray.normal == vec3(0.0) ? -direction : local_normal(instance, ray.normal), id, 0, 0, index);
         }
     }
-    hit.steps = min(steps, 0xffff);
-    if (nearest == NO_INSTANCE) return hit;
-
-    hit.steps |= int(nearest << 16);
+    hit.steps = steps;
 #if HAS_SMOOTH_FIELDS
-    Instance instance = instance_at(nearest);
+    if (hit.kind == HIT_NONE) return hit;
+
+    Instance instance = instance_at(hit.instance);
     if (instance.kind == OBJECT_SMOOTH_FIELD) {
         Finish finish = instance_finish(instance);
         vec3 position = origin + hit.t * direction;
-        float footprint = distance(position, frame.lens.origin) * frame.lens.pixel_angle * own_units(instance);
+        float footprint = distance(position, frame.lens.origin) * frame.detail_angle * own_units(instance);
         hit.normal = local_normal(instance, field_normal(instance_field(instance), own_position(instance, position),
                                                          finish.normal_method, normal_epsilon(instance, finish, footprint)));
     }
@@ -165,12 +164,12 @@ Hit trace_objects(vec3 origin, vec3 direction, float t_max, int through, inout P
 }
 
 // The first object or voxel within `t_max`. Objects go first, so that no water behind them is counted.
-Hit trace_objects_and_voxels(vec3 origin, vec3 direction, float t_max, int through, inout Medium medium) {
+Hit trace_objects_and_voxels(vec3 origin, vec3 direction, float t_max, int level, int through, inout Medium medium) {
     Passage passage = NO_PASSAGE;
     // A reflection shows a puff in a share of its frames. Sunlight is dimmed by it.
     if (through == THROUGH_NOTHING) passage.threshold = float(hash(floatBitsToUint(origin)) + frame.index * 0x9e3779b9u >> 8) / 16777216.0;
     Hit object = trace_objects(origin, direction, t_max, through, passage);
-    Hit hit = trace_voxels(origin, direction, 0.0, object.t, through, medium);
+    Hit hit = trace_voxels(origin, direction, 0.0, object.t, level, through, medium);
     if (hit.kind == HIT_NONE && object.kind != HIT_NONE) hit = object;
     float past_clear = (hit.kind == HIT_NONE ? t_max : hit.t) - passage.clear_t;
     if (past_clear > 0.0) {

@@ -1,8 +1,8 @@
 // The objects of a scene. `src/render/objects/` describes the texels of `object_data`.
 #include "lib/hit.glsl"
 
-layout(std430) readonly buffer ObjectBlock { ObjectTable objects; };
-uniform usampler2D object_data;
+CONSTANTS(ObjectTable, objects);
+UINT_TEXELS_2D(rgba32ui) object_data;
 
 // A shape in its place. In its own space, it lies in the box from 0 to `size`.
 struct Instance {
@@ -28,7 +28,7 @@ struct OwnRay {
 };
 
 uvec4 object_texel(uint address) {
-    return texelFetch(object_data, ivec2(address % OBJECT_ROW, address / OBJECT_ROW), 0);
+    return load_texel(object_data, ivec2(address % OBJECT_ROW, address / OBJECT_ROW));
 }
 
 vec4 object_floats(uint address) {
@@ -48,11 +48,6 @@ Instance instance_at(uint index) {
     uvec4 box = object_texel(address + 3u), shape = object_texel(address + 4u);
     return Instance(object_matrix(address), uintBitsToFloat(box.xyz), box.w & 0xffffu, box.w >> 16,
                     shape.x, shape.y, uintBitsToFloat(shape.z), uintBitsToFloat(shape.w));
-}
-
-// A hit on an object keeps the instance's number above its steps.
-uint hit_instance(Hit hit) {
-    return uint(hit.steps) >> 16;
 }
 
 // From a point of an instance to where that point was in the last frame.

@@ -1,8 +1,10 @@
 // All that the earlier passes know about one pixel.
 #include "lib/ambient.glsl"
 #include "lib/brdf.glsl"
+#include "lib/primary_hits.glsl"
 
-uniform sampler2D sunlight;
+// Not written where the surface faces away from the sun, and so reflects none of it.
+FLOAT_TEXELS_2D(rgba8) sunlight;
 
 struct Pixel {
     Hit hit;
@@ -19,7 +21,7 @@ Pixel load_pixel(ivec2 pixel) {
     vec3 direction = pixel_direction(pixel);
     vec3 sun = daylight.direct;
 #if SHADOWS || CLOUDS
-    sun *= texelFetch(sunlight, pixel, 0).rgb;
+    sun *= load_texel(sunlight, pixel).rgb;
 #endif
     return Pixel(hit, surface, direction, frame.lens.origin + hit.t * direction, sun, ambient_light(pixel, hit, direction, surface.normal));
 }

@@ -1,20 +1,28 @@
-// Where the pre-pass lets primary rays start, for a pass that has one workgroup a tile.
+// Where the pre-pass lets primary rays start.
+#include "lib/resources.glsl"
 #include "lib/tiles.glsl"
 
 #ifdef HAS_PREPASS
-// How far the tile's rays can go along one axis, as a float whose two lowest bits are that axis.
-layout(std430) readonly buffer StartPlanes { uint start_planes[]; };
+// For each tile, how far its rays can go along one axis. It is a float whose two lowest bits are that
+// axis, and whose next three are the level of detail there.
+UINT_TEXELS_2D(r32ui) start_planes;
 
-// The tile's ray along `direction` meets no voxel before this distance.
-float start_distance(vec3 direction) {
-    ivec2 tile = this_tile();
-    uint plane = start_planes[tile.x + int(gl_NumWorkGroups.x) * tile.y];
-    uint axis = plane & 3u;
+// The pixel's ray along `direction` meets no voxel before this distance.
+float start_distance(ivec2 pixel, vec3 direction, out int level) {
+    uint plane = load_texel(start_planes, pixel >> TILE_SHIFT).x, axis = plane & 3u;
+    level = int((plane >> 2) & 7u);
     float advance = abs(axis == 0u ? direction.x : axis == 1u ? direction.y : direction.z);
-    return uintBitsToFloat(plane - axis) / max(advance, 1e-3);
+    return uintBitsToFloat(plane & ~31u) / max(advance, 1e-3);
+}
+
+// The same, or `known` where that is farther.
+float clear_distance(ivec2 pixel, vec3 direction, float known) {
+    int level;
+    return max(start_distance(pixel, direction, level), known);
 }
 #else
-float start_distance(vec3 direction) {
+float start_distance(ivec2 pixel, vec3 direction, out int level) {
+    level = 0;
     return 0.0;
 }
 #endif

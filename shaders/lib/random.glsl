@@ -2,7 +2,12 @@
 #include "lib/frame.glsl"
 
 // Tiling fractal noise. R: its value. GB: its slope, around 0.5. A: another, unrelated value.
+#if IS_SOFTWARE_DRIVER
+// These drivers filter slowly. So each channel holds its four values around a cell, to be read at once.
+UINT_TEXELS_2D(rgba32ui) noise_2d;
+#else
 uniform sampler2D noise_2d;
+#endif
 
 uint hash(uvec3 key) {
     uint bits = key.x * 0x9e3779b1u ^ key.y * 0x85ebca77u ^ key.z * 0xc2b2ae3du;
@@ -34,8 +39,21 @@ vec3 cosine_direction(vec3 normal, vec2 random) {
     return normalize(normal + 0.999 * sphere_direction(random));
 }
 
+// Blends the four bytes of `corners`, which go along X first, to a value from 0 to 1.
+float blend_bytes(uint corners, vec2 within) {
+    vec4 values = vec4(ivec4(corners, corners >> 8, corners >> 16, corners >> 24) & 255);
+    vec2 rows = values.xz + within.x * (values.yw - values.xz);
+    return (rows.x + within.y * (rows.y - rows.x)) * (1.0 / 255.0);
+}
+
 vec4 noise_at(vec2 tiles) {
+#if IS_SOFTWARE_DRIVER
+    vec2 at = tiles * NOISE_2D_SIDE - 0.5, within = fract(at);
+    uvec4 corners = load_texel(noise_2d, ivec2(floor(at)) & (NOISE_2D_SIDE - 1));
+    return vec4(blend_bytes(corners.r, within), blend_bytes(corners.g, within), blend_bytes(corners.b, within), blend_bytes(corners.a, within));
+#else
     return textureLod(noise_2d, tiles, 0.0);
+#endif
 }
 
 vec2 noise_slope(vec4 noise) {

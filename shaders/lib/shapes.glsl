@@ -1,8 +1,6 @@
 // The part of its cell that a voxel is drawn in, and the holes of cut-outs.
 #include "lib/materials.glsl"
 
-// Beyond this, the holes in a cube of leaves are smaller than a pixel, and rays stop at it.
-const float CUT_OUT_DISTANCE = 72.0;
 const float MISSED = 1e30;
 
 // How far after `start`, in its cell, a ray meets each of two upright sheets on the diagonals.
@@ -40,8 +38,7 @@ bool hit_shape(Material material, vec3 voxel, vec3 origin, vec3 direction, inout
         ahead.x = box_distance(shape == SHAPE_POST ? 0.375 : 0.0, height, entry - voxel, direction, normal);
     }
 
-    bool is_near = dot(voxel, voxel) < CUT_OUT_DISTANCE * CUT_OUT_DISTANCE;
-    if (material.type == TYPE_CUT_OUT && material.is_textured && (shape != SHAPE_CUBE || is_near)) {
+    if (has_holes(material, voxel)) {
         int layer = texture_layer(material, normal);
         if (is_hole(material_uv(material, entry + min(ahead.x, 2.0) * direction, normal), layer)) ahead.x = MISSED;
         if (is_hole(material_uv(material, entry + min(ahead.y, 2.0) * direction, normal), layer)) ahead.y = MISSED;

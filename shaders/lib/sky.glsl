@@ -2,7 +2,9 @@
 #include "lib/air.glsl"
 
 uniform sampler2D sky;
-layout(std140, binding = 40) uniform DaylightBlock { Daylight daylight; };
+// The same image, for what changes too slowly to need a blend.
+FLOAT_TEXELS_2D(rgba16f) sky_texels;
+CONSTANTS(Daylight, daylight);
 
 // The sky with no sun, moon, stars or clouds. Under the horizon it stays as it is there.
 vec3 sky_colour(vec3 direction) {
@@ -21,9 +23,10 @@ vec3 hemisphere_light(vec3 normal) {
 
 // The metres of sea-level gas on a straight path, for one that thins by e every `scale` metres.
 float path_through(float scale, float from_height, float to_height, float metres) {
-    vec2 heights = max(vec2(from_height, to_height), 0.0) / scale;
+    vec2 heights = max(vec2(from_height, to_height), 0.0) * (1.0 / scale);
     float rise = heights.y - heights.x;
-    return metres * (abs(rise) < 0.01 ? exp(-heights.x) : (exp(-heights.x) - exp(-heights.y)) / rise);
+    vec2 densities = exp(-heights);
+    return metres * (abs(rise) < 0.01 ? densities.x : (densities.x - densities.y) / rise);
 }
 
 // The share of each wavelength that gets through `t` metres of air.
@@ -38,7 +41,9 @@ vec3 through_fog(vec3 radiance, vec3 origin, vec3 direction, float t) {
     vec3 transmittance = fog_transmittance(origin, direction, t);
     // Only a long way through the air takes the horizon's colour. A short one is lit by the whole sky,
     // or a sun that is behind a mountain would glow in front of it.
-    vec3 near_air = 0.7 * daylight.around + 0.25 * sky_colour(vec3(direction.x, max(direction.y, 0.35), direction.z)) + 0.04 * daylight.direct;
+    vec2 lifted = sky_uv(vec3(direction.x, max(direction.y, 0.35), direction.z));
+    vec3 high_sky = load_texel(sky_texels, ivec2(min(lifted, 0.999) * vec2(SKY_WIDTH, SKY_HEIGHT))).rgb / RADIANCE_SCALE;
+    vec3 near_air = 0.7 * daylight.around + 0.25 * high_sky + 0.04 * daylight.direct;
     radiance = mix(mix(sky_colour(direction), near_air, transmittance.r * transmittance.r), radiance, transmittance);
 #endif
     return radiance;

@@ -11,30 +11,27 @@ struct Surface {
     uint type;        // a TYPE_*
 };
 
-uniform usampler2D surfaces;
+// X: the albedo's square root, a byte a channel | occlusion << 24 | type << 30.
+// Y: the normal | the roughness's square root << 22 | metalness << 28.
+// What it emits goes straight into the image of lit surfaces.
+UINT_TEXELS_2D(rg32ui) surfaces;
 
-// X: the albedo's square root, and occlusion. Y: the normal. Z: roughness, metalness, type, and a
-// bit for each tile list that the pixel belongs in.
-// W: the emission's square root over its greatest part, and the logarithm of that part.
-uvec4 pack_surface(Surface surface, uint lists) {
-    float scale = ceil(8.0 * log2(max(max(surface.emission.r, surface.emission.g), max(surface.emission.b, 1e-4))));
-    return uvec4(packUnorm4x8(vec4(sqrt(surface.albedo), surface.occlusion)), pack_normal(surface.normal),
-                 packUnorm4x8(vec4(surface.roughness, surface.metalness, 0.0, 0.0)) | surface.type << 16 | lists << 24,
-                 packUnorm4x8(vec4(sqrt(surface.emission * exp2(-scale / 8.0)), (scale + 128.0) / 255.0)));
+const int SHADING_NORMAL_BITS = 11;
+
+uvec4 pack_surface(Surface surface) {
+    uvec3 finish = uvec3(ivec3(vec3(surface.occlusion, sqrt(surface.roughness), surface.metalness) * vec3(63.0, 63.0, 15.0) + 0.5));
+    // Once it has given its light, an emissive surface is like any opaque one.
+    uint type = surface.type == TYPE_EMISSIVE ? TYPE_OPAQUE : surface.type;
+    return uvec4(packUnorm4x8(vec4(sqrt(surface.albedo), 0.0)) | (finish.x << 24) | (type << 30),
+                 pack_normal(surface.normal, SHADING_NORMAL_BITS) | (finish.y << 22) | (finish.z << 28), 0u, 0u);
+}
+
+Surface unpack_surface(uvec4 texel) {
+    vec3 root = vec3(ivec3(texel.x, texel.x >> 8, texel.x >> 16) & 255) * (1.0 / 255.0);
+    vec3 finish = vec3(ivec3(texel.x >> 24, texel.y >> 22, texel.y >> 28) & 63) * (1.0 / vec3(63.0, 63.0, 15.0));
+    return Surface(root * root, unpack_normal(texel.y, SHADING_NORMAL_BITS), vec3(0.0), finish.y * finish.y, finish.z, finish.x, texel.x >> 30);
 }
 
 Surface pixel_surface(ivec2 pixel) {
-    uvec4 texel = texelFetch(surfaces, pixel, 0);
-    vec4 albedo = unpackUnorm4x8(texel.x), finish = unpackUnorm4x8(texel.z), glow = unpackUnorm4x8(texel.w);
-    vec3 emission = glow.rgb * glow.rgb * exp2((glow.a * 255.0 - 128.0) / 8.0);
-    return Surface(albedo.rgb * albedo.rgb, unpack_normal(texel.y), emission, finish.x, finish.y, albedo.a, texel.z >> 16 & 255u);
-}
-
-uint pixel_lists(ivec2 pixel) {
-    return texelFetch(surfaces, pixel, 0).z >> 24;
-}
-
-// Whether a pixel of a listed tile is one of those that it is listed for.
-bool is_in_list(ivec2 pixel, int list) {
-    return !is_outside(pixel, frame.size) && (pixel_lists(min(pixel, frame.size - 1)) >> list & 1u) != 0u;
+    return unpack_surface(load_texel(surfaces, pixel));
 }

@@ -15,6 +15,7 @@
 // Broad lighter and darker patches, and beds that show on cliffs. Voxels and heights share them, which
 // hides the hand-over.
 vec3 patchiness(vec3 position) {
+    if (TEXTURES == 0) return vec3(1.0);
     vec2 place = wrapped_xz(position, 2048);
     vec4 noise = noise_at(place / 1024.0);
     float beds = noise_at(vec2((place.x + place.y) / 2048.0, altitude(position) / 420.0 + 0.06 * noise.a)).r;
@@ -43,36 +44,37 @@ vec3 ramp_colour(float height) {
     return mix(colour, vec3(0.85), saturate(share - 3.0));
 }
 
-// The normal of the ground, with crags where it is steep and crowns where it is forest.
-vec3 ground_normal(vec3 position, int layer, vec4 detail, float forest) {
-    vec2 slope = height_slope(position, layer);
-    return slope_normal(slope + noise_slope(detail) * (0.05 + 0.45 * min(length(slope), 1.5) + 0.25 * forest));
-}
-
-// Noise that is a little finer than a level's samples.
-vec4 ground_detail(vec3 position, int layer) {
-    return noise_at(sample_position(position, layer) / 32.0);
-}
+// The lie of the height field at one place.
+struct Relief {
+    int layer;
+    vec2 slope;
+    vec4 detail;  // noise that is a little finer than the level's samples
+};
 
 // `blend` from 0 to 1 dithers the border between two levels.
-Surface ground_surface(vec3 position, float blend) {
+Relief relief_at(vec3 position, float blend) {
     int layer = layer_at(position, 1.02 + 0.3 * blend);
-    vec4 detail = ground_detail(position, layer);
+    return Relief(layer, height_slope(position, layer), noise_at(sample_position(position, layer) / 32.0));
+}
+
+// The normal of the ground, with crags where it is steep and crowns where it is forest.
+vec3 ground_normal(Relief relief, float forest) {
+    return slope_normal(relief.slope + noise_slope(relief.detail) * (0.05 + 0.45 * min(length(relief.slope), 1.5) + 0.25 * forest));
+}
+
+Surface ground_surface(vec3 position, Relief relief, vec3 patches) {
     // The borders between materials are ragged.
-    vec4 colour = height_colour(sample_position(position, layer) + 0.9 * noise_slope(detail), layer);
+    vec4 colour = height_colour(sample_position(position, relief.layer) + 0.9 * noise_slope(relief.detail), relief.layer);
 #if HEIGHT_RAMP
     vec3 albedo = ramp_colour(altitude(position));
 #else
-    vec3 albedo = colour.rgb * (1.0 + (detail.a - 0.5) * (0.2 + 0.6 * colour.a));
+    vec3 albedo = colour.rgb * (1.0 + (relief.detail.a - 0.5) * (0.2 + 0.6 * colour.a));
 #endif
-#if TEXTURES
-    albedo *= patchiness(position);
-#endif
-    return Surface(min(albedo, 1.0), ground_normal(position, layer, detail, colour.a), vec3(0.0), 0.95, 0.0, 1.0 - 0.25 * colour.a, TYPE_OPAQUE);
+    return Surface(min(albedo * patches, 1.0), ground_normal(relief, colour.a), vec3(0.0), 0.95, 0.0, 1.0 - 0.25 * colour.a, TYPE_OPAQUE);
 }
 #endif
 
-Surface voxel_surface(Hit hit, vec3 position, float footprint) {
+Surface voxel_surface(Hit hit, vec3 position, float footprint, vec3 patches) {
     Material material = material_at(hit.material);
     Surface surface = Surface(material.colour, hit.normal, vec3(0.0), material.roughness, material.metalness, 1.0, material.type);
 #if TEXTURES
@@ -81,7 +83,7 @@ Surface voxel_surface(Hit hit, vec3 position, float footprint) {
         // No two voxels are quite alike, for as long as they can be told apart.
         ivec3 voxel = ivec3(floor(position - 0.01 * hit.normal)) + frame.anchor;
         float variation = (unit_pair(hash(uvec3(voxel))).x - 0.5) * 0.14 * saturate(1.5 - footprint);
-        surface.albedo = min(colour * (patchiness(position) + variation), 1.0);
+        surface.albedo = min(colour * (patches + variation), 1.0);
     }
 #endif
     surface.emission = surface.albedo * material.emission;
@@ -93,7 +95,11 @@ Surface voxel_surface(Hit hit, vec3 position, float footprint) {
     return surface;
 }
 
-Surface with_user_shader(Surface surface, Hit hit, vec3 position, float footprint) {
+// Lets objects and the user's shader have their say about the surface of the land.
+Surface finished_surface(Surface surface, Hit hit, vec3 position, float footprint) {
+#if HAS_OBJECTS
+    if (hit.kind == HIT_OBJECT) surface = object_surface(hit, position, footprint);
+#endif
 #if USER_SURFACE
     apply_user_surface(surface, hit, position, footprint);
 #endif
@@ -103,18 +109,24 @@ Surface with_user_shader(Surface surface, Hit hit, vec3 position, float footprin
 // The surface at `position`, where a ray has had `hit` and a pixel is `footprint` metres wide. It is not
 // the ground of the height field.
 Surface near_surface_at(Hit hit, vec3 position, float footprint) {
-#if HAS_OBJECTS
-    Surface surface = hit.kind == HIT_OBJECT ? object_surface(hit, position, footprint) : voxel_surface(hit, position, footprint);
-#else
-    Surface surface = voxel_surface(hit, position, footprint);
-#endif
-    return with_user_shader(surface, hit, position, footprint);
+    return finished_surface(voxel_surface(hit, position, footprint, patchiness(position)), hit, position, footprint);
 }
 
-// The surface of any hit.
-Surface surface_at(Hit hit, vec3 position, float footprint, float blend) {
+// The surface of any hit. A voxel that is not clear turns by `smoothness`, from 0 to 1, to face as the
+// height field does. `blend` is as for `relief_at`, and `may_be_ground` false where a pass never gets that.
+Surface surface_at(Hit hit, vec3 position, float footprint, float blend, float smoothness, bool may_be_ground) {
 #if HAS_HEIGHTS
-    if (hit.kind == HIT_HEIGHTS && hit.material == 0u) return with_user_shader(ground_surface(position, blend), hit, position, footprint);
-#endif
+    bool is_ground = may_be_ground && hit.kind == HIT_HEIGHTS && hit.material == 0u;
+    vec3 patches = patchiness(position);
+    Relief relief;
+    if (is_ground || smoothness > 0.0) relief = relief_at(position, blend);
+    Surface surface = is_ground ? ground_surface(position, relief, patches) : voxel_surface(hit, position, footprint, patches);
+    surface = finished_surface(surface, hit, position, footprint);
+    if (smoothness > 0.0 && !is_clear(surface.type)) {
+        surface.normal = normalize(mix(surface.normal, ground_normal(relief, 0.0), 0.8 * smoothness) + vec3(0.0, 1e-3, 0.0));
+    }
+    return surface;
+#else
     return near_surface_at(hit, position, footprint);
+#endif
 }

@@ -14,7 +14,7 @@ SurfacePoint surface_point(Hit hit, vec3 position, float footprint) {
                                       normalize(frame.lens.origin - position + 1e-6), footprint, false, in_world);
 #if HAS_OBJECTS
     if (hit.kind == HIT_OBJECT) {
-        Instance instance = instance_at(hit_instance(hit));
+        Instance instance = instance_at(hit.instance);
         vec3 own = own_position(instance, position);
         point.is_object = true;
         point.uv = fract(face_uv(own, own_normal(instance, hit.normal)));

@@ -19,6 +19,10 @@ struct Walk {
     float t_max;
     int steps;
     int exit_axis;   // by which `walk_past` last left a box
+    // The texels of the cell that the walk stopped in. A kernel that fills them in saves reading them
+    // again, and says so by defining KEEPS_TEXELS.
+    uvec4 chunk;
+    uvec4 brick;
 };
 
 // The cell that the walk is in, as the grid counts it.

@@ -1,5 +1,5 @@
 // Light in water.
-#include "lib/voxels.glsl"
+#include "lib/medium.glsl"
 
 const float WATER_INDEX = 1.33;
 

@@ -12,7 +12,7 @@ use super::report::distinct;
 use super::statistics::{Spread, percentile};
 use super::stroll::Stroll;
 use super::tracer::timed_ms;
-use crate::gpu::{Commands, DeviceKind, Gpu, PassTime};
+use crate::gpu::{Commands, Gpu, PassTime};
 use crate::render::{self, Camera, Output, Quality, Renderer, Shot, TerrainMode};
 
 /// The passes that find what each pixel sees.
@@ -135,7 +135,7 @@ impl Runner {
         let mut renderer = Renderer::new(gpu, world, settings, camera, &|_, _| {})?;
         renderer.load_all(camera, &|_, _| {})?;
         // The frame rates that the window aims at.
-        let frame_rate = if gpu.info().kind == DeviceKind::Software { 12.0 } else { 60.0 };
+        let frame_rate = if gpu.is_software() { 12.0 } else { 60.0 };
         let mut runner = Self {
             name,
             renderer,

@@ -10,6 +10,7 @@ mod pictures;
 mod reference;
 mod report;
 mod scenes;
+mod shaders;
 mod sheet;
 mod stage;
 mod statistics;
@@ -48,7 +49,7 @@ pub use self::sheet::Section;
 pub use self::summary::summarise;
 pub use self::tracer::{Contender, Rays};
 use self::traversal::Traverser;
-use crate::gpu::{DeviceKind, Gpu};
+use crate::gpu::{self, DeviceKind, Gpu, ShaderLibrary};
 
 /// Each has just over ten times the area of the one before. A quick run leaves out the last.
 const AREA_WIDTHS: [i32; 3] = [320, TERRAIN_WIDTH, 3264];
@@ -67,6 +68,14 @@ pub struct Settings {
 }
 
 impl Settings {
+    fn shader_library(&self) -> gpu::Result<ShaderLibrary> {
+        let mut library = ShaderLibrary::embedded();
+        if let Some(folder) = &self.shader_folder {
+            library.override_from(folder)?;
+        }
+        Ok(library)
+    }
+
     /// A small image would leave most of a GPU idle.
     fn size_on(&self, gpu: &Gpu) -> UVec2 {
         self.size.unwrap_or(match (gpu.info().kind, self.quick) {
@@ -92,10 +101,11 @@ pub struct Plan {
     pub subject: Option<Subject>,
     /// Whether to show how the time a ray grows with the world's area.
     pub area: bool,
-    /// The world for whole frames and the flight, if either is wanted.
+    /// The world for whole frames, the flight and the shaders, if any of them is wanted.
     pub outlook: Option<Outlook>,
     pub frames: bool,
     pub flight: Option<Route>,
+    pub shaders: bool,
 }
 
 pub enum Subject {
@@ -128,8 +138,37 @@ pub fn run(
         area: Vec::new(),
         frames: Vec::new(),
         flight: None,
+        shaders: Vec::new(),
         failures: Vec::new(),
     };
+    // A driver that only compiles has no memory for a traverser.
+    let traverses = plan.subject.is_some() || plan.area;
+    let pictures = traverses.then(|| traverse(gpu, plan, settings, &mut report)).transpose()?;
+    // What has been measured so far is worth writing out, whatever happens here.
+    if let Some(outlook) = &plan.outlook {
+        match plan.frames.then(|| frames::run(gpu, outlook, settings)).transpose() {
+            Ok(frames) => report.frames = frames.unwrap_or_default(),
+            Err(error) => report.failures.push(format!("cannot time whole frames: {error:#}")),
+        }
+        match plan.flight.map(|route| flight::run(gpu, outlook, route, settings)).transpose() {
+            Ok(flight) => report.flight = flight,
+            Err(error) => report.failures.push(format!("cannot fly: {error:#}")),
+        }
+        match plan.shaders.then(|| shaders::run(gpu, outlook, settings)).transpose() {
+            Ok(shaders) => report.shaders = shaders.unwrap_or_default(),
+            Err(error) => report.failures.push(format!("cannot compile the shaders: {error:#}")),
+        }
+    }
+    Ok((report, pictures.unwrap_or_default()))
+}
+
+/// Adds the scenes and the area part to `report`.
+fn traverse(
+    gpu: &Gpu,
+    plan: &Plan,
+    settings: &Settings,
+    report: &mut Report,
+) -> anyhow::Result<Vec<ScenePictures>> {
     let mut pictures = Vec::new();
     let mut traverser = Traverser::new(gpu, settings)?;
     let mut measure = |scene: &Scene, number: usize, count: usize| {
@@ -156,16 +195,5 @@ pub fn run(
             report.area.push(AreaResult { terrain_width, result });
         }
     }
-    // What has been measured so far is worth writing out, whatever happens here.
-    if let Some(outlook) = &plan.outlook {
-        match plan.frames.then(|| frames::run(gpu, outlook, settings)).transpose() {
-            Ok(frames) => report.frames = frames.unwrap_or_default(),
-            Err(error) => report.failures.push(format!("cannot time whole frames: {error:#}")),
-        }
-        match plan.flight.map(|route| flight::run(gpu, outlook, route, settings)).transpose() {
-            Ok(flight) => report.flight = flight,
-            Err(error) => report.failures.push(format!("cannot fly: {error:#}")),
-        }
-    }
-    Ok((report, pictures))
+    Ok(pictures)
 }

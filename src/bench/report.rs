@@ -10,6 +10,7 @@ use serde_json::Value;
 use super::flight::FlightResult;
 use super::frames::FrameResult;
 use super::host::Host;
+use super::shaders::ShaderResult;
 use super::statistics::{Spread, geometric_mean};
 use super::tracer::Rays;
 use crate::gpu::{DeviceInfo, DeviceKind};
@@ -36,7 +37,9 @@ pub struct Report {
     pub frames: Vec<FrameResult>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub flight: Option<FlightResult>,
-    /// Why whole frames or the flight are missing, where they were asked for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub shaders: Vec<ShaderResult>,
+    /// Why whole frames, the flight or the shaders are missing, where they were asked for.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub failures: Vec<String>,
 }

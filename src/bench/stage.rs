@@ -9,8 +9,8 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::reference::{Reference, Runs};
 use super::scenes::{Pose, Scene};
-use super::tracer::{BenchSample, HitTexel, Rays, Tracer, View, hit_buffer};
-use crate::gpu::{self, Buffer, Commands, Gpu};
+use super::tracer::{BenchSample, HitImages, HitTexel, Rays, Tracer, View};
+use crate::gpu::{self, Commands, Gpu};
 use crate::render::{ProbeHit, ProbeRay};
 use crate::stream::{ExactGrid, MAX_STEPS};
 
@@ -25,7 +25,7 @@ pub struct Stage {
     /// Covers every voxel and every pose.
     pub checksum: String,
     /// Where timed frames go.
-    pub hits: Buffer,
+    pub hits: HitImages,
     reference: Reference,
     /// The reference's answers, which serve every kernel that is given the same rays.
     answers: Vec<(Vec<ProbeRay>, Vec<Option<Hit>>)>,
@@ -68,7 +68,7 @@ pub fn hash_poses(scene: &Scene, hasher: &mut Xxh3) {
 
 impl Stage {
     pub fn new(gpu: &Gpu, scene: &Scene, size: UVec2, budget_bytes: u64) -> anyhow::Result<Self> {
-        let hits = hit_buffer(gpu, size)?;
+        let hits = HitImages::new(gpu, size)?;
         let reference = Mutex::new(Reference::default());
         let source = |key| {
             let chunk = (scene.source)(key)?;
@@ -105,7 +105,7 @@ impl Stage {
     ) -> gpu::Result<Vec<Vec<HitTexel>>> {
         let trace = |view: &View| {
             primary.time(commands, &self.exact.grid, view, &view.surfaces)?;
-            Ok(commands.run(|commands| commands.read_buffer(&view.surfaces))?.values())
+            view.surfaces.read(commands)
         };
         self.views.iter().map(trace).collect()
     }
@@ -128,8 +128,7 @@ impl Stage {
         let (grid, view) = (&self.exact.grid, &self.views[pose]);
         let inspection = tracer.inspect(commands, grid, view, &self.hits)?;
         tracer.time(commands, grid, view, &self.hits)?;
-        let timed: Vec<HitTexel> =
-            commands.run(|commands| commands.read_buffer(&self.hits))?.values();
+        let timed = self.hits.read(commands)?;
 
         let pixels = (0..inspection.steps.len()).step_by(view.constants.sample_stride as usize);
         let (sampled, found): (Vec<ProbeRay>, Vec<ProbeHit>) = pixels

@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 use super::reference::{Reference, Runs};
 use super::scenes::{SUITE, Scene};
 use super::stage::hash_poses;
-use super::tracer::{Contender, HitTexel, Rays, Tracer, View};
+use super::tracer::{Contender, Rays, Tracer, View};
 use crate::gpu::testing::{on_default_gpu, on_every_gpu};
 use crate::gpu::{Commands, Gpu, ShaderLibrary};
 use crate::render::{Camera, Kernel};
@@ -64,7 +64,8 @@ fn compare_with_plain(gpu: &Gpu, grid: &VoxelGrid, shots: &[(Camera, UVec2)]) ->
     let mut commands = Commands::new(gpu).unwrap();
     let tracers = [false, true].map(|prepass| {
         let contender = Contender { kernel: Kernel::default(), prepass };
-        Tracer::new(gpu, ShaderLibrary::embedded(), grid, &contender, Rays::Primary).unwrap()
+        Tracer::new(gpu, ShaderLibrary::embedded(), grid.layout(), &contender, Rays::Primary)
+            .unwrap()
     });
     let (mut hits, mut steps) = (0, [0.0; 2]);
     for &(camera, size) in shots {
@@ -74,8 +75,7 @@ fn compare_with_plain(gpu: &Gpu, grid: &VoxelGrid, shots: &[(Camera, UVec2)]) ->
             let counted = tracer.inspect(&mut commands, grid, &view, &view.surfaces).unwrap();
             steps[index] += counted.steps.into_iter().flatten().map(f64::from).sum::<f64>();
             tracer.time(&mut commands, grid, &view, &view.surfaces).unwrap();
-            let image = commands.run(|commands| commands.read_buffer(&view.surfaces)).unwrap();
-            image.values::<HitTexel>()
+            view.surfaces.read(&mut commands).unwrap()
         });
         let pixels = || plain.iter().zip(&skipping).take(size.element_product() as usize);
         hits += pixels().filter(|(plain, _)| plain[1] != 0).count();

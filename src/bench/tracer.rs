@@ -1,5 +1,6 @@
 //! The passes that are measured: one kernel, tracing one kind of ray.
 
+use std::cell::RefCell;
 use std::fmt;
 use std::time::Instant;
 
@@ -7,9 +8,14 @@ use anyhow::{Context, ensure};
 use glam::{IVec2, IVec3, UVec2};
 use serde::{Deserialize, Serialize};
 
-use crate::gpu::{self, Bindings, Buffer, Commands, Gpu, Pipeline, ShaderLibrary, shader_struct};
-use crate::render::{Camera, Kernel, Lens, Prepass, ProbeHit, ProbeRay};
-use crate::stream::VoxelGrid;
+use crate::gpu::{
+    self, Bindings, Buffer, Commands, Filter, Format, Gpu, Image, ShaderLibrary, shader_struct,
+};
+use crate::render::{
+    Camera, Kernel, Lens, Pass, PassCompiler, Prepass, ProbeHit, ProbeRay, Queue, Queues,
+    batch_counts,
+};
+use crate::stream::{Layout, VoxelGrid};
 
 /// The shader puts a pixel's X and Y in one word.
 const MAX_SIDE: u32 = 1 << 15;
@@ -88,7 +94,7 @@ pub struct View {
     pub anchor: IVec3,
     pub constants: BenchView,
     /// The hits of its primary rays.
-    pub surfaces: Buffer,
+    pub surfaces: HitImages,
 }
 
 impl View {
@@ -102,17 +108,39 @@ impl View {
         let anchor = camera.anchor();
         let lens = camera.lens(size, anchor);
         let constants = BenchView { lens, size: size.as_ivec2(), reach, sample_stride };
-        Ok(Self { anchor, constants, surfaces: hit_buffer(gpu, size)? })
+        Ok(Self { anchor, constants, surfaces: HitImages::new(gpu, size)? })
     }
 }
 
 /// What the timed shader stores for a pixel: the distance, and the material and face.
 pub type HitTexel = [u32; 2];
 
-pub fn hit_buffer(gpu: &Gpu, size: UVec2) -> anyhow::Result<Buffer> {
-    let too_large = || format!("{}x{} is too large: lower --size", size.x, size.y);
-    ensure!(size.max_element() <= MAX_SIDE, too_large());
-    Buffer::of::<HitTexel>(gpu, size.element_product() as usize).with_context(too_large)
+/// An image for each word of a [`HitTexel`].
+#[derive(Clone)]
+pub struct HitImages {
+    distances: Image,
+    surfaces: Image,
+}
+
+impl HitImages {
+    pub fn new(gpu: &Gpu, size: UVec2) -> anyhow::Result<Self> {
+        let too_large = || format!("{}x{} is too large: lower --size", size.x, size.y);
+        let pixels = size.as_u64vec2().element_product();
+        ensure!(size.max_element() <= MAX_SIDE && pixels <= Queues::MAX_ENTRIES, too_large());
+        let image =
+            || Image::new_2d(gpu, size, Format::R32Uint, Filter::Nearest).with_context(too_large);
+        Ok(Self { distances: image()?, surfaces: image()? })
+    }
+
+    fn bind(&self, bindings: &mut Bindings) {
+        bindings.set("hit_distances", &self.distances).set("hit_surfaces", &self.surfaces);
+    }
+
+    pub fn read(&self, commands: &mut Commands) -> gpu::Result<Vec<HitTexel>> {
+        let mut read = |image| commands.run(|commands| commands.read_image(image));
+        let (distances, surfaces) = (read(&self.distances)?, read(&self.surfaces)?);
+        Ok(distances.values().into_iter().zip(surfaces.values()).map(HitTexel::from).collect())
+    }
 }
 
 /// The milliseconds of the passes just waited for, or since `start` on a device with no timestamps.
@@ -132,39 +160,53 @@ pub struct Inspection {
 }
 
 pub struct Tracer {
-    timed: Pipeline,
-    inspecting: Pipeline,
+    timed: Pass,
+    inspecting: Pass,
     prepass: Option<Prepass>,
+    /// Finds the pixels that have a ray, where not all do.
+    queueing: Option<Pass>,
+    queues: RefCell<Option<Queues>>,
     gpu: Gpu,
 }
 
 impl Tracer {
-    /// A tracer for any grid with as many levels as `grid`.
+    /// A tracer for any grid of this layout.
     pub fn new(
         gpu: &Gpu,
-        mut library: ShaderLibrary,
-        grid: &VoxelGrid,
+        library: ShaderLibrary,
+        layout: Layout,
         contender: &Contender,
         rays: Rays,
     ) -> gpu::Result<Self> {
+        let compiler = Self::compiler(library, layout, contender, rays)?;
+        let tracer = Self {
+            timed: compiler.variant("trace", "bench.comp", "INSPECT", false),
+            inspecting: compiler.variant("trace", "bench.comp", "INSPECT", true),
+            prepass: contender.prepass.then(|| Prepass::new(&compiler)),
+            queueing: (rays != Rays::Primary).then(|| compiler.pass("queue", "bench_queue.comp")),
+            queues: RefCell::default(),
+            gpu: gpu.clone(),
+        };
+        compiler.finish(gpu).map(|()| tracer)
+    }
+
+    pub fn compiler(
+        mut library: ShaderLibrary,
+        layout: Layout,
+        contender: &Contender,
+        rays: Rays,
+    ) -> gpu::Result<PassCompiler> {
         library.declare::<Lens>().declare::<BenchView>();
-        grid.configure(
-            library.declare::<ProbeRay>().declare::<ProbeHit>().declare::<BenchSample>(),
-        );
+        library.declare::<ProbeRay>().declare::<ProbeHit>().declare::<BenchSample>();
+        layout.configure(&mut library);
+        Queues::configure(&mut library);
         contender.kernel.configure(&mut library)?;
         library.define("RAYS", rays as u32).define("PRIMARY_RAYS", Rays::Primary as u32);
         library.define("SHADOW_RAYS", Rays::Shadow as u32);
-        let mut prepass = None;
         if contender.prepass {
             Prepass::configure(&mut library);
-            prepass = Some(Prepass::new(gpu, &library)?);
         }
-        Ok(Self {
-            timed: Pipeline::new(gpu, library.switch("INSPECT", false), "bench.comp")?,
-            inspecting: Pipeline::new(gpu, library.switch("INSPECT", true), "bench.comp")?,
-            prepass,
-            gpu: gpu.clone(),
-        })
+        Ok(PassCompiler::new(library))
     }
 
     /// Traces one frame into `hits`, and returns the milliseconds that all its passes took.
@@ -173,12 +215,13 @@ impl Tracer {
         commands: &mut Commands,
         grid: &VoxelGrid,
         view: &View,
-        hits: &Buffer,
+        hits: &HitImages,
     ) -> gpu::Result<f64> {
         let mut bindings = Bindings::default();
-        commands.run(|commands| grid.bind(commands, bindings.set("hits", hits), view.anchor))?;
+        hits.bind(&mut bindings);
+        commands.run(|commands| grid.bind(commands, &mut bindings, view.anchor))?;
         let start = Instant::now();
-        commands.run(|commands| self.record(commands, &mut bindings, &self.timed, view))?;
+        commands.run(|commands| self.record(commands, &mut bindings, view, hits))?;
         Ok(timed_ms(commands, start))
     }
 
@@ -188,41 +231,78 @@ impl Tracer {
         commands: &mut Commands,
         grid: &VoxelGrid,
         view: &View,
-        scratch: &Buffer,
+        scratch: &HitImages,
     ) -> gpu::Result<Inspection> {
         let BenchView { size, sample_stride, .. } = view.constants;
         let count = (size.element_product() as usize).div_ceil(sample_stride as usize);
         let samples = Buffer::of::<BenchSample>(&self.gpu, count)?;
         let mut bindings = Bindings::default();
-        bindings.set("hits", scratch).set("samples", &samples);
-        let (steps, samples) = commands.run(|commands| {
+        scratch.bind(bindings.set("samples", &samples));
+        let samples = commands.run(|commands| {
             grid.bind(commands, &mut bindings, view.anchor)?;
-            self.record(commands, &mut bindings, &self.inspecting, view)?;
-            Ok::<_, gpu::GpuError>((
-                commands.read_buffer(scratch)?,
-                commands.read_buffer(&samples)?,
-            ))
+            self.prepare(commands, &mut bindings, view)?;
+            let pipeline = self.inspecting.pipeline();
+            commands.dispatch_with(
+                pipeline,
+                &bindings,
+                &view.constants,
+                size.as_uvec2().extend(1),
+            )?;
+            commands.read_buffer(&samples)
         })?;
-        let steps = steps.values::<[u32; 2]>().into_iter().take(size.element_product() as usize);
+        let steps = scratch.read(commands)?.into_iter();
         Ok(Inspection {
             steps: steps.map(|[steps, has_ray]| (has_ray != 0).then_some(steps)).collect(),
             samples: samples.values(),
         })
     }
 
+    /// Empties the queues, and runs any pre-pass.
+    fn prepare(
+        &self,
+        commands: &mut Commands,
+        bindings: &mut Bindings,
+        view: &View,
+    ) -> gpu::Result<Queues> {
+        let (lens, size) = (view.constants.lens, view.constants.size.as_uvec2());
+        bindings.set("primary_distances", &view.surfaces.distances);
+        bindings.set("primary_surfaces", &view.surfaces.surfaces);
+        let (kept, capacity) = (&mut self.queues.borrow_mut(), size.element_product());
+        let queues = Queues::emptied(&self.gpu, commands, bindings, kept, Queue::COUNT, capacity)?;
+        if let Some(prepass) = &self.prepass {
+            prepass.record(&self.gpu, commands, bindings, lens, size)?;
+        }
+        Ok(queues)
+    }
+
     fn record(
         &self,
         commands: &mut Commands,
         bindings: &mut Bindings,
-        pipeline: &Pipeline,
         view: &View,
+        hits: &HitImages,
     ) -> gpu::Result<()> {
-        let size = view.constants.size.as_uvec2();
-        if let Some(prepass) = &self.prepass {
-            prepass.record(commands, bindings, view.constants.lens, size)?;
-        }
-        commands.pass("trace");
-        bindings.set("surfaces", &view.surfaces);
-        commands.dispatch_with(pipeline, bindings, &view.constants, size.extend(1))
+        commands.pass(self.timed.label);
+        let queues = self.prepare(commands, bindings, view)?;
+        commands.pass(self.timed.label);
+        let (constants, timed) = (&view.constants, self.timed.pipeline());
+        let queue = match (&self.queueing, &self.prepass) {
+            (Some(queueing), _) => {
+                let batches = batch_counts(&self.gpu, constants.size.as_uvec2()).extend(1);
+                commands.dispatch_with(queueing.pipeline(), bindings, constants, batches)?;
+                Queue::Sunward
+            }
+            (None, Some(_)) => {
+                // The tiles that are left out of the queue are misses.
+                [&hits.distances, &hits.surfaces]
+                    .into_iter()
+                    .for_each(|image| commands.clear_image(image, 0));
+                Queue::VoxelTiles
+            }
+            (None, None) => {
+                return commands.dispatch_with(timed, bindings, constants, hits.surfaces.size());
+            }
+        };
+        queues.dispatch(commands, timed, bindings, queue as u32, constants)
     }
 }

@@ -42,10 +42,7 @@ struct Entry {
 impl<'a> Traverser<'a> {
     pub fn new(gpu: &'a Gpu, settings: &'a Settings) -> gpu::Result<Self> {
         let (size, commands) = (settings.size_on(gpu), Commands::new(gpu)?);
-        let mut library = ShaderLibrary::embedded();
-        if let Some(folder) = &settings.shader_folder {
-            library.override_from(folder)?;
-        }
+        let library = settings.shader_library()?;
         Ok(Self { gpu, settings, size, library, commands, tracers: FxHashMap::default() })
     }
 
@@ -118,7 +115,7 @@ impl<'a> Traverser<'a> {
     fn compile(&mut self, stage: &Stage, key: &(Contender, Rays)) -> gpu::Result<()> {
         if !self.tracers.contains_key(key) {
             let (library, grid) = (self.library.clone(), &stage.exact.grid);
-            let tracer = Tracer::new(self.gpu, library, grid, &key.0, key.1)?;
+            let tracer = Tracer::new(self.gpu, library, grid.layout(), &key.0, key.1)?;
             self.tracers.insert(key.clone(), tracer);
         }
         Ok(())

@@ -14,7 +14,7 @@ use super::stage::Stage;
 use super::tracer::{BenchView, Contender, HitTexel, Rays, Tracer, View};
 use crate::gpu::{Commands, Gpu, GpuOptions, ShaderLibrary};
 use crate::render::{Camera, Lens, Output, ProbeRay, Quality, Renderer, Settings, Shot};
-use crate::stream::{ClipmapShape, StreamSettings, default_budget_bytes, surface_height};
+use crate::stream::{StreamSettings, default_budget_bytes, surface_height};
 
 /// The best device, or the one that `FARVOX_DEVICE` names.
 fn open_device() -> anyhow::Result<Gpu> {
@@ -36,7 +36,13 @@ impl KernelYardstick {
         let stage = Stage::new(&gpu, scene, size, default_budget_bytes(&gpu))?;
         let tracer = |rays| {
             let contender = Contender { prepass: rays == Rays::Primary, ..Contender::standard() };
-            Tracer::new(&gpu, ShaderLibrary::embedded(), &stage.exact.grid, &contender, rays)
+            Tracer::new(
+                &gpu,
+                ShaderLibrary::embedded(),
+                stage.exact.grid.layout(),
+                &contender,
+                rays,
+            )
         };
         let tracers: Vec<Tracer> = Rays::ALL.into_iter().map(tracer).collect::<Result<_, _>>()?;
         let mut commands = Commands::new(&gpu)?;
@@ -50,6 +56,13 @@ impl KernelYardstick {
 
     pub fn gpu_bytes(&self) -> u64 {
         self.stage.exact.grid.bytes()
+    }
+
+    /// The primary rays of a pose, in world space.
+    pub fn lens(&self, pose: usize) -> Lens {
+        let View { anchor, constants: BenchView { mut lens, .. }, .. } = self.stage.views[pose];
+        lens.origin += anchor.as_vec3();
+        lens
     }
 
     /// The ray of each pixel of a pose that has one, in world space, and what the kernel finds on it.
@@ -121,8 +134,7 @@ impl FrameYardstick {
     /// The corners of each patch of the height field that the voxels leave to it. The sea covers what
     /// lies under it.
     pub fn far_patches(&self) -> anyhow::Result<Vec<[Vec3; 4]>> {
-        let StreamSettings { height_side, first_height_level, view_distance, .. } = self.streaming;
-        let shape = ClipmapShape::new(height_side, first_height_level, view_distance);
+        let Some(shape) = self.streaming.layout().heights else { return Ok(Vec::new()) };
         let (anchor, sea) = (self.anchor(), self.world.sea_level().map_or(NO_GROUND, |y| y as f32));
         let mut tiles = FxHashMap::default();
         let mut corner = |level: u8, sample: IVec2| -> anyhow::Result<Vec3> {

@@ -55,7 +55,8 @@ pub struct Args {
     #[arg(long, value_name = "PART")]
     part: Vec<Part>,
 
-    /// The one quality for whole frames and the flight [default: each for frames, low for the flight]
+    /// The one quality for whole frames, the flight and the shaders [default: each for frames, low for the flight, high
+    /// for the shaders]
     #[arg(long)]
     quality: Option<Quality>,
 
@@ -111,6 +112,8 @@ enum Part {
     Frames,
     /// A flight with the world streaming in
     Flight,
+    /// What the driver makes of each shader; not run unless it, or `all`, is named
+    Shaders,
     All,
 }
 
@@ -224,6 +227,7 @@ impl Args {
         let is_implied = match part {
             Part::Frames => self.quality.is_some(),
             Part::Flight => self.flight.is_some(),
+            Part::Shaders => return false,
             _ => part == Part::Traversal,
         };
         is_implied || !is_narrowed
@@ -231,7 +235,8 @@ impl Args {
 
     fn plan(&self) -> anyhow::Result<Plan> {
         let CameraArgs { fov, view_distance, .. } = self.camera;
-        let wants_renderer = self.wants(Part::Frames) || self.wants(Part::Flight);
+        let wants_renderer =
+            [Part::Frames, Part::Flight, Part::Shaders].into_iter().any(|part| self.wants(part));
         ensure!(
             self.has_world() || (fov == Camera::DEFAULT_FOV && view_distance.is_none()),
             "the suite has its own cameras, so --fov and --view-distance need a WORLD or --preset"
@@ -263,6 +268,7 @@ impl Args {
             outlook,
             frames: self.wants(Part::Frames),
             flight: self.wants(Part::Flight).then_some(route),
+            shaders: self.wants(Part::Shaders),
         })
     }
 

@@ -125,12 +125,11 @@ impl ViewArgs {
     pub fn shot(&self, world: &World, size: UVec2) -> anyhow::Result<Shot> {
         let LookArgs { time, time_of_day, carry_light, render_scale, .. } = self.look;
         Ok(Shot {
-            camera: self.camera(world, size)?,
-            size,
             render_scale: render_scale.unwrap_or(1.0),
             time,
             time_of_day,
             carries_light: carry_light,
+            ..Shot::new(self.camera(world, size)?, size)
         })
     }
 

@@ -13,6 +13,7 @@ mod overlay;
 mod player;
 mod preferences;
 mod resolution;
+mod rest;
 mod saving;
 mod screenshot;
 mod session;

@@ -45,7 +45,7 @@ impl Resolution {
         let scaled = Shot { render_scale: self.scale(shot.size), ..shot };
         // Temporal upscaling runs at the full size, which a CPU cannot afford: there the blit enlarges.
         if self.is_software && scaled.render_scale < 1.0 {
-            return Shot { size: scaled.render_size(), render_scale: 1.0, ..shot };
+            return Shot { size: steady_size(scaled), render_scale: 1.0, ..shot };
         }
         scaled
     }
@@ -74,6 +74,17 @@ impl Resolution {
         };
         self.samples.clear();
     }
+}
+
+/// The size of a shot's rays, or one a little larger, such that no side of the frame's larger images is a
+/// power of two. For those, lavapipe 22.3 would compile most of the shaders again.
+fn steady_size(mut shot: Shot) -> UVec2 {
+    let is_unsteady =
+        |side: u32| [side, side.div_ceil(2), side / 4].iter().any(|part| part.is_power_of_two());
+    while shot.render_size().to_array().into_iter().any(is_unsteady) {
+        shot.render_scale *= 1.005;
+    }
+    shot.render_size().min(shot.size)
 }
 
 fn last_step(window: UVec2) -> usize {
@@ -107,6 +118,19 @@ mod tests {
             seen.dedup();
             assert!(seen.len() <= 3, "{seen:?} from {full_ms} ms");
             assert_eq!(scales(&mut resolution, 5.0)[399], 1.0);
+        }
+    }
+
+    #[test]
+    fn no_scale_gives_a_software_driver_a_side_that_is_a_power_of_two() {
+        let camera = crate::render::Camera::new(glam::DVec3::ZERO, glam::DVec3::X, 60.0).unwrap();
+        for scale in (10..100).map(|percent| f64::from(percent) / 100.0) {
+            let size = Resolution::new(Some(scale), DeviceKind::Software)
+                .fit(Shot::new(camera, WINDOW))
+                .size;
+            let sides = [size, (size + 1) / 2].map(|size| size.to_array()).concat();
+            assert!(!sides.iter().any(|side| side.is_power_of_two()), "{size}");
+            assert!((size.as_dvec2() / WINDOW.as_dvec2() / scale - 1.0).abs().max_element() < 0.05);
         }
     }
 

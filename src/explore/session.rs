@@ -12,12 +12,13 @@ use winit::window::Window;
 use super::messages::Trouble;
 use super::overlay::{Meters, Overlay};
 use super::resolution::Resolution;
+use super::rest::Rest;
 use super::saving::Saving;
 use super::state::{Request, State};
 use super::watch::Watch;
 use super::{Options, data_folder, screenshot, window};
 use crate::gpu::{Filter, Format, GpuError, Image, Swapchain, trim_heap};
-use crate::render::{Kernel, Output, Quality, Renderer, Settings, Shot};
+use crate::render::{Kernel, Output, Quality, Renderer, SHARPENING, Settings, Shot};
 
 /// After a longer pause the world goes on from where it stood.
 const MAX_FRAME_SECONDS: f64 = 0.25;
@@ -32,6 +33,7 @@ pub struct Session {
     /// The last one that was drawn.
     picture: Image,
     resolution: Resolution,
+    rest: Rest,
     meters: Meters,
     watch: Watch,
     /// The renderer's notices that have been shown.
@@ -84,6 +86,7 @@ impl Session {
             renderer,
             picture,
             resolution: Resolution::new(options.render_scale, gpu.info().kind),
+            rest: Rest::default(),
             meters: Meters::new(&gpu),
             watch,
             notices: Vec::new(),
@@ -137,7 +140,7 @@ impl Session {
         self.state.advance(seconds.min(MAX_FRAME_SECONDS));
         self.follow_state_of_renderer()?;
 
-        let shot = self.resolution.fit(self.state.shot(size));
+        let shot = self.fitted_shot(size, seconds);
         let commands = self.swapchain.begin()?;
         self.renderer.stream(commands, &shot.camera)?;
         match self.renderer.record(commands, &shot) {
@@ -163,14 +166,25 @@ impl Session {
         Ok(())
     }
 
+    /// The frame's shot at the render scale, which sharpens to the window's `size` once the camera rests.
+    fn fitted_shot(&mut self, size: UVec2, seconds: f64) -> Shot {
+        let whole = self.state.shot(size);
+        let shot = self.resolution.fit(whole);
+        let sharpens = self.rest.has_settled(&whole, seconds)
+            && shot.render_size() != size
+            && self.renderer.settings().sharpens_at_rest();
+        Shot { rest_size: sharpens.then_some(size), ..shot }
+    }
+
     fn measure(&mut self, seconds: f64, shot: &Shot) {
         if !self.meters.has_frames() {
             tracing::debug!("drawing the first frame");
         }
         let passes = self.swapchain.pass_times();
         self.meters.add_frame(seconds, passes, shot, &self.renderer);
-        let scalable =
-            passes.iter().filter(|pass| ![Swapchain::PASS, "upload"].contains(&pass.label));
+        let scalable = passes
+            .iter()
+            .filter(|pass| ![Swapchain::PASS, "upload", SHARPENING].contains(&pass.label));
         let ms = if passes.is_empty() {
             1e3 * seconds * BUSY_SHARE
         } else {

@@ -45,6 +45,7 @@ pub(super) struct Adapter {
     pub queue_family: u32,
     pub timestamp_bits: u32,
     pub is_portability_subset: bool,
+    pub has_pipeline_statistics: bool,
 }
 
 /// Every device that the loader finds, usable or not.
@@ -175,6 +176,11 @@ fn describe(
         queue_family: queue.map_or(0, |(family, _)| family),
         timestamp_bits,
         is_portability_subset: has_extension(&extensions, khr::portability_subset::NAME),
+        // A device that has this extension must have its one feature.
+        has_pipeline_statistics: has_extension(
+            &extensions,
+            khr::pipeline_executable_properties::NAME,
+        ),
     })
 }
 

@@ -168,14 +168,13 @@ impl Commands {
     }
 
     /// [`Commands::dispatch`] with push constants.
-    pub fn dispatch_with<T: NoUninit>(
+    pub fn dispatch_with(
         &mut self,
         pipeline: &Pipeline,
         bindings: &Bindings,
-        constants: &T,
+        constants: &impl NoUninit,
         extent: UVec3,
     ) -> Result<()> {
-        const { assert!(size_of::<T>() <= PUSH_CONSTANT_BYTES && size_of::<T>().is_multiple_of(4)) };
         let group_size = pipeline.0.interface.group_size;
         let groups = (extent + group_size - 1) / group_size;
         if groups.cmpgt(self.gpu.0.adapter.limits.max_compute_work_group_count.into()).any() {
@@ -183,7 +182,7 @@ impl Commands {
                 "{extent} invocations are too many for this device"
             )));
         }
-        let commands = self.bind(pipeline, bindings, bytemuck::bytes_of(constants))?;
+        let commands = self.bind(pipeline, bindings, constants)?;
         // SAFETY: the buffer is recording, with a pipeline bound, and the counts are within the limits.
         unsafe { self.gpu.raw().cmd_dispatch(commands, groups.x, groups.y, groups.z) };
         Ok(())
@@ -195,6 +194,7 @@ impl Commands {
         &mut self,
         pipeline: &Pipeline,
         bindings: &Bindings,
+        constants: &impl NoUninit,
         counts: &Buffer,
         offset: u64,
     ) -> Result<()> {
@@ -203,19 +203,20 @@ impl Commands {
             "counts outside their buffer"
         );
         self.hold(&counts.0);
-        let commands = self.bind(pipeline, bindings, &[0; 4])?;
+        let commands = self.bind(pipeline, bindings, constants)?;
         // SAFETY: the buffer is recording, with a pipeline bound, and the counts are in a held buffer.
         unsafe { self.gpu.raw().cmd_dispatch_indirect(commands, counts.0.raw, offset) };
         Ok(())
     }
 
     /// The command buffer, ready for a dispatch.
-    fn bind(
+    fn bind<T: NoUninit>(
         &mut self,
         pipeline: &Pipeline,
         bindings: &Bindings,
-        constants: &[u8],
+        constants: &T,
     ) -> Result<vk::CommandBuffer> {
+        const { assert!(size_of::<T>() <= PUSH_CONSTANT_BYTES && size_of::<T>().is_multiple_of(4)) };
         let shader = &*pipeline.0;
         let mut resources = Vec::new();
         for slot in &shader.interface.slots {
@@ -238,7 +239,13 @@ impl Commands {
         unsafe {
             device.cmd_bind_pipeline(commands, point, shader.raw);
             device.cmd_bind_descriptor_sets(commands, point, shader.layout, 0, &[set], &[]);
-            device.cmd_push_constants(commands, shader.layout, stage, 0, constants);
+            device.cmd_push_constants(
+                commands,
+                shader.layout,
+                stage,
+                0,
+                bytemuck::bytes_of(constants),
+            );
         }
         Ok(commands)
     }

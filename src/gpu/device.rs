@@ -10,7 +10,7 @@ use gpu_allocator::vulkan::{
 };
 use gpu_allocator::{AllocationSizes, AllocatorDebugSettings};
 
-use super::adapter::{self, Adapter, DeviceInfo};
+use super::adapter::{self, Adapter, DeviceInfo, DeviceKind};
 use super::fault::Fault;
 use super::instance::Instance;
 use super::surface::Surface;
@@ -38,7 +38,7 @@ pub(super) struct Device {
     pub allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
     queue: Mutex<vk::Queue>,
     /// Outlives the device.
-    _instance: Arc<Instance>,
+    pub instance: Arc<Instance>,
 }
 
 impl Gpu {
@@ -68,6 +68,11 @@ impl Gpu {
 
     pub fn info(&self) -> &DeviceInfo {
         &self.0.adapter.info
+    }
+
+    /// Whether the driver runs on the CPU.
+    pub fn is_software(&self) -> bool {
+        self.info().kind == DeviceKind::Software
     }
 
     /// The longest side of a 2D image, in texels.
@@ -140,13 +145,19 @@ impl Device {
         let extensions: Vec<_> = [
             (presents, khr::swapchain::NAME),
             (adapter.is_portability_subset, khr::portability_subset::NAME),
+            (adapter.has_pipeline_statistics, khr::pipeline_executable_properties::NAME),
         ]
         .into_iter()
         .filter_map(|(wanted, name)| wanted.then_some(name.as_ptr()))
         .collect();
-        let info = vk::DeviceCreateInfo::default()
+        let mut statistics = vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR::default()
+            .pipeline_executable_info(true);
+        let mut info = vk::DeviceCreateInfo::default()
             .queue_create_infos(&queues)
             .enabled_extension_names(&extensions);
+        if adapter.has_pipeline_statistics {
+            info = info.push_next(&mut statistics);
+        }
         // SAFETY: the adapter came from this instance, and has this queue family and these extensions.
         let raw = unsafe { instance.raw.create_device(adapter.raw, &info, None) }?;
         // SAFETY: the device was created with this one queue.
@@ -166,7 +177,7 @@ impl Device {
             adapter,
             allocator: ManuallyDrop::new(Arc::new(Mutex::new(allocator))),
             queue: Mutex::new(queue),
-            _instance: Arc::clone(instance),
+            instance: Arc::clone(instance),
         })
     }
 }

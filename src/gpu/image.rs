@@ -17,6 +17,7 @@ pub enum Format {
     Rgba8,
     Rgba16Float,
     R32Float,
+    R32Uint,
     Rg32Uint,
     Rgba32Uint,
 }
@@ -24,7 +25,7 @@ pub enum Format {
 impl Format {
     pub fn texel_bytes(self) -> u64 {
         match self {
-            Self::Rgba8 | Self::R32Float => 4,
+            Self::Rgba8 | Self::R32Float | Self::R32Uint => 4,
             Self::Rgba16Float | Self::Rg32Uint => 8,
             Self::Rgba32Uint => 16,
         }
@@ -35,6 +36,7 @@ impl Format {
             Self::Rgba8 => vk::Format::R8G8B8A8_UNORM,
             Self::Rgba16Float => vk::Format::R16G16B16A16_SFLOAT,
             Self::R32Float => vk::Format::R32_SFLOAT,
+            Self::R32Uint => vk::Format::R32_UINT,
             Self::Rg32Uint => vk::Format::R32G32_UINT,
             Self::Rgba32Uint => vk::Format::R32G32B32A32_UINT,
         }
@@ -77,22 +79,16 @@ pub(super) const WHOLE_IMAGE: vk::ImageSubresourceRange = vk::ImageSubresourceRa
 
 impl Image {
     pub fn new_2d(gpu: &Gpu, size: UVec2, format: Format, filter: Filter) -> Result<Self> {
-        Self::new(gpu, vk::ImageViewType::TYPE_2D, size.extend(1), 1, format, filter)
+        Self::new(gpu, vk::ImageViewType::TYPE_2D, size.extend(1), format, filter)
     }
 
     pub fn new_3d(gpu: &Gpu, size: UVec3, format: Format, filter: Filter) -> Result<Self> {
-        Self::new(gpu, vk::ImageViewType::TYPE_3D, size, 1, format, filter)
+        Self::new(gpu, vk::ImageViewType::TYPE_3D, size, format, filter)
     }
 
-    /// An array of `size.z` 2D layers, each with `mips` levels.
-    pub fn new_array(
-        gpu: &Gpu,
-        size: UVec3,
-        mips: u32,
-        format: Format,
-        filter: Filter,
-    ) -> Result<Self> {
-        Self::new(gpu, vk::ImageViewType::TYPE_2D_ARRAY, size, mips, format, filter)
+    /// An array of `size.z` 2D layers.
+    pub fn new_array(gpu: &Gpu, size: UVec3, format: Format, filter: Filter) -> Result<Self> {
+        Self::new(gpu, vk::ImageViewType::TYPE_2D_ARRAY, size, format, filter)
     }
 
     pub fn size(&self) -> UVec3 {
@@ -108,7 +104,6 @@ impl Image {
         gpu: &Gpu,
         view_type: vk::ImageViewType,
         size: UVec3,
-        mips: u32,
         format: Format,
         filter: Filter,
     ) -> Result<Self> {
@@ -136,7 +131,7 @@ impl Image {
             .image_type(image_type)
             .format(format.raw())
             .extent(vk::Extent3D { width: size.x, height: size.y, depth })
-            .mip_levels(mips)
+            .mip_levels(1)
             .array_layers(layers)
             .samples(vk::SampleCountFlags::TYPE_1)
             .usage(usage);
@@ -171,13 +166,13 @@ impl Image {
                 &view.format(format.raw()).subresource_range(WHOLE_IMAGE),
                 None,
             )?;
-            image.sampler = device.create_sampler(&sampler_info(filter, mips), None)?;
+            image.sampler = device.create_sampler(&sampler_info(filter), None)?;
         }
         Ok(Self(Arc::new(image)))
     }
 }
 
-fn sampler_info(filter: Filter, mips: u32) -> vk::SamplerCreateInfo<'static> {
+fn sampler_info(filter: Filter) -> vk::SamplerCreateInfo<'static> {
     let (blend, address) = match filter {
         Filter::Nearest => (vk::Filter::NEAREST, vk::SamplerAddressMode::CLAMP_TO_EDGE),
         Filter::LinearClamp => (vk::Filter::LINEAR, vk::SamplerAddressMode::CLAMP_TO_EDGE),
@@ -189,7 +184,6 @@ fn sampler_info(filter: Filter, mips: u32) -> vk::SamplerCreateInfo<'static> {
         .address_mode_u(address)
         .address_mode_v(address)
         .address_mode_w(address)
-        .max_lod((mips - 1) as f32)
 }
 
 impl Drop for RawImage {

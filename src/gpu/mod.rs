@@ -20,6 +20,7 @@ mod instance;
 mod overlay;
 mod pipeline;
 mod shader;
+mod statistics;
 mod surface;
 mod swapchain;
 #[cfg(test)]
@@ -40,6 +41,7 @@ pub use overlay::OverlayFrame;
 pub use pipeline::Pipeline;
 pub(crate) use shader::shader_struct;
 pub use shader::{ShaderLibrary, ShaderStruct, ShaderType};
+pub use statistics::PipelineReport;
 pub use swapchain::Swapchain;
 pub use timer::PassTime;
-pub use transfer::{BufferPatches, ImagePatches};
+pub use transfer::ImagePatches;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::shader::{Interface, ShaderLibrary};
-use super::{DeviceKind, Gpu, GpuError, Result};
+use super::{Gpu, GpuError, Result};
 
 /// The least that every device offers.
 pub(super) const PUSH_CONSTANT_BYTES: usize = 128;
@@ -26,11 +26,17 @@ pub(super) struct RawPipeline {
 impl Pipeline {
     /// Compiles one of the library's `.comp` files.
     pub fn new(gpu: &Gpu, library: &ShaderLibrary, file: &str) -> Result<Self> {
-        let is_software = gpu.info().kind == DeviceKind::Software;
-        let mut spirv = library.clone().switch("IS_SOFTWARE_DRIVER", is_software).compile(file)?;
-        let interface = Interface::of(&mut spirv)
-            .map_err(|reason| GpuError::Shader(format!("{file}: {reason}")))?;
-        check_limits(gpu, &interface, file)?;
+        let (spirv, interface) = compile(gpu, library, file)?;
+        Self::create(gpu, &spirv, interface, file, vk::PipelineCreateFlags::empty())
+    }
+
+    pub(super) fn create(
+        gpu: &Gpu,
+        spirv: &[u32],
+        interface: Interface,
+        file: &str,
+        flags: vk::PipelineCreateFlags,
+    ) -> Result<Self> {
         let bindings: Vec<_> = (interface.slots.iter())
             .map(|slot| {
                 vk::DescriptorSetLayoutBinding::default()
@@ -65,18 +71,51 @@ impl Pipeline {
                 .push_constant_ranges(&push_constants);
             pipeline.layout = device.create_pipeline_layout(&layout_info, None)?;
             let module = device
-                .create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&spirv), None)?;
+                .create_shader_module(&vk::ShaderModuleCreateInfo::default().code(spirv), None)?;
             let stage = vk::PipelineShaderStageCreateInfo::default()
                 .stage(vk::ShaderStageFlags::COMPUTE)
                 .module(module)
                 .name(c"main");
-            let info =
-                vk::ComputePipelineCreateInfo::default().stage(stage).layout(pipeline.layout);
+            let info = vk::ComputePipelineCreateInfo::default()
+                .flags(flags)
+                .stage(stage)
+                .layout(pipeline.layout);
             let created = device.create_compute_pipelines(vk::PipelineCache::null(), &[info], None);
             device.destroy_shader_module(module, None);
             pipeline.raw = created.map_err(|(_, result)| result)?[0];
         }
         Ok(Self(Arc::new(pipeline)))
+    }
+}
+
+/// More images than any pass reads and writes. SwiftShader allows only 16 storage images.
+const IMAGES_OF_A_PASS: u32 = 32;
+
+/// From GLSL to SPIR-V that suits the device.
+pub(super) fn compile(
+    gpu: &Gpu,
+    library: &ShaderLibrary,
+    file: &str,
+) -> Result<(Vec<u32>, Interface)> {
+    let is_software = gpu.is_software();
+    let most_images = gpu.0.adapter.limits.max_per_stage_descriptor_storage_images;
+    let mut spirv = (library.clone())
+        .switch("IS_SOFTWARE_DRIVER", is_software)
+        .switch("READS_STORAGE_IMAGES", is_software && most_images >= IMAGES_OF_A_PASS)
+        .compile(file)?;
+    let interface = Interface::of(&mut spirv)
+        .map_err(|reason| GpuError::Shader(format!("{file}: {reason}")))?;
+    check_limits(gpu, &interface, file)?;
+
+    // `lib/resources.glsl` says what a uniform block would cost there.
+    let mut slots = interface.slots.iter();
+    match slots.find(|slot| is_software && slot.kind == vk::DescriptorType::UNIFORM_BUFFER) {
+        Some(slot) => Err(GpuError::Shader(format!(
+            "{file}: `{}` is in a uniform block, for which a software driver may compile the \
+             shader again in every frame: declare it with CONSTANTS",
+            slot.name
+        ))),
+        None => Ok((spirv, interface)),
     }
 }
 

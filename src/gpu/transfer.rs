@@ -8,6 +8,7 @@ use glam::UVec3;
 use gpu_allocator::MemoryLocation;
 
 use super::buffer::RawBuffer;
+use super::image::WHOLE_IMAGE;
 use super::{Buffer, Commands, Gpu, Image, Result};
 
 const STAGING_BLOCK_BYTES: u64 = 4 << 20;
@@ -51,31 +52,6 @@ impl Staging {
     }
 }
 
-/// New contents for stretches of a buffer that do not overlap.
-#[derive(Default)]
-pub struct BufferPatches {
-    bytes: Vec<u8>,
-    regions: Vec<vk::BufferCopy>,
-}
-
-impl BufferPatches {
-    /// Replaces the values from index `first` on.
-    pub fn push<T: NoUninit>(&mut self, first: usize, values: &[T]) {
-        if !values.is_empty() {
-            self.regions.push(vk::BufferCopy {
-                src_offset: self.bytes.len() as u64,
-                dst_offset: (first * size_of::<T>()) as u64,
-                size: size_of_val(values) as u64,
-            });
-            self.bytes.extend_from_slice(bytemuck::cast_slice(values));
-        }
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.bytes.len()
-    }
-}
-
 /// New contents for boxes of an image that do not overlap.
 #[derive(Default)]
 pub struct ImagePatches {
@@ -86,7 +62,6 @@ pub struct ImagePatches {
 struct PatchBox {
     start: usize,
     bytes: usize,
-    mip: u32,
     corner: UVec3,
     size: UVec3,
 }
@@ -94,13 +69,25 @@ struct PatchBox {
 impl ImagePatches {
     /// Replaces a box of texels, given X fastest, then Y, then Z or layer.
     pub fn push<T: NoUninit>(&mut self, corner: UVec3, size: UVec3, texels: &[T]) {
-        self.push_mip(0, corner, size, texels);
+        let start = self.bytes.len();
+        self.boxes.push(PatchBox { start, bytes: size_of_val(texels), corner, size });
+        self.bytes.extend_from_slice(bytemuck::cast_slice(texels));
     }
 
-    pub fn push_mip<T: NoUninit>(&mut self, mip: u32, corner: UVec3, size: UVec3, texels: &[T]) {
-        let start = self.bytes.len();
-        self.boxes.push(PatchBox { start, bytes: size_of_val(texels), mip, corner, size });
-        self.bytes.extend_from_slice(bytemuck::cast_slice(texels));
+    /// Replaces the texels from index `first` on, in a 2D image that holds a list in rows of `width`.
+    pub fn push_run<T: NoUninit>(&mut self, width: u32, mut first: u32, mut texels: &[T]) {
+        // The rest of a row, then whole rows, then the start of one.
+        while !texels.is_empty() {
+            let (corner, left) = (UVec3::new(first % width, first / width, 0), texels.len() as u32);
+            let size = if corner.x == 0 && left >= width {
+                UVec3::new(width, left / width, 1)
+            } else {
+                UVec3::new(left.min(width - corner.x), 1, 1)
+            };
+            let (run, rest) = texels.split_at(size.element_product() as usize);
+            self.push(corner, size, run);
+            (first, texels) = (first + size.element_product(), rest);
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -128,28 +115,17 @@ impl Readback {
 impl Commands {
     /// Replaces the start of a buffer.
     pub fn write_buffer<T: NoUninit>(&mut self, buffer: &Buffer, values: &[T]) -> Result<()> {
-        let mut patches = BufferPatches::default();
-        patches.push(0, values);
-        self.patch_buffer(buffer, &patches)
-    }
-
-    pub fn patch_buffer(&mut self, buffer: &Buffer, patches: &BufferPatches) -> Result<()> {
-        if patches.regions.is_empty() {
+        let size = size_of_val(values) as u64;
+        assert!(size <= buffer.bytes(), "more values than their buffer holds");
+        if size == 0 {
             return Ok(());
         }
-        let (source, offset) = self.staging.push(&self.gpu, &patches.bytes)?;
-        let mut regions = patches.regions.clone();
-        for region in &mut regions {
-            assert!(
-                region.dst_offset + region.size <= buffer.bytes(),
-                "a patch outside its buffer"
-            );
-            region.src_offset += offset;
-        }
+        let (source, offset) = self.staging.push(&self.gpu, bytemuck::cast_slice(values))?;
+        let region = vk::BufferCopy::default().src_offset(offset).size(size);
         self.hold(&buffer.0);
-        // SAFETY: the buffer is recording, and each region is inside both buffers, which are held.
+        // SAFETY: the buffer is recording, and the region is inside both buffers, which are held.
         unsafe {
-            self.gpu.raw().cmd_copy_buffer(self.after_barrier(), source, buffer.0.raw, &regions)
+            self.gpu.raw().cmd_copy_buffer(self.after_barrier(), source, buffer.0.raw, &[region])
         };
         Ok(())
     }
@@ -168,14 +144,16 @@ impl Commands {
         let (source, offset) = self.staging.push(&self.gpu, &patches.bytes)?;
         let regions: Vec<_> = (patches.boxes.iter())
             .map(|patch| {
-                let room = (image.size() >> patch.mip).max(UVec3::ONE).with_z(image.size().z);
-                assert!((patch.corner + patch.size).cmple(room).all(), "a patch outside its image");
+                assert!(
+                    (patch.corner + patch.size).cmple(image.size()).all(),
+                    "a patch outside its image"
+                );
                 assert_eq!(
                     patch.bytes as u64,
                     box_bytes(image, patch.size),
                     "a patch of the wrong length"
                 );
-                copy_region(image, patch.mip, patch.corner, patch.size)
+                copy_region(image, patch.corner, patch.size)
                     .buffer_offset(offset + patch.start as u64)
             })
             .collect();
@@ -194,10 +172,27 @@ impl Commands {
         Ok(())
     }
 
+    /// Fills an image of an integer format with one word.
+    pub fn clear_image(&mut self, image: &Image, word: u32) {
+        self.use_image(image);
+        let (layout, value) = (vk::ImageLayout::GENERAL, vk::ClearColorValue { uint32: [word; 4] });
+        // SAFETY: the buffer is recording, and the image is held.
+        unsafe {
+            let commands = self.after_barrier();
+            self.gpu.raw().cmd_clear_color_image(
+                commands,
+                image.0.raw,
+                layout,
+                &value,
+                &[WHOLE_IMAGE],
+            );
+        }
+    }
+
     /// Copies an image back to the host, X fastest.
     pub fn read_image(&mut self, image: &Image) -> Result<Readback> {
         self.use_image(image);
-        let region = copy_region(image, 0, UVec3::ZERO, image.size());
+        let region = copy_region(image, UVec3::ZERO, image.size());
         self.read_back(box_bytes(image, image.size()), |device, commands, target| {
             // SAFETY: the buffer is recording, the image is held, and the target has room for it.
             unsafe {
@@ -244,13 +239,13 @@ fn box_bytes(image: &Image, size: UVec3) -> u64 {
     size.as_u64vec3().element_product() * image.0.format.texel_bytes()
 }
 
-fn copy_region(image: &Image, mip: u32, corner: UVec3, size: UVec3) -> vk::BufferImageCopy {
+fn copy_region(image: &Image, corner: UVec3, size: UVec3) -> vk::BufferImageCopy {
     let ((z, depth), (layer, layers)) =
         if image.0.is_array { ((0, 1), (corner.z, size.z)) } else { ((corner.z, size.z), (0, 1)) };
     vk::BufferImageCopy::default()
         .image_subresource(vk::ImageSubresourceLayers {
             aspect_mask: vk::ImageAspectFlags::COLOR,
-            mip_level: mip,
+            mip_level: 0,
             base_array_layer: layer,
             layer_count: layers,
         })

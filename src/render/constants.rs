@@ -1,12 +1,13 @@
 //! The constants that every shader gets for one frame.
 
+use bytemuck::Zeroable;
 use farvox_world::{MaterialTable, RenderType, World};
 use glam::{IVec2, IVec3, UVec2, Vec2, Vec3};
 
 use super::history::History;
 use super::lights::ChosenLights;
 use super::residence::Residence;
-use super::{DebugView, Effect, Lens, Settings, Shot, sun};
+use super::{Lens, Settings, Shot, sun};
 use crate::gpu::shader_struct;
 use crate::stream::HeightField;
 
@@ -18,8 +19,16 @@ const TIME_PERIOD: f64 = 4096.0;
 shader_struct! {
     pub struct Frame {
         lens: Lens,
-        /// The last frame's camera, in this frame's local space and size.
-        previous_lens: Lens,
+        /// The last frame's camera, in this frame's local space. Sideways, its axes count this frame's
+        /// pixels at a depth of one metre.
+        last_eye: Vec3,
+        _pad0: u32,
+        last_forward: Vec3,
+        _pad1: u32,
+        last_right: Vec3,
+        _pad2: u32,
+        last_down: Vec3,
+        _pad3: u32,
         /// The world voxel at the origin of local space.
         anchor: IVec3,
         view_distance: f32,
@@ -59,7 +68,10 @@ shader_struct! {
         first_height_layer: i32,
         /// The world Y that no height is above.
         height_top: f32,
-        _pad: IVec2,
+        /// How many frames the full-size picture of a camera at rest holds.
+        rest_age: u32,
+        /// The angle of a pixel that textures are filtered for: smaller while the camera rests.
+        detail_angle: f32,
     }
 }
 
@@ -79,11 +91,8 @@ impl Frame {
     pub fn new(subject: Subject<'_>, settings: &Settings, shot: &Shot, history: History) -> Self {
         let Subject { world, residence, materials, lights, object_reach, texture_side } = subject;
         let (size, anchor) = (shot.render_size(), shot.camera.anchor());
-        let History { last_shot, index, age, target_age } = history;
+        let History { last_shot, index, age, target_age, rest_age } = history;
         let last_shot = last_shot.filter(|_| age > 0).unwrap_or(*shot);
-        let is_jittered = settings.effects.has(Effect::AntiAliasing)
-            && !settings.exact
-            && settings.view == DebugView::Lit;
         let sun_direction = sun::sun_direction(shot.time_of_day);
         let water = materials.find("water").or_else(|| {
             materials.iter().find_map(|(id, material)| {
@@ -95,9 +104,13 @@ impl Frame {
         let to_objects = (object_reach / FADE_START).min(Settings::DEFAULT_VIEW_DISTANCE);
         let view_distance =
             residence.view_distance().max(settings.view_distance.map_or(to_objects, |_| 0.0));
+        let last_lens = last_shot.camera.lens(size, anchor);
         Self {
             lens: shot.camera.lens(size, anchor),
-            previous_lens: last_shot.camera.lens(size, anchor),
+            last_eye: last_lens.origin,
+            last_forward: last_shot.camera.forward().as_vec3(),
+            last_right: last_lens.right / last_lens.pixel_angle.powi(2),
+            last_down: last_lens.down / last_lens.pixel_angle.powi(2),
             anchor,
             view_distance: view_distance as f32,
             sun_direction,
@@ -105,7 +118,11 @@ impl Frame {
             light_direction: sun::light_direction(sun_direction),
             time_step: (shot.time - last_shot.time).abs() as f32,
             size: size.as_ivec2(),
-            jitter: if is_jittered { jitter(index) } else { Vec2::ZERO },
+            jitter: match shot.rest_size {
+                _ if !settings.is_jittered() => Vec2::ZERO,
+                None => jitter(index),
+                Some(_) => rest_jitter(rest_age),
+            },
             index,
             history_age: age,
             target_age,
@@ -120,7 +137,9 @@ impl Frame {
             lit_reach: lights.lit_reach,
             first_height_layer: heights.map_or(0, |heights| heights.first_layer(anchor).into()),
             height_top: heights.map_or(0.0, HeightField::top),
-            _pad: IVec2::ZERO,
+            rest_age,
+            detail_angle: shot.camera.lens(shot.rest_size.unwrap_or(size), anchor).pixel_angle,
+            ..Zeroable::zeroed()
         }
     }
 }
@@ -129,4 +148,18 @@ impl Frame {
 fn jitter(index: u32) -> Vec2 {
     let bits = UVec2::new(0xc13f_a9a9, 0x91e1_0da5).wrapping_mul(UVec2::splat(index)).as_ivec2();
     bits.as_vec2() / 2_f32.powi(32)
+}
+
+/// The same for a camera at rest: Halton's sequence. Shaders' random numbers follow R2 from frame to frame,
+/// so with that each full-size pixel would get the same ones every time.
+fn rest_jitter(index: u32) -> Vec2 {
+    let mirrored_digits = |base: u32| {
+        let digits =
+            std::iter::successors(Some(index), |rest| Some(rest / base).filter(|&rest| rest > 0));
+        (1..)
+            .zip(digits)
+            .map(|(place, rest)| (rest % base) as f32 / (base as f32).powi(place))
+            .sum()
+    };
+    Vec2::new(mirrored_digits(2), mirrored_digits(3)) - 0.5
 }

@@ -2,60 +2,35 @@
 
 use bytemuck::NoUninit;
 use farvox_world::VoxelBox;
-use glam::UVec2;
+use glam::{UVec2, UVec3};
 use rustc_hash::FxHashMap;
 
 use super::Shot;
-use super::tile_lists::{TileList, tile_counts};
-use crate::gpu::{
-    Bindings, Buffer, Commands, Filter, Format, Gpu, Image, Pipeline, Result, ShaderLibrary,
-};
-
-/// One compute shader, and the name under which its time is shown.
-pub struct Pass {
-    pub label: &'static str,
-    pub pipeline: Pipeline,
-}
-
-/// Compiles passes.
-pub struct PassCompiler<'a> {
-    pub gpu: &'a Gpu,
-    pub library: ShaderLibrary,
-}
-
-impl PassCompiler<'_> {
-    pub fn pass(&self, label: &'static str, file: &str) -> Result<Pass> {
-        Ok(Pass { label, pipeline: Pipeline::new(self.gpu, &self.library, file)? })
-    }
-
-    /// A compiler with one more macro switched.
-    pub fn with(&self, name: &'static str, is_on: bool) -> Self {
-        let mut library = self.library.clone();
-        library.switch(name, is_on);
-        Self { gpu: self.gpu, library }
-    }
-
-    /// A pass that is switched off is never compiled, and costs nothing.
-    pub fn pass_if(&self, is_on: bool, label: &'static str, file: &str) -> Result<Option<Pass>> {
-        is_on.then(|| self.pass(label, file)).transpose()
-    }
-}
+use super::compiler::Pass;
+use super::queues::{Queue, Queues, TILE_SIDE, batch_counts};
+use crate::gpu::{Bindings, Buffer, Commands, Filter, Format, Gpu, Image, Result};
 
 /// An image that passes write and read, under the name that shaders sample it by.
 #[derive(Clone, Copy)]
 pub struct Target(pub &'static str, pub Format);
 
-/// The targets that have been used so far.
+/// What the frames so far have needed. Passes make nothing until they are first recorded.
 #[derive(Default)]
-pub struct Targets(FxHashMap<&'static str, Image>);
+pub struct Targets {
+    images: FxHashMap<&'static str, Image>,
+    buffers: FxHashMap<&'static str, Buffer>,
+    pub pixel_queues: Option<Queues>,
+    pub face_queue: Option<Queues>,
+}
 
 impl Targets {
     pub fn get(&self, Target(name, _): Target) -> Option<&Image> {
-        self.0.get(name)
+        self.images.get(name)
     }
 
     pub fn bytes(&self) -> u64 {
-        self.0.values().map(Image::bytes).sum()
+        let queues = self.pixel_queues.iter().chain(&self.face_queue).map(Queues::bytes);
+        self.images.values().map(Image::bytes).chain(queues).sum()
     }
 }
 
@@ -64,7 +39,7 @@ pub struct FrameRecorder<'a> {
     pub commands: &'a mut Commands,
     pub bindings: Bindings,
     pub targets: &'a mut Targets,
-    pub tile_lists: &'a Buffer,
+    pub queues: Queues,
     pub shot: &'a Shot,
     /// How many frames the history holds; 0 where it is not to be used.
     pub history_age: u32,
@@ -84,23 +59,30 @@ impl FrameRecorder<'_> {
     }
 
     /// Offers a target to shaders. It is made anew, with nothing valid in it, if its size has changed.
-    pub fn image(&mut self, target @ Target(name, format): Target, size: UVec2) -> Result<Image> {
-        let image = match self.targets.get(target).filter(|image| image.size() == size.extend(1)) {
+    pub fn image(&mut self, target: Target, size: UVec2) -> Result<Image> {
+        self.volume(target, size.extend(1))
+    }
+
+    /// The same for a target that has a third dimension, unless that is 1.
+    pub fn volume(&mut self, target @ Target(name, format): Target, size: UVec3) -> Result<Image> {
+        let can_blend = matches!(format, Format::Rgba8 | Format::Rgba16Float);
+        let filter = if can_blend { Filter::LinearClamp } else { Filter::Nearest };
+        let image = match self.targets.get(target).filter(|image| image.size() == size) {
             Some(image) => image.clone(),
-            None => {
-                let can_blend = matches!(format, Format::Rgba8 | Format::Rgba16Float);
-                let image = Image::new_2d(
-                    self.gpu,
-                    size,
-                    format,
-                    if can_blend { Filter::LinearClamp } else { Filter::Nearest },
-                )?;
-                self.targets.0.insert(name, image.clone());
-                image
-            }
+            None if size.z == 1 => Image::new_2d(self.gpu, size.truncate(), format, filter)?,
+            None => Image::new_3d(self.gpu, size, format, filter)?,
         };
+        self.targets.images.insert(name, image.clone());
         self.bindings.set(name, &image);
         Ok(image)
+    }
+
+    /// Offers shaders a buffer for one `T`, which lasts from frame to frame.
+    pub fn buffer<T>(&mut self, name: &'static str) -> Result<Buffer> {
+        let buffer = Buffer::reusing::<T>(self.gpu, self.targets.buffers.remove(name), 1)?;
+        self.targets.buffers.insert(name, buffer.clone());
+        self.bindings.set(name, &buffer);
+        Ok(buffer)
     }
 
     /// Offers what `target` held in the last frame as `previous`.
@@ -110,9 +92,9 @@ impl FrameRecorder<'_> {
         previous: &'static str,
         size: UVec2,
     ) -> Result<()> {
-        let images = [self.targets.0.remove(target.0), self.targets.0.remove(previous)];
+        let images = [self.targets.images.remove(target.0), self.targets.images.remove(previous)];
         let swapped = [previous, target.0].into_iter().zip(images);
-        self.targets.0.extend(swapped.filter_map(|(name, image)| Some((name, image?))));
+        self.targets.images.extend(swapped.filter_map(|(name, image)| Some((name, image?))));
         self.image(Target(previous, target.1), size).map(drop)
     }
 
@@ -129,45 +111,45 @@ impl FrameRecorder<'_> {
         size: UVec2,
         constants: &impl NoUninit,
     ) -> Result<Image> {
-        let image = self.image(target, size)?;
-        self.bindings.set("target", &image);
+        let image = self.aim_at(target, size)?;
         self.commands.pass(pass.label);
-        self.commands.dispatch_with(&pass.pipeline, &self.bindings, constants, image.size())?;
+        self.commands.dispatch_with(pass.pipeline(), &self.bindings, constants, image.size())?;
         Ok(image)
     }
 
-    /// [`FrameRecorder::draw`] for a pass that may be switched off.
-    pub fn draw_if_on(&mut self, pass: Option<&Pass>, target: Target, size: UVec2) -> Result<()> {
-        pass.map_or(Ok(()), |pass| self.draw(pass, target, size).map(drop))
+    /// [`FrameRecorder::draw`] for a pass whose invocations each have a run of pixels, as `lib/tiles.glsl`
+    /// lays them out.
+    pub fn draw_runs(&mut self, pass: &Pass, target: Target, size: UVec2) -> Result<Image> {
+        let image = self.aim_at(target, size)?;
+        let run = if self.gpu.is_software() { 8 } else { 1 };
+        let width = size.x.div_ceil(run * TILE_SIDE) * TILE_SIDE;
+        self.run(pass, UVec3::new(width, size.y, 1)).map(|()| image)
     }
 
-    /// Runs a pass, unless it is switched off, on the tiles of a full-size `target` that are in `list`.
-    pub fn draw_tiles(
-        &mut self,
-        pass: Option<&Pass>,
-        target: Target,
-        list: TileList,
-    ) -> Result<()> {
-        let Some(pass) = pass else { return Ok(()) };
-        let image = self.image(target, self.size())?;
-        self.bindings.set("target", &image);
+    /// Makes `target` what shaders call `target`.
+    pub fn aim_at(&mut self, target: Target, size: UVec2) -> Result<Image> {
+        self.image(target, size).inspect(|image| _ = self.bindings.set("target", image))
+    }
+
+    /// The same for a target of integers, which is filled with zeros.
+    pub fn aim_at_cleared(&mut self, target: Target, size: UVec2) -> Result<()> {
+        self.aim_at(target, size).map(|image| self.commands.clear_image(&image, 0))
+    }
+
+    /// Runs a pass once for each pixel in `queue`.
+    pub fn run_queue(&mut self, pass: &Pass, queue: Queue) -> Result<()> {
         self.commands.pass(pass.label);
-        self.commands.dispatch_indirect(
-            &pass.pipeline,
-            &self.bindings,
-            self.tile_lists,
-            list.header_offset(),
-        )
+        self.queues.dispatch(self.commands, pass.pipeline(), &self.bindings, queue as u32, &0_u32)
     }
 
-    /// Runs a pass that fills tile lists, once for each tile.
-    pub fn list_tiles(&mut self, pass: &Pass) -> Result<()> {
-        self.run(pass, tile_counts(self.size()))
+    /// Runs a pass once for each batch of pixels.
+    pub fn run_batches(&mut self, pass: &Pass) -> Result<()> {
+        self.run(pass, batch_counts(self.gpu, self.size()).extend(1))
     }
 
-    /// Runs a pass that writes no target on `extent` invocations.
-    pub fn run(&mut self, pass: &Pass, extent: UVec2) -> Result<()> {
+    /// Runs a pass on `extent` invocations.
+    pub fn run(&mut self, pass: &Pass, extent: UVec3) -> Result<()> {
         self.commands.pass(pass.label);
-        self.commands.dispatch(&pass.pipeline, &self.bindings, extent.extend(1))
+        self.commands.dispatch(pass.pipeline(), &self.bindings, extent)
     }
 }

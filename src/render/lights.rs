@@ -3,14 +3,15 @@
 use std::f32::consts::PI;
 
 use farvox_world::{MaterialTable, Shape};
-use glam::{DVec3, Vec3};
+use glam::{DVec3, UVec2, Vec3};
 
 use super::Shot;
-use crate::gpu::shader_struct;
+use crate::gpu::{self, Commands, Filter, Format, Gpu, Image, shader_struct};
 use crate::scene;
 use crate::stream::Lamp;
 
-pub const MAX_LIGHTS: usize = 32;
+const TEXELS_PER_LIGHT: u32 = 2;
+const MAX_LIGHTS: usize = 32;
 /// A light's range ends where it would make a white wall this bright.
 const FAINTEST_RADIANCE: f32 = 0.0016;
 const MAX_LAMP_RANGE: f32 = 48.0;
@@ -86,6 +87,18 @@ pub struct ChosenLights {
 }
 
 impl ChosenLights {
+    /// An image with room for them, as `shaders/lib/lights.glsl` reads it.
+    pub fn new_image(gpu: &Gpu) -> gpu::Result<Image> {
+        let size = UVec2::new(TEXELS_PER_LIGHT * MAX_LIGHTS as u32, 1);
+        Image::new_2d(gpu, size, Format::Rgba32Uint, Filter::Nearest)
+    }
+
+    pub fn upload(&self, commands: &mut Commands, image: &Image) -> gpu::Result<()> {
+        let mut lights = self.lights.clone();
+        lights.resize(MAX_LIGHTS, Light { range: 1.0, ..bytemuck::Zeroable::zeroed() });
+        commands.write_image(image, &lights)
+    }
+
     pub fn new(
         lamps: &[Lamp],
         placed: &[PointLight],
@@ -130,7 +143,7 @@ impl ChosenLights {
 
 #[cfg(test)]
 mod tests {
-    use glam::{IVec3, UVec2};
+    use glam::IVec3;
 
     use super::*;
     use crate::render::Camera;

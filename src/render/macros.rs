@@ -1,36 +1,35 @@
 //! What holds for every shader of a set of pipelines: its macros and its structs.
 
 use super::constants::Frame;
-use super::lights::{Light, MAX_LIGHTS};
+use super::lights::Light;
+use super::queues::Queues;
 use super::settings::{DebugView, Effect, Output, Settings};
-use super::tile_lists::TileList;
-use super::{Lens, materials};
+use super::{Lens, materials, noise};
 use crate::gpu::{self, ShaderLibrary};
-use crate::stream::Resident;
+use crate::stream::Layout;
 
 /// The shaders, set up for these settings and this kind of resident world.
-pub fn shader_library(settings: &Settings, resident: &Resident) -> gpu::Result<ShaderLibrary> {
+pub fn shader_library(settings: &Settings, layout: Layout) -> gpu::Result<ShaderLibrary> {
     let mut library = ShaderLibrary::embedded();
     if let Some(folder) = &settings.shader_folder {
         library.override_from(folder)?;
     }
     settings.kernel.configure(&mut library)?;
-    resident.configure(&mut library);
+    layout.configure(&mut library);
     materials::configure(&mut library);
-    TileList::configure(&mut library);
-    library
-        .declare::<Lens>()
-        .declare::<Frame>()
-        .declare::<Light>()
-        .define("MAX_LIGHTS", MAX_LIGHTS);
+    noise::configure(&mut library);
+    Queues::configure(&mut library);
+    library.declare::<Lens>().declare::<Frame>().declare::<Light>();
 
     for (effect, name, _) in Effect::TABLE {
-        library.switch(name, is_active(effect, settings, resident));
+        library.switch(name, is_active(effect, settings, layout));
     }
+    library.switch("IS_PATH_TRACED", settings.path_traced);
     library.switch("IS_STILL", settings.output == Output::Still);
     library.switch("LINEAR_OUTPUT", settings.output == Output::RealTime { is_linear: true });
     library.switch("HEIGHT_RAMP", settings.height_ramp).define("DEBUG_VIEW", settings.view as u32);
     library
+        .define("VIEW_LIT", DebugView::Lit as u32)
         .define("VIEW_STEPS", DebugView::Steps as u32)
         .define("VIEW_NORMALS", DebugView::Normals as u32);
     library
@@ -50,11 +49,11 @@ pub fn shader_library(settings: &Settings, resident: &Resident) -> gpu::Result<S
 }
 
 /// Whether an effect is switched on, and has what it needs.
-pub fn is_active(effect: Effect, settings: &Settings, resident: &Resident) -> bool {
+pub fn is_active(effect: Effect, settings: &Settings, layout: Layout) -> bool {
     let has_what_it_needs = match effect {
-        Effect::SkyLight => resident.grid.is_some(),
-        Effect::Indirect => is_active(Effect::SkyLight, settings, resident),
-        Effect::Mist => resident.heights.is_some(),
+        Effect::SkyLight => layout.has_voxels(),
+        Effect::Indirect => is_active(Effect::SkyLight, settings, layout),
+        Effect::Mist => layout.heights.is_some(),
         _ => true,
     };
     settings.effects.has(effect) && has_what_it_needs

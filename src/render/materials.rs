@@ -27,6 +27,7 @@ pub fn configure(library: &mut ShaderLibrary) {
         ("TYPE_CUT_OUT", RenderType::CutOut),
         ("TYPE_GLASS", RenderType::Glass),
         ("TYPE_WATER", RenderType::Water),
+        ("TYPE_EMISSIVE", RenderType::Emissive),
     ];
     let shapes = [
         ("SHAPE_CUBE", Shape::Cube),

@@ -2,14 +2,18 @@
 
 use std::f32::consts::TAU;
 
-use glam::{IVec2, IVec3, UVec2, UVec3, Vec2, Vec3};
+use glam::{IVec2, IVec3, Vec2, Vec3};
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::gpu::{self, Commands, Filter, Format, Gpu, Image};
+use crate::gpu::{self, Commands, Filter, Format, Gpu, Image, ShaderLibrary};
 
 const SIDE_2D: i32 = 256;
 const SIDE_3D: i32 = 48;
+
+pub fn configure(library: &mut ShaderLibrary) {
+    library.define("NOISE_2D_SIDE", SIDE_2D).define("NOISE_3D_SIDE", SIDE_3D);
+}
 
 /// Three unrelated numbers from 0 to 1 for a point of a lattice.
 pub fn random(point: IVec3, seed: u64) -> Vec3 {
@@ -29,10 +33,7 @@ pub fn upload_2d(gpu: &Gpu, commands: &mut Commands) -> gpu::Result<Image> {
             [at(x, y), slope.x, slope.y, second[index as usize]].map(|value| to_byte(0.5 + value))
         })
         .collect();
-    let image =
-        Image::new_2d(gpu, UVec2::splat(SIDE_2D as u32), Format::Rgba8, Filter::LinearRepeat)?;
-    commands.write_image(&image, &texels)?;
-    Ok(image)
+    upload(gpu, commands, IVec3::new(SIDE_2D, SIDE_2D, 1), &texels)
 }
 
 /// `noise_3d` of `shaders/clouds.comp`.
@@ -51,10 +52,38 @@ pub fn upload_3d(gpu: &Gpu, commands: &mut Commands) -> gpu::Result<Image> {
         ]
     };
     let texels: Vec<[u8; 4]> = (0..SIDE_3D.pow(3)).into_par_iter().map(texel).collect();
-    let image =
-        Image::new_3d(gpu, UVec3::splat(SIDE_3D as u32), Format::Rgba8, Filter::LinearRepeat)?;
-    commands.write_image(&image, &texels)?;
-    Ok(image)
+    upload(gpu, commands, IVec3::splat(SIDE_3D), &texels)
+}
+
+/// For a GPU to filter, or else with all that a software driver would blend in each texel.
+fn upload(
+    gpu: &Gpu,
+    commands: &mut Commands,
+    size: IVec3,
+    texels: &[[u8; 4]],
+) -> gpu::Result<Image> {
+    let new_image = |format, filter| match size.z {
+        1 => Image::new_2d(gpu, size.truncate().as_uvec2(), format, filter),
+        _ => Image::new_3d(gpu, size.as_uvec3(), format, filter),
+    };
+    if !gpu.is_software() {
+        let image = new_image(Format::Rgba8, Filter::LinearRepeat)?;
+        return commands.write_image(&image, texels).map(|()| image);
+    }
+    // Four corners of four channels, or eight of two.
+    let corner_bits = if size.z == 1 { 2 } else { 3 };
+    let cell_corners = |index: i32| -> [u8; 16] {
+        let cell = IVec3::new(index % size.x, index / size.x % size.y, index / (size.x * size.y));
+        std::array::from_fn(|byte| {
+            let corner = (cell + (IVec3::splat(byte as i32) >> IVec3::new(0, 1, 2) & 1)) % size;
+            texels[(corner.x + size.x * (corner.y + size.y * corner.z)) as usize]
+                [byte >> corner_bits]
+        })
+    };
+    let cells: Vec<[u8; 16]> =
+        (0..size.element_product()).into_par_iter().map(cell_corners).collect();
+    let image = new_image(Format::Rgba32Uint, Filter::Nearest)?;
+    commands.write_image(&image, &cells).map(|()| image)
 }
 
 fn to_byte(value: f32) -> u8 {

@@ -5,14 +5,14 @@ use std::cell::Cell;
 use glam::UVec2;
 
 use super::Lens;
-use super::tile_lists::tile_counts;
-use crate::gpu::{self, Bindings, Buffer, Commands, Gpu, Pipeline, ShaderLibrary};
+use super::compiler::{Pass, PassCompiler};
+use super::queues::{padded_side, tile_counts};
+use crate::gpu::{self, Bindings, Commands, Filter, Format, Gpu, Image, ShaderLibrary};
 
 pub struct Prepass {
-    pipeline: Pipeline,
-    /// Kept for as long as it is large enough.
-    planes: Cell<Option<Buffer>>,
-    gpu: Gpu,
+    pass: Pass,
+    /// Kept for as long as it has the right size.
+    planes: Cell<Option<Image>>,
 }
 
 #[derive(Clone, Copy, bytemuck::NoUninit)]
@@ -23,33 +23,38 @@ struct Constants {
 }
 
 impl Prepass {
+    pub const LABEL: &str = "prepass";
+
     /// Makes `start_distance` in `lib/prepass.glsl` read this pass's results.
     pub fn configure(library: &mut ShaderLibrary) {
         library.switch("HAS_PREPASS", true);
     }
 
-    /// `library` must have been configured for the grid.
-    pub fn new(gpu: &Gpu, library: &ShaderLibrary) -> gpu::Result<Self> {
-        let pipeline = Pipeline::new(gpu, library, "prepass.comp")?;
-        Ok(Self { pipeline, planes: Cell::default(), gpu: gpu.clone() })
+    /// The compiler's library must have been configured for the grid.
+    pub fn new(compiler: &PassCompiler) -> Self {
+        Self { pass: compiler.pass(Self::LABEL, "prepass.comp"), planes: Cell::default() }
     }
 
-    /// Serves rays through any point of the pixels of an image of `size`, so they may be jittered.
+    /// Serves rays through any point of the pixels of an image of `size`, so they may be jittered. It fills
+    /// [`Queue::VoxelTiles`](super::Queue::VoxelTiles), which must be bound and empty.
     pub fn record(
         &self,
+        gpu: &Gpu,
         commands: &mut Commands,
         bindings: &mut Bindings,
         lens: Lens,
         size: UVec2,
     ) -> gpu::Result<()> {
         let tiles = tile_counts(size);
-        let count = tiles.element_product() as usize;
-        let planes = Buffer::reusing::<u32>(&self.gpu, self.planes.take(), count)?;
+        let padded = tiles.map(padded_side);
+        let kept = self.planes.take().filter(|planes| planes.size() == padded.extend(1));
+        let new = || Image::new_2d(gpu, padded, Format::R32Uint, Filter::Nearest);
+        let planes = kept.map_or_else(new, Ok)?;
         bindings.set("start_planes", &planes);
         self.planes.set(Some(planes));
-        commands.pass("prepass");
+        commands.pass(Self::LABEL);
         commands.dispatch_with(
-            &self.pipeline,
+            self.pass.pipeline(),
             bindings,
             &Constants { lens, tiles },
             tiles.extend(1),

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use farvox_world::{VoxelBox, World};
 
 use super::constants::{Frame, Subject};
-use super::frame::{FrameRecorder, Targets};
+use super::frame::{FrameRecorder, Target, Targets};
 use super::history::History;
-use super::lights::{ChosenLights, Light, MAX_LIGHTS};
+use super::lights::ChosenLights;
 use super::materials::GpuMaterials;
-use super::passes::{HITS, Passes};
+use super::passes::Passes;
+use super::queues::{Queue, Queues};
 use super::residence::Residence;
 use super::textures::TextureSet;
-use super::tile_lists::empty_lists;
 use super::{Camera, Effect, Objects, Output, Settings, Shot, noise};
 use crate::gpu::{Bindings, Buffer, Commands, Gpu, Image};
 use crate::stream::{Progress, StreamStats};
@@ -26,13 +26,12 @@ pub struct Renderer {
     objects: Objects,
     passes: Passes,
     targets: Targets,
-    tile_lists: Option<Buffer>,
     textures: TextureSet,
     materials: Option<GpuMaterials>,
     /// The resources that never change.
     bindings: Bindings,
     frame_buffer: Buffer,
-    light_buffer: Buffer,
+    lights: Image,
     history: History,
 }
 
@@ -52,28 +51,26 @@ impl Renderer {
             bindings.set("noise_2d", &noise::upload_2d(gpu, commands)?);
             TextureSet::upload(gpu, commands, settings.texture_folder.as_deref())
         })?;
-        let (frame_buffer, light_buffer) =
-            (Buffer::of::<Frame>(gpu, 1)?, Buffer::of::<Light>(gpu, MAX_LIGHTS)?);
+        let (frame_buffer, lights) = (Buffer::of::<Frame>(gpu, 1)?, ChosenLights::new_image(gpu)?);
         bindings
             .set("frame", &frame_buffer)
-            .set("lights", &light_buffer)
+            .set("lights", &lights)
             .set("material_textures", &textures.image);
 
         let residence = Residence::new(gpu, &world, &settings, camera, progress)?;
         Ok(Self {
-            passes: Passes::new(gpu, &settings, &residence.resident, &objects)?,
+            passes: Passes::new(gpu, &settings, residence.resident.layout(), &objects)?,
             objects,
             gpu: gpu.clone(),
             world,
             settings,
             residence,
             targets: Targets::default(),
-            tile_lists: None,
             textures,
             materials: None,
             bindings,
             frame_buffer,
-            light_buffer,
+            lights,
             history: History::default(),
         })
     }
@@ -95,7 +92,7 @@ impl Renderer {
             settings.user_shader.as_deref(),
         )?;
         let compile = |residence: &Residence| {
-            Passes::new(&self.gpu, &settings, &residence.resident, &objects)
+            Passes::new(&self.gpu, &settings, residence.resident.layout(), &objects)
         };
         // Mistakes in shaders show before the world is given up.
         let mut passes = compile(&self.residence)?;
@@ -171,9 +168,9 @@ impl Renderer {
         Ok(self.record_frame(commands, shot, true)?.expect("the frame is shown"))
     }
 
-    /// What the primary rays of the last frame met.
-    pub(super) fn hits(&self) -> Option<&Image> {
-        self.targets.get(HITS)
+    /// One of the images that the last frame has left.
+    pub(super) fn target(&self, target: Target) -> Option<&Image> {
+        self.targets.get(target)
     }
 
     pub(super) fn record_frame(
@@ -206,7 +203,7 @@ impl Renderer {
                 shot,
             );
         }
-        commands.write_buffer(&self.light_buffer, &lights.lights)?;
+        lights.upload(commands, &self.lights)?;
         let subject = Subject {
             world: &self.world,
             residence: &self.residence,
@@ -220,9 +217,9 @@ impl Renderer {
         bindings.set("material_table", &materials.image);
         self.residence.resident.bind(commands, &mut bindings, shot.camera.anchor())?;
 
-        let tile_lists =
-            empty_lists(&self.gpu, commands, self.tile_lists.take(), shot.render_size())?;
-        bindings.set("tile_lists", &tile_lists);
+        let (kept, pixels) = (&mut self.targets.pixel_queues, shot.render_size().element_product());
+        let queues =
+            Queues::emptied(&self.gpu, commands, &mut bindings, kept, Queue::COUNT, pixels)?;
 
         let (history_age, is_still) = (self.history.age, self.settings.output == Output::Still);
         let mut frame = FrameRecorder {
@@ -230,7 +227,7 @@ impl Renderer {
             commands,
             bindings,
             targets: &mut self.targets,
-            tile_lists: self.tile_lists.insert(tile_lists),
+            queues,
             shot,
             history_age,
             is_still,

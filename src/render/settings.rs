@@ -197,6 +197,16 @@ impl Settings {
         }
     }
 
+    /// Whether the frames are jittered and blended as a moving picture, so that they can add up to a larger
+    /// one while the camera rests.
+    pub fn sharpens_at_rest(&self) -> bool {
+        self.output != Output::Still && self.is_jittered()
+    }
+
+    pub(super) fn is_jittered(&self) -> bool {
+        self.effects.has(Effect::AntiAliasing) && !self.exact && self.view == DebugView::Lit
+    }
+
     pub(super) fn budget_bytes(&self, gpu: &Gpu) -> u64 {
         self.budget_bytes.unwrap_or_else(|| default_budget_bytes(gpu))
     }

@@ -3,7 +3,7 @@
 use glam::UVec2;
 
 use super::Camera;
-use super::tile_lists::{TILE_SIDE, TileList, tile_counts};
+use super::queues::{Queues, TILE_SIDE, tile_counts};
 use crate::gpu::Gpu;
 
 /// All that may change from one frame to the next.
@@ -14,6 +14,9 @@ pub struct Shot {
     pub size: UVec2,
     /// Rays are traced at this share of the size.
     pub render_scale: f64,
+    /// While the camera rests: the size at which the frames add up to the finished picture, in place of
+    /// `size`. It needs anti-aliasing, and is passed over without.
+    pub rest_size: Option<UVec2>,
     /// In seconds, for all that moves.
     pub time: f64,
     /// In hours: the sun rises at 6 and sets at 18.
@@ -30,6 +33,7 @@ impl Shot {
             camera,
             size,
             render_scale: 1.0,
+            rest_size: None,
             time: 0.0,
             time_of_day: Self::DEFAULT_TIME_OF_DAY,
             carries_light: false,
@@ -47,9 +51,9 @@ impl Shot {
         );
         let tiles = tile_counts(UVec2::new(width, height));
         let pixels = (TILE_SIDE * tiles).as_u64vec2().element_product();
-        let millions = TileList::MAX_PIXELS / 1_000_000;
+        let millions = Queues::MAX_ENTRIES / 1_000_000;
         anyhow::ensure!(
-            pixels <= TileList::MAX_PIXELS,
+            pixels <= Queues::MAX_ENTRIES,
             "{width}x{height} is over the limit of {millions} million pixels: choose a smaller size"
         );
         Ok(())

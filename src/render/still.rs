@@ -7,7 +7,7 @@ use farvox_world::World;
 use farvox_world::internal::linear_to_srgb;
 use glam::UVec2;
 
-use super::passes::hit_distance;
+use super::passes::{HIT_DISTANCES, hit_distance};
 use super::{Camera, DebugView, Error, Output, Picture, Quality, Renderer, Settings, Shot};
 use crate::gpu::{Commands, Gpu, GpuOptions, PassTime};
 use crate::stream::Progress;
@@ -97,7 +97,10 @@ impl Renderer {
                 }
                 // Only the first frame's rays pass through the middles of the pixels.
                 if frame == 1 {
-                    hits = self.hits().map(|hits| commands.read_image(hits)).transpose()?;
+                    hits = self
+                        .target(HIT_DISTANCES)
+                        .map(|hits| commands.read_image(hits))
+                        .transpose()?;
                 }
                 anyhow::Ok(())
             })?;

@@ -6,7 +6,7 @@ use super::clipmap::ClipmapShape;
 use super::height_field::HeightField;
 use super::octree::{MIN_DETAIL, OctreeShape};
 use super::pack::Texel;
-use super::pool::{PoolSize, SLOT_BYTES};
+use super::pool::{PoolLimits, PoolSize, SLOT_BYTES};
 use crate::gpu::Gpu;
 
 pub const MIN_BUDGET_MIB: u64 = 16;
@@ -64,6 +64,7 @@ pub fn fit_octree(
         let chunks = world.chunk_positions(0).volume().saturating_add(SPARE_CHUNKS);
         pool_bytes = pool_bytes.min(chunks.saturating_mul(4 * SLOT_BYTES));
     }
-    let record_bytes = (pool_bytes / 100 * (100 - BRICK_PERCENT)).min(gpu.max_buffer_bytes());
-    (shape, PoolSize::at_most(pool_bytes - record_bytes, record_bytes, gpu.max_image_3d()))
+    let limits = PoolLimits::of(gpu);
+    let record_bytes = (pool_bytes / 100 * (100 - BRICK_PERCENT)).min(limits.most_record_bytes());
+    (shape, limits.at_most(pool_bytes - record_bytes, record_bytes))
 }

@@ -4,7 +4,7 @@
 //! every tile of its new place is ready, so the GPU never sees a gap.
 
 use farvox_world::internal::{
-    HeightSample, HeightTile, MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, TileKey, linear_to_srgb,
+    HeightSample, HeightTile, MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, TileKey,
 };
 use farvox_world::{Material, MaterialId, MaterialTable, VoxelBox};
 use glam::{DVec3, IVec2, IVec3, UVec3, Vec3, Vec3Swizzles};
@@ -55,7 +55,7 @@ pub fn surface_height(sample: &HeightSample) -> f32 {
 /// A tile as the GPU holds it.
 pub struct PackedTile {
     heights: Vec<f32>,
-    /// sRGB, and the share that is forest.
+    /// The square root of the linear colour, and the share that is forest.
     colours: Vec<[u8; 4]>,
 }
 
@@ -73,7 +73,8 @@ impl PackedTile {
                         let canopy = CANOPY_SHADE * colour_of(sample.canopy_material);
                         let mixed =
                             colour_of(sample.material).lerp(canopy, f32::from(cover_step) / 255.0);
-                        let [red, green, blue] = mixed.to_array().map(linear_to_srgb);
+                        let [red, green, blue] =
+                            mixed.to_array().map(|light| (255.0 * light.sqrt()).round() as u8);
                         [red, green, blue, cover_step]
                     });
                 (surface_height(sample), *colour)

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::grid::{GridPlacement, GridUpdate, MAX_LEVELS, MAX_TABLE_SIDE, VoxelGrid};
 use super::lamps::{Lamp, LampFinder};
 use super::pack::{PackedChunk, Texel};
-use super::pool::{Pool, PoolSize, SLOT_BYTES};
+use super::pool::{Pool, PoolLimits, SLOT_BYTES};
 use super::table::{Entry, Table, TableMirror};
 use super::{Progress, distance_to};
 use crate::gpu::{Commands, Gpu};
@@ -145,13 +145,10 @@ impl ExactGrid {
         let mut table = Table::new(interior, Entry::Beyond);
         ensure!(table.size().max_element() <= MAX_TABLE_SIDE, too_large(interior));
         let table_bytes = table.size().as_u64vec3().element_product() * size_of::<Texel>() as u64;
-        let size = PoolSize::at_least(slots, record_words, gpu.max_image_3d())
-            .filter(|_| 4 * record_words <= gpu.max_buffer_bytes())
-            .context(
-                "every voxel in view is more than this device can hold: lower --view-distance",
-            )?;
-        let pool_bytes = u64::from(size.slots.element_product()) * SLOT_BYTES + 4 * record_words;
-        ensure!(table_bytes + pool_bytes <= budget_bytes, over_budget());
+        let size = PoolLimits::of(gpu).at_least(slots, record_words).context(
+            "every voxel in view is more than this device can hold: lower --view-distance",
+        )?;
+        ensure!(table_bytes + size.bytes() <= budget_bytes, over_budget());
 
         let grid = VoxelGrid::new(gpu, 1, table.size(), size)?;
         let mut exact = Self { grid, solid_voxels: 0, lamps: Vec::new() };

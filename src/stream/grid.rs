@@ -5,7 +5,7 @@ use farvox_world::VoxelBox;
 use farvox_world::internal::{CHUNK_SHIFT, MAX_LOD};
 use glam::{IVec3, IVec4, UVec3};
 
-use super::pack::CHUNK_BRICKS;
+use super::Layout;
 use super::pool::{PoolPatches, PoolSize};
 use super::table::{Entry, REGION_CHUNKS, TablePatches, regions_in};
 use crate::gpu::{
@@ -32,7 +32,8 @@ shader_struct! {
         _pad1: u32,
         /// The size of one level's table, in voxels of that level.
         level_cells: IVec3,
-        _pad2: u32,
+        /// The log2 width of the image of material records.
+        record_row_shift: u32,
     }
 }
 
@@ -63,10 +64,17 @@ pub struct VoxelGrid {
     table: Image,
     regions: Image,
     bricks: Image,
-    records: Buffer,
+    records: Image,
     uniform: Buffer,
     levels: u8,
     placement: GridPlacement,
+}
+
+/// Tells shaders what `lib/grid.glsl` needs.
+pub(super) fn configure(levels: u8, library: &mut ShaderLibrary) {
+    library.declare::<Grid>().define("GRID_LEVELS", levels);
+    library.define("CHUNK_SHIFT", CHUNK_SHIFT).define("MAX_STEPS", MAX_STEPS);
+    Entry::define_kinds(library);
 }
 
 impl VoxelGrid {
@@ -77,14 +85,13 @@ impl VoxelGrid {
         table_size: UVec3,
         pool: PoolSize,
     ) -> gpu::Result<Self> {
-        let texture = |size| Image::new_3d(gpu, size, Format::Rgba32Uint, Filter::Nearest);
         assert!(levels == 1 || table_size.z.is_multiple_of(REGION_CHUNKS), "levels share a region");
         let stacked = table_size * UVec3::new(1, 1, levels.into());
         Ok(Self {
-            table: texture(stacked)?,
+            table: Image::new_3d(gpu, stacked, Format::Rgba32Uint, Filter::Nearest)?,
             regions: Image::new_3d(gpu, regions_in(stacked), Format::Rg32Uint, Filter::Nearest)?,
-            bricks: texture(pool.slots * CHUNK_BRICKS)?,
-            records: Buffer::of::<u32>(gpu, pool.record_words as usize)?,
+            bricks: pool.new_brick_image(gpu)?,
+            records: Image::new_2d(gpu, pool.records, Format::R32Uint, Filter::Nearest)?,
             uniform: Buffer::of::<Grid>(gpu, 1)?,
             levels,
             placement: GridPlacement {
@@ -94,11 +101,9 @@ impl VoxelGrid {
         })
     }
 
-    /// Tells shaders what `lib/grid.glsl` needs.
-    pub fn configure(&self, library: &mut ShaderLibrary) {
-        library.declare::<Grid>().define("GRID_LEVELS", self.levels);
-        library.define("CHUNK_SHIFT", CHUNK_SHIFT).define("MAX_STEPS", MAX_STEPS);
-        Entry::define_kinds(library);
+    /// What shaders must know of it.
+    pub fn layout(&self) -> Layout {
+        Layout { voxel_levels: self.levels, heights: None }
     }
 
     pub(super) fn apply(
@@ -107,7 +112,7 @@ impl VoxelGrid {
         update: &GridUpdate,
     ) -> gpu::Result<()> {
         commands.patch_image(&self.bricks, &update.pool.bricks)?;
-        commands.patch_buffer(&self.records, &update.pool.records)?;
+        commands.patch_image(&self.records, &update.pool.records)?;
         commands.patch_image(&self.table, &update.table.chunks)?;
         commands.patch_image(&self.regions, &update.table.regions)?;
         self.placement = update.placement.unwrap_or(self.placement);
@@ -138,6 +143,7 @@ impl VoxelGrid {
             bounds_min: near(bounds.min.as_i64vec3() - anchor),
             bounds_max: near(bounds.max.as_i64vec3() - anchor),
             level_cells: level_chunks << CHUNK_SHIFT,
+            record_row_shift: self.records.size().x.ilog2(),
             ..Grid::zeroed()
         };
         bindings.set("grid", &self.uniform).set("chunk_table", &self.table);

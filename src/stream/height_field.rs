@@ -34,22 +34,28 @@ pub struct HeightField {
 }
 
 impl HeightField {
-    pub(super) fn new(gpu: &Gpu, shape: ClipmapShape) -> gpu::Result<Self> {
-        let size = UVec3::new(shape.side, shape.side, shape.levels.into());
+    /// The shader that keeps the pyramid of maxima.
+    pub const PYRAMID_FILE: &str = "height_pyramid.comp";
+
+    pub fn pyramid_library(shape: ClipmapShape) -> ShaderLibrary {
         let mut library = ShaderLibrary::embedded();
         configure(shape, library.declare::<PyramidPatch>());
+        library
+    }
+
+    pub(super) fn new(gpu: &Gpu, shape: ClipmapShape) -> gpu::Result<Self> {
+        let size = UVec3::new(shape.side, shape.side, shape.levels.into());
         Ok(Self {
             shape,
-            heights: Image::new_array(gpu, size, 1, Format::R32Float, Filter::Nearest)?,
-            colours: Image::new_array(gpu, size, 1, Format::Rgba8, Filter::LinearRepeat)?,
+            heights: Image::new_array(gpu, size, Format::R32Float, Filter::Nearest)?,
+            colours: Image::new_array(gpu, size, Format::Rgba8, Filter::LinearRepeat)?,
             maxima: Image::new_array(
                 gpu,
                 size.with_y(shape.side * 3 / 2),
-                1,
                 Format::R32Float,
                 Filter::Nearest,
             )?,
-            pyramid: Pipeline::new(gpu, &library, "height_pyramid.comp")?,
+            pyramid: Pipeline::new(gpu, &Self::pyramid_library(shape), Self::PYRAMID_FILE)?,
             windows: [None; MAX_LAYERS],
             top: NO_GROUND,
         })
@@ -64,9 +70,8 @@ impl HeightField {
         self.heights.bytes() + self.colours.bytes() + self.maxima.bytes()
     }
 
-    /// Tells shaders what `lib/heights.glsl` needs.
-    pub fn configure(&self, library: &mut ShaderLibrary) {
-        configure(self.shape, library);
+    pub fn shape(&self) -> ClipmapShape {
+        self.shape
     }
 
     pub(super) fn apply(
@@ -127,7 +132,8 @@ impl HeightField {
     }
 }
 
-fn configure(shape: ClipmapShape, library: &mut ShaderLibrary) {
+/// Tells shaders what `lib/heights.glsl` needs.
+pub(super) fn configure(shape: ClipmapShape, library: &mut ShaderLibrary) {
     library.define("HEIGHT_REACH", shape.reach() as f32);
     library.define("HEIGHT_SIDE", shape.side).define("NO_GROUND", NO_GROUND);
     library.define("HEIGHT_FIRST_LEVEL", shape.first_level).define("HEIGHT_LEVELS", shape.levels);

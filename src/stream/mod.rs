@@ -40,6 +40,29 @@ use crate::gpu::{self, Bindings, Commands, ShaderLibrary};
 /// Told how much of how much is done, from any thread.
 pub type Progress<'a> = &'a (dyn Fn(u64, u64) + Sync);
 
+/// All that shaders are compiled for of what is resident. It needs no device.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Layout {
+    /// 0 for no voxels.
+    pub voxel_levels: u8,
+    pub heights: Option<ClipmapShape>,
+}
+
+impl Layout {
+    pub fn has_voxels(self) -> bool {
+        self.voxel_levels > 0
+    }
+
+    pub fn configure(self, library: &mut ShaderLibrary) {
+        library.switch("HAS_VOXELS", self.has_voxels());
+        library.switch("HAS_HEIGHTS", self.heights.is_some());
+        if self.has_voxels() {
+            grid::configure(self.voxel_levels, library);
+        }
+        self.heights.into_iter().for_each(|shape| height_field::configure(shape, library));
+    }
+}
+
 /// The part of the world that shaders can see.
 #[derive(Default)]
 pub struct Resident {
@@ -50,12 +73,11 @@ pub struct Resident {
 }
 
 impl Resident {
-    pub fn configure(&self, library: &mut ShaderLibrary) {
-        library
-            .switch("HAS_VOXELS", self.grid.is_some())
-            .switch("HAS_HEIGHTS", self.heights.is_some());
-        self.grid.iter().for_each(|grid| grid.configure(library));
-        self.heights.iter().for_each(|heights| heights.configure(library));
+    pub fn layout(&self) -> Layout {
+        Layout {
+            voxel_levels: self.grid.as_ref().map_or(0, |grid| grid.layout().voxel_levels),
+            heights: self.heights.as_ref().map(HeightField::shape),
+        }
     }
 
     /// Offers it to the shaders that follow, with world voxel `anchor` as their local origin.

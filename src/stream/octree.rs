@@ -240,7 +240,7 @@ impl Octree {
             tables.push(self.table(lod, tables.last()));
         }
         let mut placement =
-            GridPlacement { corners: [IVec3::ZERO; MAX_LEVELS], bounds: VoxelBox::EMPTY };
+            GridPlacement { corners: [IVec3::ZERO; MAX_LEVELS], bounds: self.bounds() };
         for (lod, table) in tables.into_iter().rev().enumerate() {
             placement.corners[lod] = table.corner();
             let first_z = lod as u32 * table.size().z;
@@ -249,6 +249,17 @@ impl Octree {
         update.placement = Some(placement);
         self.retired.drain(..).for_each(|chunk| self.pool.free(chunk));
         update
+    }
+
+    /// A box around every chunk that is not all air, or else around the centre.
+    fn bounds(&self) -> VoxelBox {
+        let chunks = self.groups.iter().flat_map(|(parent, group)| parent.children().zip(group));
+        let drawn = chunks.filter(|(key, chunk)| {
+            !matches!(chunk.placed, Placed::Uniform(MaterialId::AIR))
+                && !self.groups.contains_key(key)
+        });
+        let around_centre = VoxelBox::cell(self.centre.floor().as_ivec3());
+        drawn.map(|(key, _)| key.bounds()).reduce(VoxelBox::union).unwrap_or(around_centre)
     }
 
     fn table(&self, lod: u8, coarser: Option<&Table>) -> Table {

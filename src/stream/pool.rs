@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use farvox_world::MaterialId;
-use glam::UVec3;
+use glam::{U64Vec3, UVec2, UVec3};
 use range_alloc::RangeAllocator;
 
 use super::pack::{BRICKS_PER_CHUNK, CHUNK_BRICKS, FULL_BRICK, PackedChunk, Texel};
 use super::table::Entry;
-use crate::gpu::{BufferPatches, ImagePatches};
+use crate::gpu::{self, DeviceKind, Filter, Format, Gpu, Image, ImagePatches};
 
 /// The bytes of one chunk's bricks.
 pub const SLOT_BYTES: u64 = (BRICKS_PER_CHUNK * size_of::<Texel>()) as u64;
@@ -16,46 +16,111 @@ pub const SLOT_BYTES: u64 = (BRICKS_PER_CHUNK * size_of::<Texel>()) as u64;
 /// The record offset in a table entry has 29 bits.
 const MAX_RECORD_WORDS: u64 = 1 << 29;
 
-/// How much the pools hold.
+/// The shapes that a device allows the pools.
 #[derive(Clone, Copy, Debug)]
-pub struct PoolSize {
-    /// Chunks along each axis of the brick pool.
-    pub slots: UVec3,
-    pub record_words: u32,
+pub struct PoolLimits {
+    /// The texels of one chunk's bricks. `brick_at` in `lib/grid.glsl` says why that differs.
+    slot_texels: UVec3,
+    most_slots: UVec3,
+    /// The longest side of the image of records: a power of two.
+    record_side: u32,
 }
 
-impl PoolSize {
-    /// The smallest pools with room for this much, if the device's 3D images are large enough.
-    pub fn at_least(chunks: u64, record_words: u64, max_image_3d: u32) -> Option<Self> {
-        // One more for the slot of full bricks. A cube wastes little in its last layer.
-        let slots = chunks + 1;
-        let side = ((slots as f64).cbrt().ceil() as u64).max(1);
-        let size = UVec3::new(side as u32, side as u32, slots.div_ceil(side * side) as u32);
-        let fits = size.x <= most_slots(max_image_3d) && record_words <= MAX_RECORD_WORDS;
-        fits.then_some(Self { slots: size, record_words: record_words.max(1) as u32 })
+impl PoolLimits {
+    pub fn of(gpu: &Gpu) -> Self {
+        // A table entry has a byte for each of a slot's coordinates. A flat pool gives Y two.
+        let (slot_texels, most_slots) = match gpu.info().kind {
+            DeviceKind::Software => {
+                let (run, side) = (BRICKS_PER_CHUNK as u32, gpu.max_image_2d());
+                (UVec3::new(run, 1, 1), UVec3::new((side / run).min(256), side.min(1 << 16), 1))
+            }
+            _ => (
+                UVec3::splat(CHUNK_BRICKS),
+                UVec3::splat((gpu.max_image_3d() / CHUNK_BRICKS).min(256)),
+            ),
+        };
+        Self { slot_texels, most_slots, record_side: 1 << gpu.max_image_2d().ilog2() }
+    }
+
+    pub fn most_record_bytes(self) -> u64 {
+        4 * u64::from(self.record_side).pow(2).min(MAX_RECORD_WORDS)
+    }
+
+    /// The smallest box with room for `slots`, or else the largest that has no more than that. It is about
+    /// a cube where it may be, which wastes little in its last layer.
+    fn slot_box(self, slots: u64, rounds_up: bool) -> U64Vec3 {
+        let most = self.most_slots.as_u64vec3();
+        let layers_of = |layer: u64| if rounds_up { slots.div_ceil(layer) } else { slots / layer };
+        // Sides that are multiples of 4 slots suit any tiling, so the driver adds no padding.
+        let side = ((slots as f64).cbrt() as u64 & !3).clamp(1, most.x);
+        if most.z == 1 {
+            let width = side.max(slots.div_ceil(most.y)).min(most.x);
+            return U64Vec3::new(width, layers_of(width), 1);
+        }
+        U64Vec3::new(side, side, layers_of(side * side))
+    }
+
+    fn record_row(self, words: u64) -> u32 {
+        (words.isqrt() as u32).next_power_of_two().min(self.record_side)
+    }
+
+    /// The smallest pools with room for this much, if the device's images are large enough.
+    pub fn at_least(self, chunks: u64, record_words: u64) -> Option<PoolSize> {
+        // One more for the slot of full bricks.
+        let slots = self.slot_box(chunks + 1, true);
+        let row = self.record_row(record_words);
+        let fits = slots.cmple(self.most_slots.into()).all()
+            && 4 * record_words <= self.most_record_bytes();
+        fits.then(|| PoolSize {
+            slots: slots.as_uvec3(),
+            slot_texels: self.slot_texels,
+            records: UVec2::new(row, (record_words as u32).div_ceil(row).max(1)),
+        })
     }
 
     /// The largest pools within these limits.
-    pub fn at_most(brick_bytes: u64, record_bytes: u64, max_image_3d: u32) -> Self {
-        let slots = (brick_bytes / SLOT_BYTES).max(1);
-        let most = u64::from(most_slots(max_image_3d));
-        // Sides that are multiples of 4 slots suit any tiling, so the driver adds no padding.
-        let side = ((slots as f64).cbrt() as u64 & !3).clamp(1, most);
-        let size = UVec3::new(side as u32, side as u32, (slots / (side * side)).min(most) as u32);
-        Self { slots: size, record_words: (record_bytes / 4).clamp(1, MAX_RECORD_WORDS) as u32 }
+    pub fn at_most(self, brick_bytes: u64, record_bytes: u64) -> PoolSize {
+        let slots = self.slot_box((brick_bytes / SLOT_BYTES).max(1), false);
+        let words = (record_bytes.min(self.most_record_bytes()) / 4).max(1);
+        let row = self.record_row(words);
+        PoolSize {
+            slots: slots.min(self.most_slots.into()).as_uvec3(),
+            slot_texels: self.slot_texels,
+            records: UVec2::new(row, (words as u32 / row).max(1)),
+        }
     }
 }
 
-/// Along one side of the pool. A table entry has a byte for each of a slot's coordinates.
-fn most_slots(max_image_3d: u32) -> u32 {
-    (max_image_3d / CHUNK_BRICKS).min(256)
+/// How much the pools hold.
+#[derive(Clone, Copy, Debug)]
+pub struct PoolSize {
+    /// Chunks along each axis of the brick pool, and the texels of each.
+    pub slots: UVec3,
+    pub slot_texels: UVec3,
+    /// The image of records, a word a texel. Its width is a power of two.
+    pub records: UVec2,
+}
+
+impl PoolSize {
+    pub fn new_brick_image(self, gpu: &Gpu) -> gpu::Result<Image> {
+        let (size, format) = (self.slots * self.slot_texels, Format::Rgba32Uint);
+        match self.slot_texels.z {
+            1 => Image::new_2d(gpu, size.truncate(), format, Filter::Nearest),
+            _ => Image::new_3d(gpu, size, format, Filter::Nearest),
+        }
+    }
+
+    pub fn bytes(self) -> u64 {
+        u64::from(self.slots.element_product()) * SLOT_BYTES
+            + 4 * u64::from(self.records.element_product())
+    }
 }
 
 /// New contents for the pools.
 #[derive(Default)]
 pub struct PoolPatches {
     pub bricks: ImagePatches,
-    pub records: BufferPatches,
+    pub records: ImagePatches,
 }
 
 impl PoolPatches {
@@ -84,15 +149,11 @@ impl Pool {
     pub fn new(size: PoolSize) -> Self {
         // Slot 0 is solid throughout: uniform chunks and portals point to it.
         let mut patches = PoolPatches::default();
-        patches.bricks.push(
-            UVec3::ZERO,
-            UVec3::splat(CHUNK_BRICKS),
-            &[FULL_BRICK; BRICKS_PER_CHUNK],
-        );
+        patches.bricks.push(UVec3::ZERO, size.slot_texels, &[FULL_BRICK; BRICKS_PER_CHUNK]);
         Self {
             size,
             free_slots: (1..size.slots.element_product()).rev().collect(),
-            records: RangeAllocator::new(0..size.record_words),
+            records: RangeAllocator::new(0..size.records.element_product()),
             used_words: 0,
             patches,
         }
@@ -110,11 +171,11 @@ impl Pool {
         self.free_slots.pop();
         self.used_words += u64::from(words);
         self.patches.bricks.push(
-            self.position(slot) * CHUNK_BRICKS,
-            UVec3::splat(CHUNK_BRICKS),
+            self.position(slot) * self.size.slot_texels,
+            self.size.slot_texels,
             bricks.texels.as_slice(),
         );
-        self.patches.records.push(records.start as usize, &bricks.records);
+        self.patches.records.push_run(self.size.records.x, records.start, &bricks.records);
         Some(Placed::Pooled { slot, blocks: bricks.blocks, records })
     }
 
@@ -134,7 +195,7 @@ impl Pool {
             Placed::Uniform(MaterialId::AIR) => Entry::Air,
             Placed::Uniform(material) => Entry::Solid(material),
             Placed::Pooled { slot, blocks, ref records } => Entry::Pooled {
-                slot: self.position(slot).as_u8vec3(),
+                slot: self.position(slot).dot(UVec3::new(1, 1 << 8, 1 << 16)),
                 blocks,
                 records: records.start,
             },
@@ -160,7 +221,7 @@ impl Pool {
     /// How full the fuller of the two pools is, from 0 to 1.
     pub fn fullness(&self) -> f64 {
         let slots = f64::from(self.used_slots()) / f64::from(self.size.slots.element_product());
-        slots.max(self.used_words as f64 / f64::from(self.size.record_words))
+        slots.max(self.used_words as f64 / f64::from(self.size.records.element_product()))
     }
 
     fn position(&self, slot: u32) -> UVec3 {

@@ -9,11 +9,11 @@ use farvox_world::{ChunkKey, VoxelBox, World};
 use glam::DVec3;
 
 use super::budget::{fit_clipmap, fit_octree};
-use super::clipmap::Clipmap;
+use super::clipmap::{Clipmap, ClipmapShape};
 use super::octree::{Octree, OctreeShape};
 use super::residency::{Focus, Residency, StreamStats, Upload};
 use super::workers::{Exchange, Workers};
-use super::{HeightField, Progress, Resident, Source, VoxelGrid, distance_to};
+use super::{HeightField, Layout, Progress, Resident, Source, VoxelGrid, distance_to};
 use crate::gpu::{Commands, Gpu};
 
 /// What one frame uploads, unless a single piece is larger or an edit is waiting.
@@ -39,6 +39,13 @@ pub struct StreamSettings {
 }
 
 impl StreamSettings {
+    /// What is resident where the budget has room for it.
+    pub fn layout(&self) -> Layout {
+        let heights =
+            || ClipmapShape::new(self.height_side, self.first_height_level, self.view_distance);
+        Layout { voxel_levels: self.voxel_levels, heights: (self.height_side > 0).then(heights) }
+    }
+
     /// The chunks that are drawn once all is loaded for a camera at `centre`, if the budget has room for
     /// them. No two overlap. This states the rule by itself, for checks of what streaming makes of it.
     pub fn drawn_chunks(&self, centre: DVec3) -> Vec<ChunkKey> {

@@ -1,7 +1,7 @@
 //! The chunk table of one level of detail, on the host.
 
 use farvox_world::{MaterialId, VoxelBox};
-use glam::{IVec3, U8Vec3, UVec3};
+use glam::{IVec3, UVec3};
 
 use super::empty_boxes::add_chunk_boxes;
 use super::pack::{Texel, mask_bit};
@@ -13,7 +13,8 @@ pub enum Entry {
     Air,
     Solid(MaterialId),
     Pooled {
-        slot: U8Vec3,
+        /// X | Y << 8 | Z << 16.
+        slot: u32,
         blocks: u64,
         records: u32,
     },
@@ -42,7 +43,6 @@ impl Entry {
         match self {
             Self::Air => [0; 4],
             Self::Pooled { slot, blocks, records } => {
-                let slot = u32::from_le_bytes(slot.extend(0).to_array());
                 [blocks as u32, (blocks >> 32) as u32, slot, POOLED | records << 3]
             }
             Self::Solid(material) => full(SOLID | u32::from(material.0) << 3),

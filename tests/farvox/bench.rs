@@ -144,6 +144,20 @@ fn frames_and_a_flight_are_reported_apart_from_traversal() {
     assert!(folder.succeeds("compare out.json out.json").contains("flight, 1% low"));
 }
 
+#[test]
+fn the_shaders_of_a_frame_are_listed_without_being_run() {
+    let folder = Folder::new();
+    let table = folder.succeeds("bench --part shaders --preset flat --quality low --json out.json");
+    let report = read_json(&folder, "out.json");
+    let shaders = report["shaders"].as_array().unwrap();
+    let has = |file: &str| {
+        shaders.iter().any(|shader| shader["name"].as_str().unwrap().starts_with(file))
+    };
+    assert!(has("voxels.comp") && has("shadows.comp") && has("bench.comp") && !has("clouds.comp"));
+    assert!(shaders.iter().all(|shader| number(&shader["compile_ms"]) > 0.0));
+    assert!(table.contains("voxels.comp") && report["results"] == json!([]), "{table}");
+}
+
 /// Writes a report with only the keys that the format promises. The frames spread 5% either way.
 fn write_report(folder: &Folder, name: &str, device: &str, checksum: &str, speed: f64) {
     let ms = 100.0 / speed;

@@ -7,7 +7,7 @@ use rspirv::dr::{Instruction, Module, Operand};
 use rspirv::spirv::{Decoration, ExecutionMode, Op, StorageClass, Word};
 use rustc_hash::FxHashSet;
 
-/// One resource that a shader uses. A block goes by its instance name, or else by its first member.
+/// One resource that a shader uses. A block goes by the name of its first member.
 pub struct Slot {
     pub name: String,
     pub binding: u32,
@@ -84,8 +84,8 @@ fn slot(module: &Module, variable: Word, binding: u32) -> Option<Slot> {
             _ => None,
         })
     };
-    let name = name_where(&[Operand::IdRef(variable)])
-        .or_else(|| name_where(&[Operand::IdRef(pointee), Operand::LiteralBit32(0)]))?;
+    let name = name_where(&[Operand::IdRef(pointee), Operand::LiteralBit32(0)])
+        .or_else(|| name_where(&[Operand::IdRef(variable)]))?;
     Some(Slot { name, binding, kind })
 }
 

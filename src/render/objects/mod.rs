@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use anyhow::bail;
 use farvox_world::{MaterialTable, World};
-use glam::{DAffine3, DVec3, IVec3, UVec2, UVec3, UVec4};
+use glam::{DAffine3, DVec3, IVec3, UVec2, UVec4};
 
 use super::Shot;
 use super::lights::PointLight;
@@ -226,16 +226,7 @@ fn write_rows(
     first_row: usize,
     texels: &[Texel],
 ) -> gpu::Result<()> {
-    let whole_rows = texels.len() / ROW;
-    let (whole, rest) = texels.split_at(whole_rows * ROW);
     let mut patches = ImagePatches::default();
-    for (row, width, texels) in
-        [(first_row, ROW, whole), (first_row + whole_rows, rest.len(), rest)]
-    {
-        if !texels.is_empty() {
-            let size = UVec3::new(width as u32, (texels.len() / width) as u32, 1);
-            patches.push(UVec3::new(0, row as u32, 0), size, texels);
-        }
-    }
+    patches.push_run(ROW as u32, (first_row * ROW) as u32, texels);
     commands.patch_image(image, &patches)
 }

@@ -3,7 +3,9 @@
 use super::IsOn;
 use super::radiance::Radiance;
 use crate::gpu::{Format, Result};
-use crate::render::frame::{FrameRecorder, Pass, PassCompiler, Target};
+use crate::render::compiler::{Pass, PassCompiler, TwinPasses};
+use crate::render::frame::{FrameRecorder, Target};
+use crate::render::queues::Queue;
 use crate::render::{Effect, Quality};
 
 const GATHERED: Target = Target("gathered_ambient", Format::Rgba32Uint);
@@ -11,27 +13,32 @@ const AMBIENT: Target = Target("ambient", Format::Rgba32Uint);
 
 pub struct Ambient {
     radiance: Option<Radiance>,
-    gathering: Pass,
+    gathering: TwinPasses,
     filter: Pass,
 }
 
 impl Ambient {
-    pub fn new(compiler: &PassCompiler<'_>, is_on: IsOn<'_>, quality: Quality) -> Result<Self> {
+    pub fn new(compiler: &PassCompiler, is_on: IsOn<'_>, quality: Quality) -> Self {
         let has_indirect = is_on(Effect::Indirect);
-        Ok(Self {
-            radiance: has_indirect.then(|| Radiance::new(compiler, quality)).transpose()?,
-            gathering: compiler
-                .pass(if has_indirect { "indirect light" } else { "sky light" }, "ambient.comp")?,
-            filter: compiler.pass("light filter", "ambient_filter.comp")?,
-        })
+        let label = if has_indirect { "indirect light" } else { "sky light" };
+        Self {
+            radiance: has_indirect.then(|| Radiance::new(compiler, quality)),
+            gathering: compiler.twins(label, "ambient.comp"),
+            filter: compiler.pass("light filter", "ambient_filter.comp"),
+        }
     }
 
     pub fn gather(&mut self, frame: &mut FrameRecorder<'_>) -> Result<()> {
         if let Some(radiance) = &mut self.radiance {
             radiance.update(frame)?;
         }
-        frame.draw(&self.gathering, GATHERED, frame.half_size())?;
-        frame.keep_previous(AMBIENT, "previous_ambient", frame.half_size())?;
-        frame.draw(&self.filter, AMBIENT, frame.half_size()).map(drop)
+        let size = frame.half_size();
+        frame.commands.pass(self.gathering.lean.label);
+        frame.aim_at_cleared(GATHERED, size)?;
+        frame.run_queue(&self.gathering.lean, Queue::Ambient)?;
+        frame.run_queue(&self.gathering.full, Queue::RareAmbient)?;
+        frame.keep_previous(AMBIENT, "previous_ambient", size)?;
+        frame.aim_at_cleared(AMBIENT, size)?;
+        frame.run_queue(&self.filter, Queue::Ambient)
     }
 }

@@ -1,8 +1,10 @@
-//! All that is in the air: clouds, mist and fog, with the sky behind them.
+//! All that is in the air, and the pass that puts the frame together.
 
 use super::IsOn;
-use crate::gpu::{Commands, Format, Image, Result};
-use crate::render::frame::{FrameRecorder, Pass, PassCompiler, Target};
+use crate::gpu::{Format, Image, Result};
+use crate::render::compiler::{Pass, PassCompiler, TwinPasses};
+use crate::render::frame::{FrameRecorder, Target};
+use crate::render::queues::Queue;
 use crate::render::{Effect, noise};
 
 const CLOUDS: Target = Target("clouds", Format::Rgba16Float);
@@ -11,45 +13,34 @@ const MIST: Target = Target("mist", Format::Rgba16Float);
 pub const COLOUR: Target = Target("colour", Format::Rgba16Float);
 
 pub struct Atmosphere {
-    clouds: Option<Clouds>,
-    mist: Option<Pass>,
-    composite: Pass,
-}
-
-struct Clouds {
-    pass: Pass,
-    billows: Image,
-}
-
-impl Clouds {
-    fn new(compiler: &PassCompiler<'_>) -> Result<Self> {
-        let upload = |commands: &mut Commands| noise::upload_3d(compiler.gpu, commands);
-        Ok(Self {
-            pass: compiler.pass("clouds", "clouds.comp")?,
-            billows: Commands::new(compiler.gpu)?.run(upload)?,
-        })
-    }
+    clouds: Option<Pass>,
+    billows: Option<Image>,
+    mist: Option<TwinPasses>,
+    compose: Pass,
 }
 
 impl Atmosphere {
-    pub fn new(compiler: &PassCompiler<'_>, is_on: IsOn<'_>) -> Result<Self> {
-        Ok(Self {
-            clouds: is_on(Effect::Clouds).then(|| Clouds::new(compiler)).transpose()?,
-            mist: compiler.pass_if(
-                is_on(Effect::GodRays) || is_on(Effect::Mist),
-                "god rays and mist",
-                "mist.comp",
-            )?,
-            composite: compiler.pass("sky and fog", "atmosphere.comp")?,
-        })
+    pub fn new(compiler: &PassCompiler, is_on: IsOn<'_>) -> Self {
+        let has_mist = is_on(Effect::GodRays) || is_on(Effect::Mist);
+        Self {
+            clouds: is_on(Effect::Clouds).then(|| compiler.pass("clouds", "clouds.comp")),
+            billows: None,
+            mist: has_mist.then(|| compiler.twins("god rays and mist", "mist.comp")),
+            compose: compiler.pass("shading, sky and fog", "compose.comp"),
+        }
     }
 
-    pub fn add_air(&self, frame: &mut FrameRecorder<'_>) -> Result<()> {
-        if let Some(Clouds { pass, billows }) = &self.clouds {
-            frame.bindings.set("noise_3d", billows);
-            frame.draw(pass, CLOUDS, frame.half_size())?;
+    pub fn compose(&mut self, frame: &mut FrameRecorder<'_>) -> Result<()> {
+        if let Some(clouds) = &self.clouds {
+            let upload = || noise::upload_3d(frame.gpu, frame.commands);
+            let billows = self.billows.take().map_or_else(upload, Ok)?;
+            frame.bindings.set("noise_3d", &*self.billows.insert(billows));
+            frame.draw(clouds, CLOUDS, frame.half_size())?;
         }
-        frame.draw_if_on(self.mist.as_ref(), MIST, frame.half_size())?;
-        frame.draw(&self.composite, COLOUR, frame.size()).map(drop)
+        if let Some(mist) = &self.mist {
+            frame.draw(&mist.lean, MIST, frame.half_size())?;
+            frame.run_queue(&mist.full, Queue::RareMist)?;
+        }
+        frame.draw_runs(&self.compose, COLOUR, frame.size()).map(drop)
     }
 }

@@ -1,10 +1,12 @@
 //! From radiance to the finished picture: glow, exposure and the tone map.
 
-use glam::UVec2;
+use glam::{UVec2, UVec3};
 
 use super::IsOn;
-use crate::gpu::{Buffer, Format, Image, Result};
-use crate::render::frame::{FrameRecorder, Pass, PassCompiler, Target};
+use super::rest::Sharpening;
+use crate::gpu::{Format, Image, Result};
+use crate::render::compiler::{Pass, PassCompiler};
+use crate::render::frame::{FrameRecorder, Target};
 use crate::render::{DebugView, Effect, Output, Settings};
 
 /// The glow's pyramid on the way down, from a quarter of the picture's size, and on the way up.
@@ -16,38 +18,47 @@ const SHARPER_SHARE: f32 = 0.35;
 
 pub struct Display {
     bloom: Option<Pass>,
-    exposure: Option<(Pass, Buffer)>,
+    /// None for a debug view.
+    exposure: Option<Pass>,
     /// The tone map, or a debug view.
     last: Pass,
+    sharpening: Option<Sharpening>,
     picture: Target,
 }
 
 impl Display {
-    pub fn new(compiler: &PassCompiler<'_>, is_on: IsOn<'_>, settings: &Settings) -> Result<Self> {
+    pub fn new(compiler: &PassCompiler, is_on: IsOn<'_>, settings: &Settings) -> Self {
         let is_lit = settings.view == DebugView::Lit;
         let is_linear = settings.output == Output::RealTime { is_linear: true };
-        let exposure = compiler.pass_if(is_lit, "tone map", "exposure.comp")?;
-        Ok(Self {
-            bloom: compiler.pass_if(is_lit && is_on(Effect::Bloom), "bloom", "bloom.comp")?,
-            exposure: exposure.zip(Some(Buffer::of::<f32>(compiler.gpu, 1)?)),
+        Self {
+            bloom: (is_lit && is_on(Effect::Bloom)).then(|| compiler.pass("bloom", "bloom.comp")),
+            exposure: is_lit.then(|| compiler.pass("tone map", "exposure.comp")),
             last: if is_lit {
                 compiler.pass("tone map", "tone_map.comp")
             } else {
                 compiler.pass("debug view", "debug_view.comp")
-            }?,
+            },
+            sharpening: settings.sharpens_at_rest().then(|| Sharpening::new(compiler)),
             picture: Target("picture", if is_linear { Format::Rgba16Float } else { Format::Rgba8 }),
-        })
+        }
     }
 
     pub fn finish(&self, frame: &mut FrameRecorder<'_>) -> Result<Image> {
         if let Some(pass) = &self.bloom {
             blur(frame, pass)?;
         }
-        if let Some((pass, exposure)) = &self.exposure {
-            frame.bindings.set("exposure", exposure).set("exposure_out", exposure);
-            frame.run(pass, UVec2::ONE)?;
+        if let Some(pass) = &self.exposure {
+            let exposure = frame.buffer::<f32>("exposure")?;
+            frame.bindings.set("exposure_out", &exposure);
+            frame.run(pass, UVec3::ONE)?;
         }
-        frame.draw(&self.last, self.picture, frame.shot.size)
+        match self.sharpening.as_ref().zip(frame.shot.rest_size) {
+            Some((sharpening, size)) => sharpening.finish(frame, size, self.picture.1),
+            None if self.exposure.is_none() => {
+                frame.draw(&self.last, self.picture, frame.shot.size)
+            }
+            None => frame.draw_runs(&self.last, self.picture, frame.shot.size),
+        }
     }
 }
 

@@ -1,95 +1,119 @@
-//! The primary rays, and the surfaces that they find.
+//! The primary rays: against the voxels, the height field and the objects.
 
-use farvox_world::internal::MAX_HEIGHT_LEVEL;
-use glam::UVec2;
+use glam::{UVec2, UVec3};
 
-use super::objects::ObjectRays;
 use crate::gpu::{Format, Result, ShaderLibrary};
 use crate::render::Prepass;
-use crate::render::frame::{FrameRecorder, Pass, PassCompiler, Target};
-use crate::render::tile_lists::TileList;
-use crate::stream::Resident;
+use crate::render::compiler::{Pass, PassCompiler, TwinPasses};
+use crate::render::frame::{FrameRecorder, Target};
+use crate::render::queues::Queue;
+use crate::stream::{ClipmapShape, Layout};
 
-/// `shaders/lib/hit.glsl` describes its texels.
-pub const HITS: Target = Target("hits", Format::Rgba32Uint);
-const SURFACES: Target = Target("surfaces", Format::Rgba32Uint);
+/// `shaders/lib/primary_hits.glsl` describes these three.
+pub const HIT_DISTANCES: Target = Target("hit_distances", Format::R32Uint);
+pub const HIT_KINDS: Target = Target("hit_kinds", Format::R32Uint);
+pub const HIT_DETAILS: Target = Target("hit_details", Format::Rg32Uint);
+/// `shaders/lib/motion.glsl` describes its texels.
+const MOTION: Target = Target("object_motion", Format::Rgba16Float);
 const HORIZON: Target = Target("horizon", Format::R32Float);
+const RING_SLOPES: Target = Target("ring_slopes", Format::R32Float);
+/// `shaders/lib/sectors.glsl` describes both.
 const HORIZON_SECTORS: u32 = 512;
+const HEIGHT_RINGS: u32 = 64;
 
 pub fn configure(library: &mut ShaderLibrary) {
     Prepass::configure(library);
-    library.define("HORIZON_SECTORS", HORIZON_SECTORS);
+    library.define("HORIZON_SECTORS", HORIZON_SECTORS).define("HEIGHT_RINGS", HEIGHT_RINGS);
 }
 
-/// How far away a texel of [`HITS`] is; infinite for the sky.
-pub fn hit_distance([distance, what, ..]: [u32; 4]) -> f32 {
-    if what >> 16 & 15 == 0 { f32::INFINITY } else { f32::from_bits(distance) }
+/// How far away a texel of [`HIT_DISTANCES`] is; infinite for the sky.
+pub fn hit_distance(texel: f32) -> f32 {
+    if texel.is_sign_negative() { f32::INFINITY } else { texel }
 }
 
 pub struct Geometry {
-    prepass: Option<Prepass>,
-    voxels: Option<Pass>,
-    horizon: Option<Pass>,
-    far_tiles: Option<Pass>,
-    height_field: Option<Pass>,
-    objects: Option<ObjectRays>,
-    surface: Pass,
-    surface_tiles: Pass,
+    voxels: Option<VoxelRays>,
+    heights: Option<HeightRays>,
+    objects: Option<Pass>,
+}
+
+struct VoxelRays {
+    prepass: Prepass,
+    trace: TwinPasses,
+}
+
+struct HeightRays {
+    levels: u32,
+    rings: Pass,
+    horizon: Pass,
+    /// Finds the rays that the voxels have left over; none where there are no voxels.
+    queueing: Option<Pass>,
+    trace: Pass,
 }
 
 impl Geometry {
-    pub fn new(
-        compiler: &PassCompiler<'_>,
-        resident: &Resident,
-        has_objects: bool,
-    ) -> Result<Self> {
-        let (has_voxels, has_heights) = (resident.grid.is_some(), resident.heights.is_some());
-        Ok(Self {
-            prepass: has_voxels
-                .then(|| Prepass::new(compiler.gpu, &compiler.library))
-                .transpose()?,
-            voxels: compiler.pass_if(has_voxels, "voxels", "voxels.comp")?,
-            horizon: compiler.pass_if(has_heights, "horizon", "horizon.comp")?,
-            far_tiles: compiler.pass_if(has_voxels && has_heights, "horizon", "far_tiles.comp")?,
-            height_field: compiler.pass_if(has_heights, "height field", "height_field.comp")?,
-            objects: has_objects.then(|| ObjectRays::new(compiler)).transpose()?,
-            surface: compiler.pass("surfaces", "surface.comp")?,
-            surface_tiles: compiler.pass("tile lists", "surface_tiles.comp")?,
-        })
+    pub fn new(compiler: &PassCompiler, layout: Layout, has_objects: bool) -> Self {
+        let voxels = || VoxelRays {
+            prepass: Prepass::new(compiler),
+            trace: compiler.twins("voxels", "voxels.comp"),
+        };
+        let heights = |shape: ClipmapShape| HeightRays {
+            levels: shape.levels.into(),
+            rings: compiler.pass("horizon", "height_rings.comp"),
+            horizon: compiler.pass("horizon", "horizon.comp"),
+            queueing: layout.has_voxels().then(|| compiler.pass("horizon", "far_queue.comp")),
+            trace: compiler.pass("height field", "height_field.comp"),
+        };
+        Self {
+            voxels: layout.has_voxels().then(voxels),
+            heights: layout.heights.map(heights),
+            objects: has_objects.then(|| compiler.pass("objects", "objects.comp")),
+        }
     }
 
     pub fn trace_primary_rays(&self, frame: &mut FrameRecorder<'_>) -> Result<()> {
-        self.trace_land(frame)?;
-        self.objects.as_ref().map_or(Ok(()), |objects| objects.trace(frame))
+        for target in [HIT_DISTANCES, HIT_KINDS, HIT_DETAILS] {
+            frame.image(target, frame.size())?;
+        }
+        self.voxels.iter().try_for_each(|voxels| voxels.trace(frame))?;
+        self.heights.iter().try_for_each(|heights| heights.trace(frame))?;
+        if let Some(objects) = &self.objects {
+            if !frame.is_still {
+                frame.keep_previous(MOTION, "previous_object_motion", frame.size())?;
+                frame.image(MOTION, frame.size())?;
+            }
+            frame.run(objects, frame.size().extend(1))?;
+        }
+        Ok(())
     }
+}
 
-    fn trace_land(&self, frame: &mut FrameRecorder<'_>) -> Result<()> {
-        if let Some(prepass) = &self.prepass {
-            let (camera, size) = (frame.shot.camera, frame.size());
-            prepass.record(
-                frame.commands,
-                &mut frame.bindings,
-                camera.lens(size, camera.anchor()),
-                size,
-            )?;
+impl VoxelRays {
+    fn trace(&self, frame: &mut FrameRecorder<'_>) -> Result<()> {
+        let (camera, size) = (frame.shot.camera, frame.size());
+        let lens = camera.lens(size, camera.anchor());
+        frame.commands.pass(Prepass::LABEL);
+        for (target, miss) in [(HIT_DISTANCES, (-0.0_f32).to_bits()), (HIT_KINDS, 0)] {
+            let image = frame.image(target, size)?;
+            frame.commands.clear_image(&image, miss);
         }
-        frame.draw_if_on(self.voxels.as_ref(), HITS, frame.size())?;
-        if let Some(horizon) = &self.horizon {
-            let image = frame
-                .image(HORIZON, UVec2::new(HORIZON_SECTORS, u32::from(MAX_HEIGHT_LEVEL) + 1))?;
-            frame.bindings.set("target", &image);
-            // One invocation a sector, in workgroups of 8 by 8.
-            frame.run(horizon, UVec2::new(HORIZON_SECTORS / 8, 8))?;
-        }
-        let Some(far_tiles) = &self.far_tiles else {
-            return frame.draw_if_on(self.height_field.as_ref(), HITS, frame.size());
+        self.prepass.record(frame.gpu, frame.commands, &mut frame.bindings, lens, size)?;
+        frame.run_queue(&self.trace.lean, Queue::VoxelTiles)?;
+        frame.run_queue(&self.trace.full, Queue::RareHits)
+    }
+}
+
+impl HeightRays {
+    fn trace(&self, frame: &mut FrameRecorder<'_>) -> Result<()> {
+        frame.image(RING_SLOPES, UVec2::new(HORIZON_SECTORS, self.levels * HEIGHT_RINGS))?;
+        frame.aim_at(HORIZON, UVec2::new(HORIZON_SECTORS, self.levels))?;
+        // Workgroups of 8 by 8 hold 64 sectors each. Y counts the levels.
+        frame.run(&self.rings, UVec3::new(HORIZON_SECTORS / 8, 8 * self.levels, 1))?;
+        frame.run(&self.horizon, UVec3::new(HORIZON_SECTORS / 8, 8, 1))?;
+        let Some(queueing) = &self.queueing else {
+            return frame.run(&self.trace, frame.size().extend(1));
         };
-        frame.list_tiles(far_tiles)?;
-        frame.draw_tiles(self.height_field.as_ref(), HITS, TileList::Far)
-    }
-
-    pub fn find_surfaces(&self, frame: &mut FrameRecorder<'_>) -> Result<()> {
-        frame.draw(&self.surface, SURFACES, frame.size())?;
-        frame.list_tiles(&self.surface_tiles)
+        frame.run_batches(queueing)?;
+        frame.run_queue(&self.trace, Queue::Far)
     }
 }

@@ -1,71 +1,72 @@
-//! The light that leaves each surface towards the camera.
+//! The sun's shadows, and the light that lamps, water, glass and mirrors add to a surface.
 
 use super::IsOn;
 use crate::gpu::{Format, Result};
 use crate::render::Effect;
-use crate::render::frame::{FrameRecorder, Pass, PassCompiler, Target};
-use crate::render::tile_lists::TileList;
+use crate::render::compiler::{Pass, PassCompiler, TwinPasses};
+use crate::render::frame::{FrameRecorder, Target};
+use crate::render::queues::Queue;
 
-const SUNLIGHT: Target = Target("sunlight", Format::Rgba8);
-const LIT: Target = Target("lit", Format::Rgba16Float);
+pub const SUNLIGHT: Target = Target("sunlight", Format::Rgba8);
+/// `shaders/lib/second_hit.glsl` describes its texels.
+const SECOND_HITS: Target = Target("second_hits", Format::Rgba32Uint);
 
-pub struct Lighting {
-    shadows: Option<Pass>,
-    /// The path tracer, which needs none of the others, or else the first of the fast passes.
-    shading: Pass,
-    /// Each adds light to the tiles of its list.
-    additions: Vec<(Pass, TileList)>,
+pub enum Lighting {
+    PathTraced(Pass),
+    Queued(Vec<QueuedPass>),
 }
 
+/// A pass, the queue that it runs on, and what it writes besides the image of lit surfaces.
+pub struct QueuedPass(Pass, Queue, Option<Target>);
+
 impl Lighting {
-    pub fn new(
-        compiler: &PassCompiler<'_>,
-        is_on: IsOn<'_>,
-        is_path_traced: bool,
-        has_heights: bool,
-    ) -> Result<Self> {
-        if is_path_traced {
-            let shading = compiler.pass("path tracing", "path_trace.comp")?;
-            return Ok(Self { shadows: None, shading, additions: Vec::new() });
+    pub fn path_traced(compiler: &PassCompiler) -> Self {
+        Self::PathTraced(compiler.pass("path tracing", "path_trace.comp"))
+    }
+
+    pub fn queued(compiler: &PassCompiler, is_on: IsOn<'_>, has_heights: bool) -> Self {
+        let water = |is_far| compiler.variant("water", "water.comp", "FAR_SEA", is_far);
+        let second_hit =
+            |label, is_mirror| compiler.variant(label, "second_hit.comp", "IS_MIRROR", is_mirror);
+
+        let mut passes = Vec::new();
+        let mut add = |pass, queue, target| passes.push(QueuedPass(pass, queue, target));
+        if is_on(Effect::Shadows) || is_on(Effect::Clouds) {
+            let TwinPasses { lean, full } = compiler.twins("shadows", "shadows.comp");
+            add(lean, Queue::Sunward, Some(SUNLIGHT));
+            add(full, Queue::RareShadows, Some(SUNLIGHT));
         }
-        let has_water = is_on(Effect::Water);
-        let additions = [
-            (compiler.pass_if(is_on(Effect::Lamps), "lamps", "lamps.comp")?, TileList::Lamplit),
-            (
-                compiler.with("FAR_SEA", false).pass_if(has_water, "water", "water.comp")?,
-                TileList::Water,
-            ),
-            (
-                compiler.with("FAR_SEA", true).pass_if(
-                    has_water && has_heights,
-                    "water",
-                    "water.comp",
-                )?,
-                TileList::FarSea,
-            ),
-            (compiler.pass_if(has_water, "glass", "glass.comp")?, TileList::Glass),
-            (
-                compiler.pass_if(is_on(Effect::Reflections), "reflections", "reflection.comp")?,
-                TileList::Mirror,
-            ),
-        ];
-        Ok(Self {
-            shadows: compiler.pass_if(
-                is_on(Effect::Shadows) || is_on(Effect::Clouds),
-                "shadows",
-                "shadows.comp",
-            )?,
-            shading: compiler.pass("shading", "shade.comp")?,
-            additions: additions
-                .into_iter()
-                .filter_map(|(pass, list)| Some((pass?, list)))
-                .collect(),
-        })
+        if is_on(Effect::Lamps) {
+            let TwinPasses { lean, full } = compiler.twins("lamps", "lamps.comp");
+            add(lean, Queue::MatteLamplit, None);
+            add(full, Queue::RareLamplit, None);
+        }
+        if is_on(Effect::Water) {
+            add(water(false), Queue::Water, None);
+            if has_heights {
+                add(water(true), Queue::FarSea, None);
+            }
+            add(compiler.pass("glass", "glass.comp"), Queue::Glass, Some(SECOND_HITS));
+            add(second_hit("glass", false), Queue::Glass, None);
+        }
+        if is_on(Effect::Reflections) {
+            add(compiler.pass("reflections", "reflection.comp"), Queue::Mirror, Some(SECOND_HITS));
+            add(second_hit("reflections", true), Queue::Mirror, None);
+        }
+        Self::Queued(passes)
     }
 
     pub fn light_surfaces(&self, frame: &mut FrameRecorder<'_>) -> Result<()> {
-        frame.draw_tiles(self.shadows.as_ref(), SUNLIGHT, TileList::Surface)?;
-        frame.draw_tiles(Some(&self.shading), LIT, TileList::Surface)?;
-        self.additions.iter().try_for_each(|(pass, list)| frame.draw_tiles(Some(pass), LIT, *list))
+        match self {
+            Self::PathTraced(pass) => frame.run(pass, frame.size().extend(1)),
+            Self::Queued(passes) => {
+                passes.iter().try_for_each(|QueuedPass(pass, queue, target)| {
+                    target
+                        .iter()
+                        .try_for_each(|&target| frame.aim_at(target, frame.size()).map(drop))?;
+                    frame.run_queue(pass, *queue)
+                })
+            }
+        }
     }
 }

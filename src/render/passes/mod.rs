@@ -5,25 +5,32 @@ mod atmosphere;
 mod display;
 mod geometry;
 mod lighting;
-mod objects;
 mod radiance;
 mod resolve;
+mod rest;
 mod sky;
+mod surfaces;
 
-use super::frame::{FrameRecorder, PassCompiler};
+use super::compiler::PassCompiler;
+use super::frame::FrameRecorder;
 use super::macros::{is_active, shader_library};
 use super::objects::Objects;
 use super::settings::{DebugView, Effect, Settings};
 use crate::gpu::{Gpu, Image, Result};
-use crate::stream::Resident;
+use crate::stream::Layout;
 
-pub use geometry::{HITS, hit_distance};
+#[cfg(test)]
+pub use geometry::{HIT_DETAILS, HIT_KINDS};
+pub use geometry::{HIT_DISTANCES, hit_distance};
+pub use rest::SHARPENING;
 
 /// Says whether an effect is to be drawn.
 type IsOn<'a> = &'a dyn Fn(Effect) -> bool;
 
 pub struct Passes {
     geometry: geometry::Geometry,
+    /// None for the view of steps.
+    surfaces: Option<surfaces::Surfaces>,
     /// None for a debug view.
     light: Option<LightPasses>,
     display: display::Display,
@@ -38,40 +45,48 @@ struct LightPasses {
 }
 
 impl Passes {
-    pub fn new(
-        gpu: &Gpu,
+    pub fn new(gpu: &Gpu, settings: &Settings, layout: Layout, objects: &Objects) -> Result<Self> {
+        let (passes, compiler) = Self::plan(settings, layout, objects)?;
+        compiler.finish(gpu).map(|()| passes)
+    }
+
+    /// The passes, and the compiler that has yet to make their pipelines. A pass that is switched off is
+    /// never compiled, and costs nothing.
+    pub fn plan(
         settings: &Settings,
-        resident: &Resident,
+        layout: Layout,
         objects: &Objects,
-    ) -> Result<Self> {
-        let mut library = shader_library(settings, resident)?;
+    ) -> Result<(Self, PassCompiler)> {
+        let mut library = shader_library(settings, layout)?;
         geometry::configure(&mut library);
         objects.configure(&mut library)?;
         sky::configure(&mut library);
         radiance::configure(&mut library, settings.quality);
-        let compiler = &PassCompiler { gpu, library };
-        let is_on: IsOn<'_> = &|effect| is_active(effect, settings, resident);
-        let light = || -> Result<LightPasses> {
-            let has_ambient = is_on(Effect::SkyLight) && !settings.path_traced;
-            let ambient = || ambient::Ambient::new(compiler, is_on, settings.quality);
-            Ok(LightPasses {
-                sky: sky::Sky::new(compiler)?,
-                ambient: has_ambient.then(ambient).transpose()?,
-                lighting: lighting::Lighting::new(
-                    compiler,
-                    is_on,
-                    settings.path_traced,
-                    resident.heights.is_some(),
-                )?,
-                atmosphere: atmosphere::Atmosphere::new(compiler, is_on)?,
-                resolve: resolve::Resolve::new(compiler, is_on, settings.output)?,
-            })
+        let compiler = PassCompiler::new(library);
+
+        let is_on: IsOn<'_> = &|effect| is_active(effect, settings, layout);
+        let is_lit = settings.view == DebugView::Lit;
+        let light = || LightPasses {
+            sky: sky::Sky::new(&compiler),
+            ambient: (is_on(Effect::SkyLight) && !settings.path_traced)
+                .then(|| ambient::Ambient::new(&compiler, is_on, settings.quality)),
+            lighting: if settings.path_traced {
+                lighting::Lighting::path_traced(&compiler)
+            } else {
+                lighting::Lighting::queued(&compiler, is_on, layout.heights.is_some())
+            },
+            atmosphere: atmosphere::Atmosphere::new(&compiler, is_on),
+            resolve: resolve::Resolve::new(&compiler, is_on, settings.output),
         };
-        Ok(Self {
-            geometry: geometry::Geometry::new(compiler, resident, objects.scene().has_instances())?,
-            light: (settings.view == DebugView::Lit).then(light).transpose()?,
-            display: display::Display::new(compiler, is_on, settings)?,
-        })
+        let passes = Self {
+            geometry: geometry::Geometry::new(&compiler, layout, objects.scene().has_instances()),
+            surfaces: (settings.view != DebugView::Steps).then(|| {
+                surfaces::Surfaces::new(&compiler, layout, is_lit && !settings.path_traced)
+            }),
+            light: is_lit.then(light),
+            display: display::Display::new(&compiler, is_on, settings),
+        };
+        Ok((passes, compiler))
     }
 
     /// Records one frame, and gives the finished picture if it `is_shown`.
@@ -80,15 +95,13 @@ impl Passes {
         frame: &mut FrameRecorder<'_>,
         is_shown: bool,
     ) -> Result<Option<Image>> {
+        self.light.iter_mut().try_for_each(|light| light.sky.update(frame))?;
         self.geometry.trace_primary_rays(frame)?;
-        self.geometry.find_surfaces(frame)?;
-        if let Some(LightPasses { sky, ambient, lighting, atmosphere, resolve }) = &mut self.light {
-            sky.update(frame)?;
-            if let Some(ambient) = ambient {
-                ambient.gather(frame)?;
-            }
+        self.surfaces.iter().try_for_each(|surfaces| surfaces.find(frame))?;
+        if let Some(LightPasses { ambient, lighting, atmosphere, resolve, .. }) = &mut self.light {
+            ambient.iter_mut().try_for_each(|ambient| ambient.gather(frame))?;
             lighting.light_surfaces(frame)?;
-            atmosphere.add_air(frame)?;
+            atmosphere.compose(frame)?;
             resolve.blend_frames(frame)?;
         }
         is_shown.then(|| self.display.finish(frame)).transpose()

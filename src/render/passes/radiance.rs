@@ -3,10 +3,14 @@
 use bytemuck::Zeroable;
 use glam::{IVec3, IVec4, UVec2, UVec3};
 
-use crate::gpu::{Buffer, Filter, Format, Image, Result, ShaderLibrary, shader_struct};
+use crate::gpu::{Format, Result, ShaderLibrary, shader_struct};
 use crate::render::Quality;
-use crate::render::frame::{FrameRecorder, Pass, PassCompiler};
+use crate::render::compiler::{Pass, PassCompiler};
+use crate::render::frame::{FrameRecorder, Target};
+use crate::render::queues::Queues;
 
+const PYRAMID: Target = Target("radiance_pyramid", Format::Rgba16Float);
+const LABEL: &str = "radiance pyramid";
 const CASCADES: usize = 5;
 /// A cascade is centred this share of its width ahead of the camera.
 const LEAD: f64 = 0.2;
@@ -15,14 +19,14 @@ shader_struct! {
     struct RadiancePyramid {
         /// The lowest local voxel of each cascade.
         corners: [IVec4; CASCADES],
-        /// The cascade that `radiance.comp` fills.
+        /// The cascade that is being filled.
         filling: i32,
         _pad0: u32,
         _pad1: UVec2,
     }
 }
 
-/// Cells along each side of a cascade: a multiple of the workgroup's 8, and at most 256 / `CASCADES`.
+/// Cells along each side of a cascade: a multiple of twice the workgroup's 8, and at most 256 / `CASCADES`.
 fn cascade_side(quality: Quality) -> u32 {
     quality.pick([32, 32, 48])
 }
@@ -35,9 +39,9 @@ pub fn configure(library: &mut ShaderLibrary, quality: Quality) {
 }
 
 pub struct Radiance {
-    pass: Pass,
-    image: Image,
-    uniform: Buffer,
+    finding: Pass,
+    lighting: Pass,
+    filtering: Pass,
     side: u32,
     /// The lowest world voxel of each cascade, as it was last filled.
     corners: [IVec3; CASCADES],
@@ -45,17 +49,15 @@ pub struct Radiance {
 }
 
 impl Radiance {
-    pub fn new(compiler: &PassCompiler<'_>, quality: Quality) -> Result<Self> {
-        let side = cascade_side(quality);
-        let size = UVec3::new(3, 2, CASCADES as u32) * side;
-        Ok(Self {
-            pass: compiler.pass("radiance pyramid", "radiance.comp")?,
-            image: Image::new_3d(compiler.gpu, size, Format::Rgba16Float, Filter::LinearClamp)?,
-            uniform: Buffer::of::<RadiancePyramid>(compiler.gpu, 1)?,
-            side,
+    pub fn new(compiler: &PassCompiler, quality: Quality) -> Self {
+        Self {
+            finding: compiler.pass(LABEL, "radiance_faces.comp"),
+            lighting: compiler.pass(LABEL, "radiance.comp"),
+            filtering: compiler.pass(LABEL, "radiance_filter.comp"),
+            side: cascade_side(quality),
             corners: [IVec3::ZERO; CASCADES],
             next: 0,
-        })
+        }
     }
 
     /// Fills all cascades where there is no history, and otherwise one in its turn. The frames of a
@@ -72,21 +74,29 @@ impl Radiance {
         }
 
         let corners = self.corners.map(|corner| (corner - frame.shot.camera.anchor()).extend(0));
-        frame.commands.pass(self.pass.label);
-        frame
-            .bindings
-            .set("pyramid", &self.uniform)
-            .set("radiance_out", &self.image)
-            .set("radiance_pyramid", &self.image);
-        let mut pyramid = RadiancePyramid { corners, ..Zeroable::zeroed() };
+        let image = frame.volume(PYRAMID, UVec3::new(3, 2, CASCADES as u32) * self.side)?;
+        frame.bindings.set("radiance_out", &image);
+        let constants = frame.buffer::<RadiancePyramid>("pyramid")?;
         for cascade in due {
-            pyramid.filling = cascade as i32;
-            frame.commands.write_buffer(&self.uniform, &[pyramid])?;
-            frame.commands.dispatch(
-                &self.pass.pipeline,
-                &frame.bindings,
-                UVec3::new(1, 1, 6) * self.side,
-            )?;
+            let pyramid =
+                RadiancePyramid { corners, filling: cascade as i32, ..Zeroable::zeroed() };
+            frame.commands.pass(LABEL);
+            frame.commands.write_buffer(&constants, &[pyramid])?;
+            self.fill(frame, cascade)?;
+        }
+        Ok(())
+    }
+
+    /// Nearly every face is in the air or under the ground, so only those that are not get rays.
+    fn fill(&self, frame: &mut FrameRecorder<'_>, cascade: usize) -> Result<()> {
+        let FrameRecorder { gpu, commands, targets, .. } = frame;
+        let mut bindings = frame.bindings.clone();
+        let (kept, faces) = (&mut targets.face_queue, 6 * self.side.pow(3));
+        let queue = Queues::emptied(gpu, commands, &mut bindings, kept, 1, faces)?;
+        commands.dispatch(self.finding.pipeline(), &bindings, UVec3::splat(self.side))?;
+        queue.dispatch(commands, self.lighting.pipeline(), &bindings, 0, &0_u32)?;
+        if cascade > 0 {
+            frame.run(&self.filtering, UVec3::new(1, 1, 6) * self.side / 2)?;
         }
         Ok(())
     }

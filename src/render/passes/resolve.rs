@@ -3,7 +3,8 @@
 use super::IsOn;
 use super::atmosphere::COLOUR;
 use crate::gpu::{Format, Result};
-use crate::render::frame::{FrameRecorder, Pass, PassCompiler, Target};
+use crate::render::compiler::{Pass, PassCompiler};
+use crate::render::frame::{FrameRecorder, Target};
 use crate::render::{Effect, Output};
 
 const RESOLVED: Target = Target("resolved", Format::Rgba16Float);
@@ -16,14 +17,14 @@ pub enum Resolve {
 }
 
 impl Resolve {
-    pub fn new(compiler: &PassCompiler<'_>, is_on: IsOn<'_>, output: Output) -> Result<Self> {
-        Ok(match output {
-            Output::Still => Self::Mean(compiler.pass("resolve", "accumulate.comp")?),
+    pub fn new(compiler: &PassCompiler, is_on: IsOn<'_>, output: Output) -> Self {
+        match output {
+            Output::Still => Self::Mean(compiler.pass("resolve", "accumulate.comp")),
             _ if is_on(Effect::AntiAliasing) => {
-                Self::Temporal(compiler.pass("anti-aliasing", "temporal.comp")?)
+                Self::Temporal(compiler.pass("anti-aliasing", "temporal.comp"))
             }
             _ => Self::Off,
-        })
+        }
     }
 
     pub fn blend_frames(&self, frame: &mut FrameRecorder<'_>) -> Result<()> {
@@ -34,7 +35,7 @@ impl Resolve {
             }
             Self::Temporal(pass) => {
                 frame.keep_previous(RESOLVED, "history", frame.shot.size)?;
-                frame.draw(pass, RESOLVED, frame.shot.size)?
+                frame.draw_runs(pass, RESOLVED, frame.shot.size)?
             }
             Self::Off => frame.image(COLOUR, frame.size())?,
         };

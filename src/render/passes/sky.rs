@@ -1,12 +1,16 @@
 //! The sky's colours, and the light that they add up to.
 
-use glam::{UVec2, Vec3};
+use glam::{UVec2, UVec3, Vec3};
 
-use crate::gpu::{Buffer, Format, Result, ShaderLibrary, shader_struct};
-use crate::render::frame::{FrameRecorder, Pass, PassCompiler, Target};
+use crate::gpu::{Format, Result, ShaderLibrary, shader_struct};
+use crate::render::compiler::{Pass, PassCompiler};
+use crate::render::frame::{FrameRecorder, Target};
 
 const SKY: Target = Target("sky", Format::Rgba16Float);
 const SKY_SIZE: UVec2 = UVec2::new(48, 64);
+/// Smaller changes of the time of day, and of the camera's height, do not show in the sky's colours.
+const UNSEEN_HOURS: f64 = 0.004;
+const UNSEEN_METRES: i32 = 8;
 
 shader_struct! {
     /// Written by `daylight.comp`.
@@ -31,34 +35,41 @@ shader_struct! {
 }
 
 pub fn configure(library: &mut ShaderLibrary) {
-    library.declare::<Daylight>();
+    library.declare::<Daylight>().define("SKY_WIDTH", SKY_SIZE.x).define("SKY_HEIGHT", SKY_SIZE.y);
 }
 
 pub struct Sky {
     scattering: Pass,
     summing: Pass,
-    daylight: Buffer,
     /// The time of day and the camera's height that the sky was last worked out for.
     made_for: Option<(f64, i32)>,
 }
 
 impl Sky {
-    pub fn new(compiler: &PassCompiler<'_>) -> Result<Self> {
-        Ok(Self {
-            scattering: compiler.pass("sky", "sky.comp")?,
-            summing: compiler.pass("sky", "daylight.comp")?,
-            daylight: Buffer::of::<Daylight>(compiler.gpu, 1)?,
+    pub fn new(compiler: &PassCompiler) -> Self {
+        Self {
+            scattering: compiler.pass("sky", "sky.comp"),
+            summing: compiler.pass("sky", "daylight.comp"),
             made_for: None,
-        })
+        }
     }
 
     pub fn update(&mut self, frame: &mut FrameRecorder<'_>) -> Result<()> {
-        frame.bindings.set("daylight", &self.daylight).set("daylight_out", &self.daylight);
-        let wanted = (frame.shot.time_of_day, frame.shot.camera.anchor().y);
-        if self.made_for.replace(wanted) == Some(wanted) {
-            return frame.image(SKY, SKY_SIZE).map(drop);
+        let daylight = frame.buffer::<Daylight>("daylight")?;
+        frame.bindings.set("daylight_out", &daylight);
+        let sky = frame.image(SKY, SKY_SIZE)?;
+        frame.bindings.set("sky_texels", &sky);
+
+        let (hours, height) = (frame.shot.time_of_day, frame.shot.camera.anchor().y);
+        let still_holds = |(made_hours, made_height): (f64, i32)| {
+            (hours - made_hours).abs() < UNSEEN_HOURS
+                && (height - made_height).abs() < UNSEEN_METRES
+        };
+        if frame.history_age > 0 && self.made_for.is_some_and(still_holds) {
+            return Ok(());
         }
+        self.made_for = Some((hours, height));
         frame.draw(&self.scattering, SKY, SKY_SIZE)?;
-        frame.run(&self.summing, UVec2::ONE)
+        frame.run(&self.summing, UVec3::ONE)
     }
 }

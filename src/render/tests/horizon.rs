@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use farvox_world::internal::{HeightSample, HeightTile, Terrain, TileKey};
-use farvox_world::{Chunk, ChunkKey, MaterialId, MaterialTable, Preset, VoxelBox, World};
+use farvox_world::{Chunk, ChunkKey, MaterialId, MaterialTable, Preset, Ray, VoxelBox, World};
 use glam::{DVec2, DVec3, IVec3, UVec2, Vec3Swizzles};
 use rayon::prelude::*;
 
+use super::hits::look;
+use super::levels::DrawnVoxels;
 use super::studio::*;
-use crate::gpu::Commands;
 use crate::gpu::testing::{on_default_gpu, on_every_gpu};
-use crate::render::passes::hit_distance;
 use crate::render::{Camera, DebugView, Output, Quality, Renderer, Settings, Shot, TerrainMode};
 
 const STONE: MaterialId = MaterialId(7);
@@ -101,10 +101,11 @@ fn is_under_patches(point: DVec3, spacing: f64) -> bool {
             .sum()
 }
 
-/// Small even steps until the ray is under the surface, then bisection.
-fn brute_force(origin: DVec3, direction: DVec3) -> f64 {
+/// Small even steps from `start` until the ray is under the surface, then bisection.
+fn brute_force(origin: DVec3, direction: DVec3, start: f64, finest_spacing: f64) -> f64 {
+    let spacing_at = |offset| spacing_at(offset).max(finest_spacing);
     let is_under = |t: f64| is_under_patches(origin + t * direction, spacing_at(t * direction));
-    let (mut above, mut below) = (0.0, 0.0);
+    let (mut above, mut below) = (start, start);
     while !is_under(below) {
         let height = origin.y + below * direction.y;
         if below > Settings::DEFAULT_VIEW_DISTANCE || (height > HIGHEST && direction.y >= 0.0) {
@@ -120,12 +121,16 @@ fn brute_force(origin: DVec3, direction: DVec3) -> f64 {
     if below > Settings::DEFAULT_VIEW_DISTANCE { f64::INFINITY } else { below }
 }
 
+fn agrees(found: f64, wanted: f64) -> bool {
+    found == wanted || (found - wanted).abs() < 0.01 + 2e-4 * wanted.min(1e6)
+}
+
 #[test]
 fn the_height_field_agrees_with_brute_force() {
     let references = shots().map(|shot| {
         let rays: Vec<DVec3> = rays(&shot).collect();
         rays.par_iter()
-            .map(|&direction| brute_force(shot.camera.position(), direction))
+            .map(|&direction| brute_force(shot.camera.position(), direction, 0.0, 1.0))
             .collect::<Vec<_>>()
     });
     on_every_gpu(|gpu| {
@@ -134,12 +139,9 @@ fn the_height_field_agrees_with_brute_force() {
         for (shot, references) in shots().iter().zip(&references) {
             renderer.load_all(&shot.camera, &|_, _| {}).unwrap();
             let picture = shoot(&mut renderer, shot, 1);
-            let agrees = |&(&found, &wanted): &(&f32, &f64)| {
-                f64::from(found) == wanted
-                    || (f64::from(found) - wanted).abs() < 0.01 + 2e-4 * wanted.min(1e6)
-            };
+            let found = picture.distances().iter().map(|&distance| f64::from(distance));
             let wrong: Vec<_> =
-                picture.distances().iter().zip(references).filter(|pair| !agrees(pair)).collect();
+                found.zip(references).filter(|&(found, &wanted)| !agrees(found, wanted)).collect();
             assert!(
                 references.iter().filter(|distance| distance.is_finite()).count()
                     > references.len() / 3
@@ -154,49 +156,36 @@ fn the_height_field_agrees_with_brute_force() {
     });
 }
 
+/// A ray stops at the first voxel that is drawn. If it meets none, the heights take it on from where the
+/// voxels end.
 #[test]
 fn no_hand_over_has_a_hole_or_a_jump() {
+    let (world, settings) = (hills(), distances_only(TerrainMode::Both));
     on_default_gpu(|gpu| {
-        let mut renderer =
-            renderer(gpu, &hills(), distances_only(TerrainMode::Both), &shots()[0].camera);
+        let streaming = settings.streaming(gpu, &world);
+        let finest_spacing = f64::from(1 << streaming.first_height_level);
+        let mut renderer = renderer(gpu, &world, settings.clone(), &shots()[0].camera);
         for shot in shots() {
             renderer.load_all(&shot.camera, &|_, _| {}).unwrap();
-            let picture = shoot(&mut renderer, &shot, 1);
-            for (direction, &distance) in rays(&shot).zip(picture.distances()) {
-                let point = |t: f64| shot.camera.position() + t * direction;
-                let height = |t: f64| point(t).y - ground(point(t).xz());
-                // A voxel at this distance, on the cliff's slope of 2; or else a patch across its edge.
-                let tolerance = |t: f64| {
-                    (1.5 * (t / 48.0).clamp(1.0, 8.0))
-                        .max(if t > 768.0 { 0.02 * t } else { 0.0 })
-                        .min(70.0)
-                        + 0.5
-                };
-                let end = f64::from(distance).min(Settings::DEFAULT_VIEW_DISTANCE);
-                assert!(
-                    distance.is_infinite() || height(end).abs() < tolerance(end),
-                    "a hit at {distance} is {} off",
-                    height(end)
-                );
-                let mut way =
-                    std::iter::successors(Some(1.0), |t| Some(t * 1.02)).take_while(|&t| t < end);
-                assert!(
-                    way.all(|t| height(t) > -tolerance(t)),
-                    "a ray to {distance} went through the ground"
-                );
-            }
+            let pixels = look(&mut renderer, &shot);
+            let voxels = DrawnVoxels::new(&world, &streaming, shot.camera.position());
+            let on_heights = |ray: Ray| {
+                brute_force(ray.origin, ray.direction, voxels.end_of(ray), finest_spacing)
+            };
+            let wanted =
+                |ray| voxels.cast(ray).map_or_else(|| on_heights(ray), |(hit, _)| hit.distance);
+            let wrong: Vec<_> = (pixels.par_iter())
+                .map(|seen| (seen.distance, wanted(seen.ray)))
+                .filter(|&(found, wanted)| !agrees(found, wanted))
+                .collect();
+            assert!(
+                wrong.len() <= pixels.len() / 2000,
+                "{} rays, such as {:?}",
+                wrong.len(),
+                &wrong[..4]
+            );
         }
     });
-}
-
-/// The distance and the steps of each primary ray of one streamed frame.
-fn streamed_frame(renderer: &mut Renderer, shot: &Shot) -> Vec<(f32, u32)> {
-    let hits = Commands::new(renderer.gpu()).unwrap().run(|commands| {
-        renderer.stream(commands, &shot.camera)?;
-        renderer.record(commands, shot)?;
-        anyhow::Ok(commands.read_image(renderer.hits().unwrap())?)
-    });
-    hits.unwrap().values().into_iter().map(|hit| (hit_distance(hit), hit[3])).collect()
 }
 
 #[test]
@@ -214,7 +203,7 @@ fn a_world_that_is_still_loading_has_no_holes_and_a_dug_pit_stays_open() {
         let mut renderer = Renderer::new(
             gpu,
             Arc::clone(&world),
-            distances_only(TerrainMode::Both),
+            Settings { view: DebugView::Steps, ..distances_only(TerrainMode::Both) },
             &looking_down(DVec3::ZERO).camera,
             &|_, _| {},
         )
@@ -222,12 +211,12 @@ fn a_world_that_is_still_loading_has_no_holes_and_a_dug_pit_stays_open() {
         for jump in [DVec3::new(3e6, 6e3, 0.0), DVec3::ZERO] {
             renderer.load_horizon(&looking_down(jump).camera).unwrap();
             for frame in 0..40 {
-                let hits = streamed_frame(
+                let hits = look(
                     &mut renderer,
                     &looking_down(jump + DVec3::new(-3.0, 1.0, 0.0) * f64::from(frame)),
                 );
                 assert!(
-                    hits.iter().all(|&(distance, steps)| distance.is_finite() && steps < 400),
+                    hits.iter().all(|seen| seen.distance.is_finite() && seen.steps() < 400),
                     "frame {frame}"
                 );
             }
@@ -240,9 +229,9 @@ fn a_world_that_is_still_loading_has_no_holes_and_a_dug_pit_stays_open() {
             UVec2::ONE,
         );
         renderer.load_all(&down_the_shaft.camera, &|_, _| {}).unwrap();
-        let before = streamed_frame(&mut renderer, &down_the_shaft)[0].0;
+        let before = look(&mut renderer, &down_the_shaft)[0].distance;
         renderer.refresh(world.fill(shaft, MaterialId::AIR).unwrap());
-        let after = streamed_frame(&mut renderer, &down_the_shaft)[0].0;
+        let after = look(&mut renderer, &down_the_shaft)[0].distance;
         assert!(
             before < 200.0 && after > 300.0,
             "the ground was {before} m down, and is now {after}"

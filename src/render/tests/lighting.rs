@@ -215,13 +215,12 @@ fn what_is_switched_off_is_not_run() {
             none,
             [
                 "upload",
+                "sky",
                 "prepass",
                 "voxels",
                 "surfaces",
-                "tile lists",
-                "sky",
-                "shading",
-                "sky and fog",
+                "queues",
+                "shading, sky and fog",
                 "resolve",
                 "tone map",
                 "read back"

@@ -1,12 +1,16 @@
 //! Tests that run the real shaders.
 
 mod animation;
+mod compilations;
+mod hits;
 mod horizon;
 mod kernels;
+mod levels;
 mod lighting;
 mod moving;
 mod objects;
 mod pictures;
 pub mod probe;
+mod shapes;
 mod streaming;
 mod studio;

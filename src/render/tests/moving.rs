@@ -5,7 +5,7 @@ use glam::IVec3;
 
 use super::studio::*;
 use crate::gpu::Commands;
-use crate::gpu::testing::on_default_gpu;
+use crate::gpu::testing::{on_default_gpu, on_every_gpu};
 use crate::render::{Output, Quality, Renderer, Settings, Shot};
 
 /// The last of `frames` frames, each of the shot that `shot_at` gives for its number.
@@ -80,6 +80,50 @@ fn history_smooths_the_picture_and_leaves_no_ghost() {
             0,
             "an edit shows in the next frame"
         );
+    });
+}
+
+#[test]
+fn a_camera_at_rest_converges_on_the_full_size_picture_and_a_move_or_an_edit_shows_at_once() {
+    let mut boxes =
+        vec![([-40, -1, -40], [40, 0, 40], "#c0c0c0"), ([-2, 0, -2], [2, 8, 2], "#e01010")];
+    // Railings that are finer than the rays.
+    boxes.extend((-12..12).map(|bar| ([2 * bar, 0, -20], [2 * bar + 1, 14, -19], "#202020")));
+    let world = build(&boxes);
+    let settings =
+        |output| Settings { detail_distance: Some(64.0), ..Settings::new(output, Quality::Low) };
+    let full = at_noon(camera([0.0, 7.0, 20.0], [0.0, 3.0, 0.0]));
+    let coarse = Shot { size: SIZE / 4, ..full };
+    let resting = Shot { rest_size: Some(SIZE), ..coarse };
+    on_every_gpu(|gpu| {
+        let converged =
+            shoot(&mut renderer(gpu, &world, settings(Output::Still), &full.camera), &full, 32);
+        let renderer = &mut renderer(
+            gpu,
+            &world,
+            settings(Output::RealTime { is_linear: false }),
+            &full.camera,
+        );
+        play(renderer, 8, |_| coarse);
+        let [blown_up, sharpened] = [1, 96].map(|frames| {
+            picture_difference(&play(renderer, frames, |_| resting), converged.colours())
+        });
+        assert!(
+            sharpened.0 < 0.3 * blown_up.0 && sharpened.1 < 0.2 * blown_up.1,
+            "{blown_up:?} at first, then {sharpened:?}"
+        );
+
+        let turned = Shot { camera: camera([0.0, 7.0, 20.0], [40.0, 3.0, 20.0]), ..coarse };
+        assert_eq!(red_pixels(&play(renderer, 1, |_| turned)), 0);
+        assert_eq!(red_pixels(&play(renderer, 1, |_| Shot { rest_size: Some(SIZE), ..turned })), 0);
+
+        play(renderer, 1, |_| coarse);
+        // Among the railings, a few frames of anti-aliasing's own history would count too.
+        let on_the_ground = |colours: Vec<_>| red_pixels(&colours[36 * SIZE.x as usize..]);
+        assert!(on_the_ground(play(renderer, 32, |_| resting)) > 40);
+        let pillar = VoxelBox::new(IVec3::new(-2, 0, -2), IVec3::new(2, 8, 2));
+        renderer.refresh(world.fill(pillar, farvox_world::MaterialId::AIR).unwrap());
+        assert_eq!(on_the_ground(play(renderer, 1, |_| resting)), 0);
     });
 }
 

@@ -9,10 +9,10 @@ use farvox_world::{MaterialId, Ray, VoxelBox, World};
 use glam::{DVec3, IVec3, UVec2, UVec3, Vec4};
 use tempfile::TempDir;
 
+use super::hits::{Seen, look};
 use crate::gpu::testing::{on_default_gpu, on_every_gpu};
 use crate::gpu::{Bindings, Buffer, Commands, Gpu, Pipeline, ShaderLibrary};
 use crate::render::constants::Frame;
-use crate::render::passes::hit_distance;
 use crate::render::{
     Camera, DebugView, Effect, Effects, Lens, Objects, Output, Quality, Renderer, Settings, Shot,
 };
@@ -25,14 +25,6 @@ const SIZE: UVec2 = UVec2::new(96, 64);
 struct Stage {
     folder: TempDir,
     world: Arc<World>,
-}
-
-/// What a primary ray met.
-struct Seen {
-    ray: Ray,
-    distance: f64,
-    normal: DVec3,
-    material: MaterialId,
 }
 
 impl Stage {
@@ -75,33 +67,6 @@ impl Stage {
 /// Looks down -Z at `target` from `distance` away.
 fn shot_of(target: DVec3, distance: f64) -> Shot {
     Shot::new(Camera::new(target + DVec3::new(0.3, 0.2, distance), target, 40.0).unwrap(), SIZE)
-}
-
-fn look(renderer: &mut Renderer, shot: &Shot) -> Vec<Seen> {
-    let hits = Commands::new(renderer.gpu()).unwrap().run(|commands| {
-        renderer.forget_history();
-        renderer.record(commands, shot)?;
-        anyhow::Ok(commands.read_image(renderer.hits().unwrap())?)
-    });
-    let lens = shot.camera.lens(SIZE, shot.camera.anchor());
-    let seen = |(index, texel): (u32, [u32; 4])| {
-        let direction = lens.direction(UVec2::new(index % SIZE.x, index / SIZE.x).as_vec2() + 0.5);
-        let [x, z] =
-            bytemuck::cast::<u32, [i16; 2]>(texel[2]).map(|part| f64::from(part) / 32767.0);
-        let y = 1.0 - x.abs() - z.abs();
-        let unfolded = |part: f64| part + y.min(0.0) * part.signum();
-        Seen {
-            ray: Ray {
-                origin: shot.camera.position(),
-                direction: direction.as_dvec3(),
-                max_distance: 1e4,
-            },
-            distance: hit_distance(texel).into(),
-            normal: DVec3::new(unfolded(x), y, unfolded(z)).normalize(),
-            material: MaterialId(texel[1] as u16),
-        }
-    };
-    (0..).zip(hits.unwrap().values()).map(seen).collect()
 }
 
 /// The reference ray cast, in the space of a model's or a voxelised field's cells.
@@ -208,6 +173,7 @@ fn fields_give_the_distances_of_geometry() {
                 0.0,
             )?;
             commands.write_buffer(&buffer, &points)?;
+            bindings.set("frame", &Buffer::of::<Frame>(gpu, 1)?);
             commands.dispatch(&pipeline, bindings.set("points", &buffer), UVec3::ONE)?;
             anyhow::Ok(commands.read_buffer(&buffer)?)
         });

@@ -15,7 +15,7 @@ impl Probe {
     /// A probe for any grid with as many levels as `grid`.
     pub fn new(gpu: &Gpu, grid: &VoxelGrid, kernel: &Kernel) -> gpu::Result<Self> {
         let mut library = ShaderLibrary::embedded();
-        grid.configure(library.declare::<ProbeRay>().declare::<ProbeHit>());
+        grid.layout().configure(library.declare::<ProbeRay>().declare::<ProbeHit>());
         kernel.configure(&mut library)?;
         Ok(Self { pipeline: Pipeline::new(gpu, &library, "probe.comp")?, gpu: gpu.clone() })
     }

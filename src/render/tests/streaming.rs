@@ -99,12 +99,10 @@ fn the_gpu_matches_the_reference_after_any_edits() {
         let mut wrong = Vec::new();
         for action in &actions {
             let changed = match *action {
-                Action::Fill(region, material) => world
-                    .fill(
-                        VoxelBox::new(anchor + region.min, anchor + region.max),
-                        MaterialId(material),
-                    )
-                    .ok(),
+                Action::Fill(region, material) => {
+                    let region = VoxelBox::new(anchor + region.min, anchor + region.max);
+                    Some(world.fill(region, MaterialId(material)).unwrap())
+                }
                 Action::Undo => world.undo().unwrap(),
                 Action::Redo => world.redo().unwrap(),
                 Action::Save => world.save().and_then(|_| world.evict()).map(|()| None).unwrap(),

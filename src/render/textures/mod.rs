@@ -58,24 +58,17 @@ impl TextureSet {
                 for mip in 0..mips {
                     let bytes: Vec<[u8; 4]> = texels.iter().copied().map(encode).collect();
                     let mip_side = side as u32 >> mip;
-                    patches.push_mip(
-                        mip,
-                        UVec3::Z * next_layer,
-                        UVec3::new(mip_side, mip_side, 1),
-                        &bytes,
-                    );
+                    let (x, y) = if mip == 0 { (0, 0) } else { (mip_side, side as u32) };
+                    let size = UVec3::new(mip_side, mip_side, 1);
+                    patches.push(UVec3::new(x, y, next_layer), size, &bytes);
                     texels = halved(&texels, mip_side as usize);
                 }
                 next_layer += 1;
             }
         }
-        let image = Image::new_array(
-            gpu,
-            UVec3::new(side as u32, side as u32, next_layer),
-            mips,
-            Format::Rgba8,
-            Filter::Nearest,
-        )?;
+        // `shaders/lib/materials.glsl` says where the mips are.
+        let size = UVec3::new(side as u32, side as u32 * 3 / 2, next_layer);
+        let image = Image::new_array(gpu, size, Format::Rgba8, Filter::Nearest)?;
         commands.patch_image(&image, &patches)?;
         Ok(Self { image, layers })
     }

@@ -1,0 +1,30 @@
+// How shaders declare what they only read. A GPU gets uniform blocks and textures. A software driver
+// gets what it reads fastest, and cannot specialise on.
+#extension GL_EXT_control_flow_attributes : require
+#include "structs.glsl"
+
+#if IS_SOFTWARE_DRIVER
+// Where a uniform block alone decides a branch, Mesa 22.3's lavapipe compiles the shader anew for each
+// value. It leaves storage buffers alone, so `Pipeline::new` allows these drivers nothing else. The copy
+// is read once, as the shader starts: inside a branch or a loop, each lane would read it for itself.
+#define CONSTANTS(Type, name) \
+    layout(std140) readonly buffer name##_block { Type name; } name##_stored; \
+    Type name = name##_stored.name
+#else
+#define CONSTANTS(Type, name) layout(std140) uniform name##_block { Type name; }
+#endif
+
+#if READS_STORAGE_IMAGES
+// lavapipe inlines an image load, but makes a call for a texel fetch.
+#define FLOAT_TEXELS_2D(format) layout(format) readonly uniform image2D
+#define FLOAT_TEXELS_ARRAY(format) layout(format) readonly uniform image2DArray
+#define UINT_TEXELS_2D(format) layout(format) readonly uniform uimage2D
+#define UINT_TEXELS_3D(format) layout(format) readonly uniform uimage3D
+#define load_texel(texels, at) imageLoad(texels, at)
+#else
+#define FLOAT_TEXELS_2D(format) uniform sampler2D
+#define FLOAT_TEXELS_ARRAY(format) uniform sampler2DArray
+#define UINT_TEXELS_2D(format) uniform usampler2D
+#define UINT_TEXELS_3D(format) uniform usampler3D
+#define load_texel(texels, at) texelFetch(texels, at, 0)
+#endif

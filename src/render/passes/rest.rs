@@ -1,0 +1,42 @@
+//! The full-size picture of a camera at rest. `shaders/lib/rest.glsl` describes how it adds up.
+
+use glam::UVec2;
+
+use crate::gpu::{Format, Image, Result};
+use crate::render::compiler::{Pass, PassCompiler};
+use crate::render::frame::{FrameRecorder, Target};
+
+const MEAN: Target = Target("rest_mean", Format::Rgba16Float);
+const CHANGES: Target = Target("rest_changes", Format::Rgba16Float);
+const SAMPLES: Target = Target("rest_samples", Format::Rgba16Float);
+
+/// The label of the passes, whose time goes with the window's size and not with the render scale.
+pub const SHARPENING: &str = "sharpening";
+
+pub struct Sharpening {
+    changes: Pass,
+    sharpen: Pass,
+}
+
+impl Sharpening {
+    pub fn new(compiler: &PassCompiler) -> Self {
+        Self {
+            changes: compiler.pass(SHARPENING, "rest_changes.comp"),
+            sharpen: compiler.pass(SHARPENING, "sharpen.comp"),
+        }
+    }
+
+    /// Takes the place of the tone map, and gives a finished picture of `size` in `format`.
+    pub fn finish(
+        &self,
+        frame: &mut FrameRecorder<'_>,
+        size: UVec2,
+        format: Format,
+    ) -> Result<Image> {
+        frame.keep_previous(MEAN, "previous_rest_mean", frame.size())?;
+        frame.image(MEAN, frame.size())?;
+        frame.draw(&self.changes, CHANGES, frame.size())?;
+        frame.image(SAMPLES, size)?;
+        frame.draw_runs(&self.sharpen, Target("rest_picture", format), size)
+    }
+}

@@ -1,0 +1,48 @@
+//! What each primary ray's hit looks like, and which passes have work there.
+
+use super::lighting::SUNLIGHT;
+use crate::gpu::{Format, Result};
+use crate::render::compiler::{Pass, PassCompiler};
+use crate::render::frame::{FrameRecorder, Target};
+use crate::render::queues::{Queue, batch_counts, padded_side};
+use crate::stream::Layout;
+
+/// `shaders/lib/surface.glsl` describes its texels.
+const SURFACES: Target = Target("surfaces", Format::Rg32Uint);
+/// The light that leaves each surface, which starts as what it emits.
+const LIT: Target = Target("lit", Format::Rgba16Float);
+const PIXEL_WORK: Target = Target("pixel_work", Format::R32Uint);
+const BATCH_LIGHTS: Target = Target("batch_lights", Format::R32Uint);
+
+pub struct Surfaces {
+    surface: Pass,
+    /// For the height field, where there are voxels too.
+    far: Option<Pass>,
+    /// None where no pass lights the frame from queues.
+    queueing: Option<Pass>,
+}
+
+impl Surfaces {
+    pub fn new(compiler: &PassCompiler, layout: Layout, fills_queues: bool) -> Self {
+        let surface = |is_far| compiler.variant("surfaces", "surface.comp", "IS_FAR", is_far);
+        Self {
+            surface: surface(false),
+            far: (layout.has_voxels() && layout.heights.is_some()).then(|| surface(true)),
+            queueing: fills_queues.then(|| compiler.pass("queues", "surface_queues.comp")),
+        }
+    }
+
+    pub fn find(&self, frame: &mut FrameRecorder<'_>) -> Result<()> {
+        frame.image(LIT, frame.size())?;
+        let work = frame.image(PIXEL_WORK, frame.size())?;
+        frame.commands.pass(self.surface.label);
+        frame.commands.clear_image(&work, 0);
+        frame.image(BATCH_LIGHTS, batch_counts(frame.gpu, frame.size()).map(padded_side))?;
+        frame.draw_runs(&self.surface, SURFACES, frame.size())?;
+        if let Some(far) = &self.far {
+            frame.image(SUNLIGHT, frame.size())?;
+            frame.run_queue(far, Queue::Far)?;
+        }
+        self.queueing.iter().try_for_each(|pass| frame.run_batches(pass))
+    }
+}

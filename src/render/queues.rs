@@ -1,0 +1,145 @@
+//! Queues of work for the passes that only some pixels need. `shaders/lib/queues.glsl` describes them.
+
+use bytemuck::NoUninit;
+use glam::{UVec2, UVec3};
+
+use crate::gpu::{
+    Bindings, Buffer, Commands, Filter, Format, Gpu, Image, Pipeline, Result, ShaderLibrary,
+};
+
+/// Pixels along each side of a tile, as in `lib/tiles.glsl`.
+pub const TILE_SIDE: u32 = 8;
+/// Workgroups in each row of a dispatch: few, since the last row is seldom full.
+const ROW_GROUPS: u32 = 32;
+/// A device need not take more rows than this.
+const MAX_ROWS: u32 = 65_535;
+/// The most layers of entries. Queue `n` is in layer `n % LAYERS`.
+const LAYERS: u32 = 9;
+
+/// The workgroups to dispatch in X, Y and Z, and then the length of the queue.
+type Header = [u32; 4];
+
+/// A frame's queues. Those that share a layer are never in use at once.
+#[derive(Clone, Copy)]
+pub enum Queue {
+    // `surface.comp` chooses among these eight.
+    /// Pixels that face the sun or the moon.
+    Sunward,
+    MatteLamplit,
+    /// Glossy surfaces, and the matte ones that need the full trace.
+    RareLamplit,
+    Water,
+    FarSea,
+    Glass,
+    Mirror,
+    /// One pixel of each four, where sky light is traced.
+    Ambient,
+    // Each "rare" queue has the pixels that a lean pass has left to the full trace.
+    RareAmbient,
+    // These three are done with before the first ones are filled.
+    RareHits,
+    /// Primary rays that have left the voxels, and may meet the height field.
+    Far,
+    /// Whole tiles, whose primary rays may meet a voxel.
+    VoxelTiles,
+    RareMist,
+    /// Comes once ambient light is done with.
+    RareShadows = Self::Ambient as isize + LAYERS as isize,
+}
+
+impl Queue {
+    const MACROS: [(Self, &str); 14] = [
+        (Self::Sunward, "QUEUE_SUNWARD"),
+        (Self::MatteLamplit, "QUEUE_MATTE_LAMPLIT"),
+        (Self::RareLamplit, "QUEUE_RARE_LAMPLIT"),
+        (Self::Water, "QUEUE_WATER"),
+        (Self::FarSea, "QUEUE_FAR_SEA"),
+        (Self::Glass, "QUEUE_GLASS"),
+        (Self::Mirror, "QUEUE_MIRROR"),
+        (Self::Ambient, "QUEUE_AMBIENT"),
+        (Self::RareShadows, "QUEUE_RARE_SHADOWS"),
+        (Self::RareHits, "QUEUE_RARE_HITS"),
+        (Self::Far, "QUEUE_FAR"),
+        (Self::VoxelTiles, "QUEUE_VOXEL_TILES"),
+        (Self::RareMist, "QUEUE_RARE_MIST"),
+        (Self::RareAmbient, "QUEUE_RARE_AMBIENT"),
+    ];
+    pub const COUNT: u32 = Self::RareShadows as u32 + 1;
+}
+
+/// Some queues of the same capacity. Clones share them.
+#[derive(Clone)]
+pub struct Queues {
+    headers: Buffer,
+    entries: Image,
+}
+
+impl Queues {
+    /// The most entries that a dispatch can take.
+    pub const MAX_ENTRIES: u64 = (MAX_ROWS * ROW_GROUPS * TILE_SIDE * TILE_SIDE) as u64;
+
+    pub fn configure(library: &mut ShaderLibrary) {
+        library.define("QUEUE_LAYERS", LAYERS).define("QUEUE_ROW_GROUPS", ROW_GROUPS);
+        library.switch("IS_LEAN", false).define("SURFACE_QUEUES", Queue::Ambient as u32 + 1);
+        Queue::MACROS.into_iter().for_each(|(queue, name)| _ = library.define(name, queue as u32));
+    }
+
+    /// Offers shaders `count` empty queues with room for `capacity` entries each. They are those `kept`
+    /// from an earlier call with the same count, if the capacity is the same too.
+    pub fn emptied(
+        gpu: &Gpu,
+        commands: &mut Commands,
+        bindings: &mut Bindings,
+        kept: &mut Option<Self>,
+        count: u32,
+        capacity: u32,
+    ) -> Result<Self> {
+        let width = capacity.isqrt().next_power_of_two();
+        let size = UVec3::new(width, padded_side(capacity.div_ceil(width)), count.min(LAYERS));
+        let queues = match kept.take().filter(|kept| kept.entries.size() == size) {
+            Some(queues) => queues,
+            None => Self {
+                headers: Buffer::of::<Header>(gpu, count as usize)?,
+                entries: Image::new_array(gpu, size, Format::R32Uint, Filter::Nearest)?,
+            },
+        };
+        let empty: Header = [ROW_GROUPS, 0, 1, 0];
+        commands.write_buffer(&queues.headers, &vec![empty; count as usize])?;
+        bindings.set("queue_headers", &queues.headers).set("queue_entries", &queues.entries);
+        Ok(kept.insert(queues).clone())
+    }
+
+    /// Runs `pipeline` once for each entry of queue number `queue`, with push constants.
+    pub fn dispatch(
+        &self,
+        commands: &mut Commands,
+        pipeline: &Pipeline,
+        bindings: &Bindings,
+        queue: u32,
+        constants: &impl NoUninit,
+    ) -> Result<()> {
+        let offset = u64::from(queue) * size_of::<Header>() as u64;
+        commands.dispatch_indirect(pipeline, bindings, constants, &self.headers, offset)
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.headers.bytes() + self.entries.bytes()
+    }
+}
+
+/// A side of at least this length that is no power of two. lavapipe 22.3 compiles a shader again when a side
+/// of one of its images becomes one, or stops being one, as they would with the render scale.
+pub fn padded_side(side: u32) -> u32 {
+    side.max(3) | 1
+}
+
+/// The tiles across and down an image.
+pub fn tile_counts(size: UVec2) -> UVec2 {
+    (size + TILE_SIDE - 1) / TILE_SIDE
+}
+
+/// The same for the batches that pixels are queued in, as `lib/tiles.glsl` lays them out.
+pub fn batch_counts(gpu: &Gpu, size: UVec2) -> UVec2 {
+    let batch = if gpu.is_software() { UVec2::new(32, 2) } else { UVec2::splat(TILE_SIDE) };
+    (size + batch - 1) / batch
+}
