@@ -23,6 +23,7 @@
 mod chunk;
 mod coords;
 mod derived;
+mod disk;
 mod draft;
 mod error;
 mod formats;
@@ -57,7 +58,7 @@ pub mod internal {
     pub use crate::coords::{CHUNK_SHIFT, MAX_LOD, WORLD_LIMITS};
     pub use crate::draft::{abandon_drafts, folder_of, write_atomically};
     pub use crate::formats::{VoxFile, is_saved_world};
-    pub use crate::generate::{GENERATOR_VERSION, Generator};
+    pub use crate::generate::{Generator, GeneratorVersion};
     pub use crate::material::{linear_colour, linear_to_srgb, parse_colour, srgb_to_linear};
     pub use crate::raycast::cast_ray;
     pub use crate::terrain::{

@@ -81,6 +81,11 @@ pub trait Terrain: Send + Sync {
         None
     }
 
+    /// What fills the open space under the sea's level, where there is one.
+    fn sea_material(&self) -> Option<MaterialId> {
+        None
+    }
+
     /// A box around everything that is not air, or `None` for endless terrain.
     fn bounds(&self) -> Option<VoxelBox> {
         None

@@ -27,6 +27,7 @@ mod surface;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod version;
 mod viewpoint;
 mod village;
 mod volume;
@@ -57,9 +58,7 @@ use survey::Survey;
 use village::{Village, Villages};
 
 pub use preset::Preset;
-
-/// Rises whenever the same preset and seed would give other voxels.
-pub const GENERATOR_VERSION: u32 = 1;
+pub use version::GeneratorVersion;
 
 /// About 25 KiB each.
 const CACHED_COLUMNS: usize = 1536;
@@ -140,7 +139,7 @@ impl Landscape {
     }
 }
 
-/// The terrain of one preset and seed.
+/// The terrain that generator 1 makes of one preset and seed.
 pub struct Generator {
     /// `None` for an empty world.
     landscape: Option<Landscape>,
@@ -195,6 +194,10 @@ impl Terrain for Generator {
 
     fn sea_level(&self) -> Option<i32> {
         self.landscape.as_ref()?.land.sea_level
+    }
+
+    fn sea_material(&self) -> Option<MaterialId> {
+        Some(self.landscape.as_ref()?.surfaces.sea)
     }
 
     fn bounds(&self) -> Option<VoxelBox> {

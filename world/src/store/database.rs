@@ -8,8 +8,9 @@ use glam::{IVec2, IVec3};
 use rusqlite::backup::{Backup, StepResult};
 use rusqlite::{Connection, OptionalExtension, Row, ffi, params};
 
-use super::file::{self, APPLICATION_ID, FORMAT_VERSION, WorldFile, WriterLock};
+use super::file::{self, APPLICATION_ID, FORMAT_VERSION, WorldFile};
 use super::record::{Batch, Record, RecordKey, Records};
+use super::writer_lock::WriterLock;
 use crate::error::{Error, Result};
 use crate::sync::lock;
 

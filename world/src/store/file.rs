@@ -1,9 +1,9 @@
-//! The `.fvw` file on disk: recognising it, opening it, and being its only writer.
+//! The `.fvw` file on disk: recognising it, opening it, and making a new one.
 //!
 //! Only SQLite may open a world that could be in use. On POSIX, closing any other handle to the
 //! file would drop every lock that this process holds on it.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -11,7 +11,8 @@ use std::time::Duration;
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags};
 
-use crate::draft::{folder_of, new_draft};
+use crate::disk::{self, real_path};
+use crate::draft::{folder_of, give_name, new_draft};
 use crate::error::{Error, Result};
 
 /// "FVXW", in the header of the file.
@@ -35,11 +36,14 @@ pub fn sibling(path: &Path, suffix: &str) -> PathBuf {
 
 /// Whether SQLite may have the file at `path` open, going by the log that it then keeps beside it.
 pub fn may_be_open(path: &Path) -> bool {
-    fs::canonicalize(path).is_ok_and(|real| sibling(&real, "-wal").exists())
+    real_path(path).is_ok_and(|real| sibling(&real, "-wal").exists())
 }
 
 /// Puts SQLite's failure with the world at `path` in the user's terms.
 pub fn explain(path: &Path, error: &rusqlite::Error) -> Error {
+    if let rusqlite::Error::InvalidPath(_) = error {
+        return Error::file(path, "its path is not valid Unicode: rename it or its folder");
+    }
     let reason = match error.sqlite_error_code() {
         Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => {
             return Error::InUse { path: path.to_owned() };
@@ -64,7 +68,7 @@ pub fn explain(path: &Path, error: &rusqlite::Error) -> Error {
     Error::file(path, reason)
 }
 
-fn read_only(path: &Path) -> Error {
+pub(super) fn read_only(path: &Path) -> Error {
     Error::file(path, "it is read-only: make the file and its folder writable, or edit a copy")
 }
 
@@ -78,7 +82,7 @@ pub struct WorldFile {
 
 impl WorldFile {
     pub fn find(path: &Path) -> Result<Self> {
-        let real = fs::canonicalize(path).map_err(Error::io("open", path))?;
+        let real = real_path(path).map_err(Error::io("open", path))?;
         if !real.is_file() {
             return Err(Error::file(path, FOREIGN));
         }
@@ -103,9 +107,7 @@ impl WorldFile {
             (1..).map(|number| self.path.with_extension(format!("backup-{number}.fvw")));
         let backup = names.find(|name| require_absent(name).is_ok()).expect("the names never end");
         let copy = |from: &Path, to: &Path| {
-            create_atomically(to, |draft| {
-                fs::copy(from, draft).map(drop).map_err(Error::io("write", to))
-            })
+            create_atomically(to, |draft| copy_into(from, draft).map_err(Error::io("write", to)))
         };
         // The log first: a reader that closes meanwhile moves it into the file.
         if self.has_log() {
@@ -210,72 +212,33 @@ impl WorldFile {
     }
 }
 
-/// The right to write a world. The system takes it back if the process dies.
-pub struct WriterLock {
-    path: PathBuf,
-    _file: File,
-}
-
-impl WriterLock {
-    /// Locks the world that is, or will be, at `real`, and that messages call `path`.
-    pub fn take(path: &Path, real: &Path) -> Result<Self> {
-        let lock_path =
-            std::path::absolute(sibling(real, "-lock")).map_err(Error::io("write", path))?;
-        let failed = |cause: io::Error| match cause.kind() {
-            io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => read_only(path),
-            _ => Error::io("write", path)(cause),
-        };
-        loop {
-            let file =
-                File::options().create(true).append(true).open(&lock_path).map_err(failed)?;
-            match file.try_lock() {
-                Ok(()) if is_unlinked(&file) => {} // Its last holder has just removed it.
-                Ok(()) => return Ok(Self { path: lock_path, _file: file }),
-                Err(TryLockError::WouldBlock) => return Err(Error::InUse { path: path.into() }),
-                Err(TryLockError::Error(cause)) => return Err(Error::io("lock", path)(cause)),
-            }
-        }
-    }
-}
-
-impl Drop for WriterLock {
-    fn drop(&mut self) {
-        // One that stays behind does no harm: the lock counts, not the file.
-        let _ = fs::remove_file(&self.path);
-    }
-}
-
-#[cfg(unix)]
-fn is_unlinked(file: &File) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    file.metadata().is_ok_and(|metadata| metadata.nlink() == 0)
-}
-
-#[cfg(not(unix))]
-fn is_unlinked(_: &File) -> bool {
-    false
+/// Unlike `fs::copy`, this works on Windows while the draft is open.
+fn copy_into(from: &Path, draft: &Path) -> io::Result<()> {
+    let (mut from, mut draft) = (File::open(from)?, File::options().write(true).open(draft)?);
+    io::copy(&mut from, &mut draft)?;
+    // A file system that has no permissions has nothing to keep private either.
+    let _ = draft.set_permissions(from.metadata()?.permissions());
+    Ok(())
 }
 
 /// Fails if anything is at `path`, a dangling link included.
 pub fn require_absent(path: &Path) -> Result<()> {
-    if path.symlink_metadata().is_ok() { Err(already_exists(path)) } else { Ok(()) }
-}
-
-fn already_exists(path: &Path) -> Error {
-    Error::file(path, "it already exists and is left as it is: choose another name")
+    let reason = "it already exists and is left as it is: choose another name";
+    if path.symlink_metadata().is_ok() { Err(Error::file(path, reason)) } else { Ok(()) }
 }
 
 /// Makes a file appear at `path` whole or not at all, and never in place of another. `write` gets
 /// the path of an empty draft.
 pub fn create_atomically(path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
-    let folder = fs::canonicalize(folder_of(path)).map_err(Error::io("create", path))?;
+    let folder = real_path(folder_of(path)).map_err(Error::io("create", path))?;
     let draft = new_draft(&folder).map_err(Error::io("create", path))?;
     write(draft.path())?;
-    draft.as_file().sync_all().map_err(Error::io("write", path))?;
-    draft.persist_noclobber(path).map_err(|failure| match failure.error.kind() {
-        io::ErrorKind::AlreadyExists => already_exists(path),
-        _ => Error::io("create", path)(failure.error),
-    })?;
+    disk::sync(draft.as_file()).map_err(Error::io("write", path))?;
+    if let Err(refused) = draft.persist_noclobber(path) {
+        require_absent(path)?;
+        // exFAT and some network shares cannot rename on that condition.
+        give_name(refused.file, path).map_err(Error::io("create", path))?;
+    }
     // The new name must survive a power cut too. Some systems cannot sync a folder, and need not.
     let _ = File::open(folder).and_then(|folder| folder.sync_all());
     Ok(())

@@ -6,6 +6,7 @@ mod pack;
 mod properties;
 mod record;
 mod scan;
+mod writer_lock;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -14,11 +15,12 @@ use std::sync::{Arc, Mutex, RwLock};
 use glam::{IVec2, IVec3};
 
 pub use database::{Database, Transaction};
-pub use file::{WorldFile, WriterLock, may_be_open};
+pub use file::{WorldFile, may_be_open};
 pub use pack::{compress, decompress, pack_chunk, unpack_chunk};
 pub use properties::{PROPERTY_TABLES, Properties, TERRAIN};
 pub use record::{Batch, Record, RecordKey, Records};
 pub use scan::Table;
+pub use writer_lock::WriterLock;
 
 use crate::coords::VoxelBox;
 use crate::error::{Error, Result};

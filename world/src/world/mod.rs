@@ -22,7 +22,7 @@ pub use summary::Summary;
 use crate::coords::{Viewpoint, WORLD_LIMITS};
 use crate::derived::Ground;
 use crate::error::{Error, Result};
-use crate::generate::{Generator, Preset};
+use crate::generate::Preset;
 use crate::material::{MaterialId, MaterialTable};
 use crate::store::{Database, Properties, Store, TERRAIN};
 use crate::sync::lock;
@@ -74,7 +74,7 @@ impl World {
     /// A world with no file yet: [`World::save_as`] gives it one.
     pub fn generate(preset: &Preset, seed: u64) -> Result<Self> {
         let mut materials = MaterialTable::built_in();
-        let terrain = Box::new(Generator::new(preset, seed, &mut materials)?);
+        let terrain = preset.generator().terrain(preset, seed, &mut materials)?;
         Self::unsaved(TerrainSource::generated(preset, seed), None, terrain, materials)
     }
 

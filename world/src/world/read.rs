@@ -34,7 +34,7 @@ impl World {
             return Ok(Chunk::AIR);
         }
         let mut edited = self.extent().chunk_positions(key.lod);
-        // A lid is lifted a few voxels above an edit, which may be in the next chunk.
+        // Digging also clears the coarse voxels just above it, and those may be in the next chunk up.
         edited.max.y += i32::from(key.lod > 0);
         let stored = if edited.contains(key.position) { self.stored(key)? } else { None };
         Ok(stored.unwrap_or_else(|| self.ground.terrain.chunk(key)))
@@ -96,6 +96,12 @@ impl World {
     /// The Y of the sea's surface, if there is a sea.
     pub fn sea_level(&self) -> Option<i32> {
         self.ground.terrain.sea_level()
+    }
+
+    /// What the sea is made of, if there is a sea.
+    #[doc(hidden)]
+    pub fn sea_material(&self) -> Option<MaterialId> {
+        self.sea_level().and(self.ground.terrain.sea_material())
     }
 
     /// A box around everything that is not air, or `None` for an endless world. Digging does not

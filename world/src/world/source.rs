@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::formats::HeightmapTerrain;
-use crate::generate::{GENERATOR_VERSION, Generator, Preset};
+use crate::generate::{GeneratorVersion, Preset};
 use crate::material::MaterialTable;
 use crate::store::{Database, PROPERTY_TABLES, TERRAIN, Transaction};
 use crate::terrain::Terrain;
@@ -37,7 +37,7 @@ pub enum TerrainSource {
 impl TerrainSource {
     pub(super) fn generated(preset: &Preset, seed: u64) -> Self {
         Self::Generated {
-            generator_version: GENERATOR_VERSION,
+            generator_version: preset.generator().number(),
             seed,
             preset_name: preset.name().to_owned(),
             preset: preset.text().to_owned(),
@@ -71,17 +71,13 @@ impl TerrainSource {
         let materials = &mut materials.clone();
         let refuse = |reason: String| Error::file(database.name(), reason);
         match self {
-            Self::Generated { generator_version, .. }
-                if *generator_version != GENERATOR_VERSION =>
-            {
-                Err(refuse(format!(
-                    "its terrain needs generator version {generator_version}, and this farvox has \
-                     {GENERATOR_VERSION}: update farvox"
-                )))
+            Self::Generated { generator_version, seed, preset_name, preset } => {
+                let version = GeneratorVersion::try_from(*generator_version)
+                    .map_err(|unknown| refuse(unknown.to_string()))?;
+                Preset::parse(preset_name, preset)
+                    .and_then(|preset| version.terrain(&preset, *seed, materials))
+                    .map_err(|error| refuse(format!("its preset cannot be used: {error}")))
             }
-            Self::Generated { seed, preset_name, preset, .. } => Preset::parse(preset_name, preset)
-                .and_then(|preset| Ok(Box::new(Generator::new(&preset, *seed, materials)?) as _))
-                .map_err(|error| refuse(format!("its preset cannot be used: {error}"))),
             Self::Heightmap | Self::Custom => match self.heightmap_bytes(database)? {
                 Some(bytes) => HeightmapTerrain::from_bytes(&bytes, materials)
                     .map(|terrain| Box::new(terrain) as _)

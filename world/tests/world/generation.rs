@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use farvox_world::glam::{DVec2, DVec3, IVec2, IVec3, Vec3Swizzles};
 use farvox_world::internal::{
-    GENERATOR_VERSION, Generator, HeightSample, MAX_HEIGHT_LEVEL, MAX_LOD, Terrain, TileKey,
+    Generator, HeightSample, MAX_HEIGHT_LEVEL, MAX_LOD, Terrain, TileKey,
 };
 use farvox_world::{Chunk, ChunkKey, MaterialId, MaterialTable, Preset, Shape, VoxelBox};
 use rayon::prelude::*;
@@ -117,11 +117,11 @@ fn mean(values: impl IntoIterator<Item = f32>) -> f32 {
     (values.iter().sum::<f64>() / values.len() as f64) as f32
 }
 
-/// Saved worlds store only their edits. If this fails for a change to the code, they would open on
-/// other terrain: keep the old behaviour for them, and raise `GENERATOR_VERSION`. A change to a
-/// preset's text only needs new numbers here, since each world keeps its own copy.
+/// Saved worlds store only their edits, with a copy of their preset. If this fails for a frozen copy, they
+/// would open on other terrain: keep the old behaviour, and give the new a `GeneratorVersion` of its own.
+/// The built-in presets of these names are promised to give the same.
 #[test]
-fn every_preset_gives_the_voxels_that_it_always_has() {
+fn generator_1_gives_the_voxels_that_it_always_has() {
     // The places take in shores, woods, cliffs, villages and a cavern.
     let pinned = [
         ("default", [4856, 14], [4797, 57, -66], 0xfbac_a376_4aa2_ea99),
@@ -132,10 +132,13 @@ fn every_preset_gives_the_voxels_that_it_always_has() {
         ("town", [2581, 836], [2545, 39, 724], 0x5dfa_ebab_c95f_112c),
         ("flat", [17177, -3401], [17258, -6, -3342], 0x69d5_1324_edb1_c670),
     ];
-    assert_eq!(GENERATOR_VERSION, 1);
     for (name, column, voxel, expected) in pinned {
-        let actual = Sample::new(name, 7).checksum(column.into(), voxel.into());
-        assert_eq!(actual, expected, "{name} gives {actual:#018x}");
+        let frozen =
+            format!("{}/tests/fixtures/generator-1/{name}.toml", env!("CARGO_MANIFEST_DIR"));
+        for preset in [&frozen, name] {
+            let actual = Sample::new(preset, 7).checksum(column.into(), voxel.into());
+            assert_eq!(actual, expected, "{preset} gives {actual:#018x}");
+        }
     }
 }
 

@@ -3,8 +3,10 @@
 use std::fs;
 
 use farvox_world::glam::{IVec2, IVec3};
-use farvox_world::internal::{Generator, MAX_HEIGHT_LEVEL, MAX_LOD, Terrain, TileKey};
-use farvox_world::{ChunkKey, Material, MaterialTable, Preset, VoxelBox};
+use farvox_world::internal::{
+    Generator, GeneratorVersion, MAX_HEIGHT_LEVEL, MAX_LOD, Terrain, TerrainSource, TileKey,
+};
+use farvox_world::{ChunkKey, Material, MaterialTable, Preset, VoxelBox, World};
 
 const HILLS: &str = "[[layer]]\nkind = \"fbm\"\nscale = 100\namplitude = 10\n";
 
@@ -49,6 +51,24 @@ fn a_mistyped_name_a_missing_file_and_an_empty_one_are_told_apart() {
         fs::write(&blank, text).unwrap();
         assert!(message(blank.path().to_str().unwrap()).contains("it is empty"));
     }
+}
+
+#[test]
+fn a_preset_chooses_its_generator_and_a_saved_world_keeps_to_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let named =
+        GeneratorVersion::ALL.map(|it| (format!("generator = {}", it.number()), it.number()));
+    for (index, (text, number)) in named.into_iter().chain([(String::new(), 1)]).enumerate() {
+        let path = folder.path().join(format!("{index}.fvw"));
+        drop(World::create(&path, &Preset::parse("mine", &text).unwrap(), 0).unwrap());
+        let source = World::open(&path).unwrap().terrain_source().clone();
+        assert!(
+            matches!(source, TerrainSource::Generated { generator_version, .. } if generator_version == number)
+        );
+    }
+    let later =
+        Preset::parse("later.toml", "rivers = true\ngenerator = 99").unwrap_err().to_string();
+    assert!(later.contains("later.toml:2") && later.contains("update farvox"), "{later}");
 }
 
 #[test]

@@ -102,6 +102,21 @@ fn there_is_one_writer_and_each_reader_keeps_the_state_that_it_opened() {
     assert_eq!(voxel_count(&World::open(&path).unwrap()), 2);
 }
 
+#[test]
+fn a_path_may_have_spaces_signs_and_letters_beyond_ascii() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("Mes mondes 世界").join("château #1, 100% à moi.fvw");
+    fs::create_dir(path.parent().unwrap()).unwrap();
+    let world = World::create(&path, &Preset::load("empty").unwrap(), 0).unwrap();
+    place(&world, 0);
+    world.save().unwrap();
+    drop(world);
+    // A read-only file is opened by a URI, in which some of these have meanings.
+    let restore = make_read_only(&path);
+    assert_eq!(saved_voxels(&path), 1);
+    restore();
+}
+
 /// A process that closes a world and finds no lock on it takes the log away, and with it all that
 /// the writer saves from then on.
 #[test]

@@ -193,6 +193,10 @@ impl Terrain for HeightmapTerrain {
         self.samples(key, 0)
     }
 
+    fn sea_material(&self) -> Option<MaterialId> {
+        Some(self.ground.water)
+    }
+
     fn sea_level(&self) -> Option<i32> {
         self.layout.sea_level
     }

@@ -6,7 +6,7 @@ mod values;
 
 use std::path::Path;
 
-use super::Generator;
+use super::GeneratorVersion;
 use crate::error::{Error, Result};
 use crate::material::{MaterialId, MaterialTable};
 use crate::text::TextFile;
@@ -59,11 +59,22 @@ impl Preset {
     }
 
     fn from_file(file: TextFile) -> Result<Self> {
+        // The version comes first, since a later generator's keys would only be called unknown.
+        #[derive(serde::Deserialize)]
+        struct Versioned {
+            #[serde(default)]
+            generator: GeneratorVersion,
+        }
+        let Versioned { generator } = file.parse()?;
         let preset = Self { recipe: file.parse()?, file };
         layer::check_keys(&preset.file, &preset.recipe.layer)?;
         // Setting a generator up is quick, and finds every unknown material.
-        Generator::new(&preset, 0, &mut MaterialTable::built_in())?;
+        generator.terrain(&preset, 0, &mut MaterialTable::built_in())?;
         Ok(preset)
+    }
+
+    pub(crate) fn generator(&self) -> GeneratorVersion {
+        self.recipe.generator
     }
 
     /// The built-in name, or the path that it was read from.

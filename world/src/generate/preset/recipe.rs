@@ -5,6 +5,7 @@ use toml::Spanned;
 
 use super::layer::Layer;
 use super::values::*;
+use crate::generate::GeneratorVersion;
 use crate::material::Material;
 
 /// A material's name or `#rrggbb`, with its place in the file.
@@ -21,6 +22,7 @@ fn all_named<const LEAST: usize>(names: &[&str]) -> List<MaterialName, LEAST> {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Recipe {
+    pub generator: GeneratorVersion,
     pub empty: bool,
     pub sea_level: Option<SeaLevel>,
     pub ground: Ground,

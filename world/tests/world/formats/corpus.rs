@@ -1,5 +1,5 @@
-//! Real files against independent values, where `FARVOX_CORPUS` names a folder of them with an
-//! `expected.json`.
+//! Real files against independent values. `scripts/test` runs these where `FARVOX_CORPUS` names a folder
+//! of them with an `expected.json`.
 
 use farvox_world::Summary;
 use farvox_world::glam::DVec3;
@@ -9,7 +9,7 @@ use super::*;
 
 /// The files in one folder of the corpus, each with what is expected of it.
 fn corpus(folder: &str) -> Vec<(PathBuf, Value)> {
-    let Some(root) = std::env::var_os("FARVOX_CORPUS").map(PathBuf::from) else { return vec![] };
+    let root = PathBuf::from(std::env::var_os("FARVOX_CORPUS").expect("FARVOX_CORPUS is not set"));
     let expected = fs::read(root.join("expected.json")).unwrap();
     let expected: BTreeMap<String, Value> = serde_json::from_slice(&expected).unwrap();
     let files = expected.into_iter().filter(|(name, _)| name.starts_with(folder));
@@ -38,6 +38,7 @@ fn round_trip(world: &World, name: &str) -> Summary {
 }
 
 #[test]
+#[ignore = "needs FARVOX_CORPUS"]
 fn magicavoxel_files_match_and_survive_export() {
     for (path, expected) in corpus("vox/") {
         let (world, _) = import(&path, &ImportOptions::default());
@@ -62,6 +63,7 @@ fn magicavoxel_files_match_and_survive_export() {
 }
 
 #[test]
+#[ignore = "needs FARVOX_CORPUS"]
 fn minecraft_files_match_and_survive_export() {
     for (path, expected) in [corpus("mca/"), corpus("schem/")].concat() {
         let (world, report) = import(&path, &ImportOptions::default());
@@ -90,6 +92,7 @@ fn minecraft_files_match_and_survive_export() {
 }
 
 #[test]
+#[ignore = "needs FARVOX_CORPUS"]
 fn heightmaps_match_down_to_their_corners() {
     for (path, expected) in corpus("heightmap/").iter().filter(|(_, file)| file["role"].is_null()) {
         let colour_map =

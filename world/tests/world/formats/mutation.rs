@@ -1,5 +1,9 @@
 //! Damaged files are read or refused: never a panic, and never a hang.
 
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
+
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
@@ -12,6 +16,8 @@ use super::vox_writer::Vox;
 use super::*;
 
 const CASES: u32 = 300;
+/// Hundreds of times what any of these files takes.
+const HANG: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Debug)]
 enum Mutation {
@@ -34,6 +40,26 @@ fn mutation() -> impl Strategy<Value = Mutation> {
     ]
 }
 
+/// Runs `work` on a thread of its own, which is left behind if it has not ended within `limit`.
+fn within<T: Send + 'static>(
+    limit: Duration,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<T, &'static str> {
+    let (sender, outcome) = mpsc::channel();
+    thread::spawn(move || sender.send(work()).ok());
+    outcome.recv_timeout(limit).map_err(|error| match error {
+        RecvTimeoutError::Timeout => "it hangs",
+        RecvTimeoutError::Disconnected => "it panics",
+    })
+}
+
+#[test]
+fn a_hang_or_a_panic_is_noticed() {
+    let (_never_sends, never) = mpsc::channel::<()>();
+    assert_eq!(within(Duration::from_millis(10), move || never.recv()), Err("it hangs"));
+    assert_eq!(within(HANG, || panic!("on purpose")), Err::<(), _>("it panics"));
+}
+
 /// Imports `wrap` of mutated copies of `original`, and uses each world that comes of it.
 fn survives(name: &str, original: &[u8], wrap: impl Fn(Vec<u8>) -> Vec<u8>) {
     open(name, wrap(original.to_vec()));
@@ -42,6 +68,8 @@ fn survives(name: &str, original: &[u8], wrap: impl Fn(Vec<u8>) -> Vec<u8>) {
         cases: CASES,
         rng_seed: RngSeed::Fixed(7),
         failure_persistence: None,
+        // Or a hang would be waited for again at each step.
+        max_shrink_time: HANG.as_millis() as u32,
         ..Config::default()
     };
     let mutations = prop::collection::vec((any::<Index>(), mutation()), 1..4);
@@ -58,12 +86,15 @@ fn survives(name: &str, original: &[u8], wrap: impl Fn(Vec<u8>) -> Vec<u8>) {
             };
             bytes.splice(old, new);
         }
-        match World::load(files.write(name, wrap(bytes)), &ImportOptions::default()) {
-            Ok(world) => {
+        let path = files.write(name, wrap(bytes));
+        let outcome = within(HANG, || {
+            World::load(path, &ImportOptions::default()).map(|world| {
                 world.viewpoint();
                 world.voxel(IVec3::ZERO).unwrap();
-            }
-            Err(error) => prop_assert!(error.to_string().contains(name), "{error}"),
+            })
+        });
+        if let Err(error) = outcome.map_err(TestCaseError::fail)? {
+            prop_assert!(error.to_string().contains(name), "{error}");
         }
         Ok(())
     });
