@@ -1,4 +1,4 @@
-//! Lists the files under `shaders/`, so that the binary carries their sources, and helps shaderc link.
+//! Lists the files under `shaders/`, so that the binary carries their sources, and sees to linking.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -20,6 +20,11 @@ fn main() -> io::Result<()> {
     if env::var_os("CARGO_FEATURE_STATIC_SHADERC").is_some() {
         link_shaderc_parts();
     }
+    match env::var("CARGO_CFG_TARGET_OS").as_deref() {
+        Ok("macos") => add_library_paths(),
+        Ok("windows") => enlarge_stack(),
+        _ => {}
+    }
     println!("cargo::rerun-if-changed=shaders");
     let mut names = Vec::new();
     collect(Path::new("shaders"), "", &mut names)?;
@@ -31,6 +36,26 @@ fn main() -> io::Result<()> {
     });
     let out_dir = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     fs::write(out_dir.join("shaders.rs"), format!("&[{}]", entries.collect::<String>()))
+}
+
+/// The Vulkan SDK's shaderc is named by `@rpath`, so a binary starts only if it says where to look.
+fn add_library_paths() {
+    println!("cargo::rerun-if-env-changed=SHADERC_LIB_DIR");
+    println!("cargo::rerun-if-env-changed=VULKAN_SDK");
+    let sdk = env::var("VULKAN_SDK").map(|sdk| format!("{sdk}/lib"));
+    let installed = ["/usr/local/lib", "/opt/homebrew/lib"].map(str::to_owned);
+    for folder in env::var("SHADERC_LIB_DIR").into_iter().chain(sdk).chain(installed) {
+        println!("cargo::rustc-link-arg=-Wl,-rpath,{folder}");
+    }
+}
+
+/// Windows gives the main thread 1 MiB, where the limits on nesting in users' files count on Linux's 8.
+fn enlarge_stack() {
+    const BYTES: u32 = 8 << 20;
+    match env::var("CARGO_CFG_TARGET_ENV").as_deref() {
+        Ok("msvc") => println!("cargo::rustc-link-arg-bins=/STACK:{BYTES}"),
+        _ => println!("cargo::rustc-link-arg-bins=-Wl,--stack,{BYTES}"),
+    }
 }
 
 fn link_shaderc_parts() {

@@ -52,7 +52,7 @@ install_packages() {
 
 # SwiftShader, the second software driver, comes with Debian's Chromium. Ubuntu has no such package.
 install_swiftshader() {
-    if command -v apt-cache >/dev/null && apt-cache show chromium-common 2>/dev/null | grep -q '^Version'; then
+    if command -v apt-cache >/dev/null && [[ $(apt-cache show chromium-common 2>/dev/null) == *Version:* ]]; then
         install_packages chromium-common
     fi
 }

@@ -38,7 +38,7 @@ void main() {
         window = snell_window(pixel.surface, ray.origin + medium.water * ray.direction, skyward);
     }
 
-    vec3 water_colour = is_diving ? pixel.surface.albedo : material_at(frame.sea_material).colour;
+    vec3 water_colour = is_diving ? pixel.surface.albedo : material_at(frame.water_material).colour;
     // To a diver, the water is brighter towards the surface.
     vec3 light = light_on_floor(pixel) * (is_diving ? 2.5 + 1.5 * pixel.direction.y : 1.0);
     vec3 deep = (1.0 - window) * through_water(vec3(0.0), OPAQUE_WATER, water_colour, light);

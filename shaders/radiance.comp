@@ -5,7 +5,7 @@
 #include "lib/radiance.glsl"
 #include "lib/sky.glsl"
 
-layout(rgba16f) writeonly uniform image3D radiance_out;
+layout(rgba16f) writeonly uniform image3D radiance_pyramid_out;
 
 // The first voxel within `reach` that is not slender. A cell is too coarse for its shape to matter.
 Hit find_face(vec3 start, vec3 direction, float reach) {
@@ -42,5 +42,5 @@ void main() {
     Material material = material_at(hit.material);
     float emission = is_among_lights(origin) ? 0.0 : min(material.emission, 0.5);
     vec3 radiance = min(material.colour * (light + emission), 16.0);
-    imageStore(radiance_out, cascade_texel(pyramid.filling, face) + cell, vec4(radiance * RADIANCE_SCALE, 1.0));
+    imageStore(radiance_pyramid_out, cascade_texel(pyramid.filling, face) + cell, vec4(radiance * RADIANCE_SCALE, 1.0));
 }

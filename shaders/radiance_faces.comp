@@ -7,7 +7,7 @@
 #include "lib/queues.glsl"
 #include "lib/radiance.glsl"
 
-layout(rgba16f) writeonly uniform image3D radiance_out;
+layout(rgba16f) writeonly uniform image3D radiance_pyramid_out;
 
 // The level that has a local voxel, and its chunk there.
 int level_of(ivec3 voxel, out ivec3 cell, out uvec4 chunk) {
@@ -44,7 +44,7 @@ void main() {
     ivec3 in_finer = (voxel - cascade_corner(cascade - 1)) >> max(cascade - 1, 0);
     if (cascade > 0 && in_finer == clamp(in_finer, 0, CASCADE_SIDE - 2)) return;
 
-    for (int face = 0; face < 6; face++) imageStore(radiance_out, cascade_texel(cascade, face) + cell, vec4(0.0));
+    for (int face = 0; face < 6; face++) imageStore(radiance_pyramid_out, cascade_texel(cascade, face) + cell, vec4(0.0));
     ivec3 in_table;
     uvec4 chunk;
     int level = level_of(voxel, in_table, chunk);

@@ -3,7 +3,8 @@
 #include "lib/faces.glsl"
 #include "lib/radiance.glsl"
 
-layout(rgba16f) uniform image3D radiance_out;
+FLOAT_TEXELS_3D(rgba16f) radiance_pyramid;
+layout(rgba16f) writeonly uniform image3D radiance_pyramid_out;
 
 const int HALF_SIDE = CASCADE_SIDE / 2;
 
@@ -13,8 +14,8 @@ vec4 filtered(ivec3 first, ivec3 normal) {
     vec4 sum = vec4(0.0);
     for (int column = 0; column < 4; column++) {
         ivec3 texel = first + abs(normal.yzx) * (column & 1) + abs(normal.zxy) * (column >> 1);
-        vec4 front = imageLoad(radiance_out, texel);
-        sum += front + (1.0 - front.a) * imageLoad(radiance_out, texel - normal);
+        vec4 front = load_texel(radiance_pyramid, texel);
+        sum += front + (1.0 - front.a) * load_texel(radiance_pyramid, texel - normal);
     }
     return sum / 4.0;
 }
@@ -26,5 +27,5 @@ void main() {
     if (cell != clamp(cell, 0, CASCADE_SIDE - 1)) return;
 
     vec4 value = filtered(cascade_texel(cascade - 1, face) + 2 * in_finer, side_step(face));
-    imageStore(radiance_out, cascade_texel(cascade, face) + cell, value);
+    imageStore(radiance_pyramid_out, cascade_texel(cascade, face) + cell, value);
 }

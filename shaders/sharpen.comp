@@ -7,7 +7,8 @@ FLOAT_TEXELS_2D(rgba16f) colour;
 uniform sampler2D resolved;
 uniform sampler2D rest_changes;
 // The weighted mean of the samples so far, and in A their weight.
-layout(rgba16f) uniform image2D rest_samples;
+FLOAT_TEXELS_2D(rgba16f) rest_samples;
+layout(rgba16f) writeonly uniform image2D rest_samples_out;
 
 // A sample that is d texels away weighs (SPREAD + d²)^-3: about a texel wide where there are many
 // samples, and with a tail that fills the gaps while there are few.
@@ -25,10 +26,10 @@ void sharpen(ivec2 texel, vec2 scale) {
     vec2 offset = (vec2(nearest) + 0.5 + frame.jitter - point) / scale;
     float closeness = 1.0 / (SPREAD + dot(offset, offset)), weight = closeness * closeness * closeness + 1e-4;
 
-    vec4 samples = frame.rest_age > 0u ? imageLoad(rest_samples, texel) : vec4(0.0);
+    vec4 samples = frame.rest_age > 0u ? load_texel(rest_samples, texel) : vec4(0.0);
     float total = min(samples.a * holds * holds, WEIGHT_A_SAMPLE * MAX_SAMPLES) + weight;
     vec3 mean = mix(samples.rgb * lasting_gain(gain), load_texel(colour, nearest).rgb / passing_gain(gain), weight / total);
-    imageStore(rest_samples, texel, vec4(mean, total));
+    imageStore(rest_samples_out, texel, vec4(mean, total));
 
     // The live picture shows until there is about a sample for each texel.
     float readiness = smoothstep(0.1, 1.2, changes.b * scale.x * scale.y) * holds;

@@ -89,7 +89,7 @@ void find_surface(ivec2 pixel) {
 #if HAS_VOXELS && !IS_FAR && AMBIENT_OCCLUSION
     // Shapes that end inside their cell have no neighbours to touch.
     float off_grid = abs(fract(dot(position, roundEven(hit.normal)) + 0.5) - 0.5);
-    bool is_on_face = hit.kind == HIT_VOXEL && off_grid < 0.01 && dot(abs(hit.normal), vec3(1.0)) < 1.001;
+    bool is_on_face = hit.kind == HIT_VOXEL && hit.t > 0.0 && off_grid < 0.01 && dot(abs(hit.normal), vec3(1.0)) < 1.001;
     if (is_on_face && !is_clear(surface.type)) surface.occlusion = mix(corner_occlusion(hit, position), 1.0, smoothness);
 #endif
     uvec4 texel = pack_surface(surface);

@@ -22,8 +22,10 @@
 #[doc(hidden)]
 mod bench;
 mod cli;
+mod doctor;
 mod explore;
 mod gpu;
+mod priority;
 mod render;
 mod scene;
 mod stream;

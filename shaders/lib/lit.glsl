@@ -2,12 +2,13 @@
 // the sun's and the sky's last.
 #include "lib/sky.glsl"
 
-layout(rgba16f) uniform image2D lit;
+FLOAT_TEXELS_2D(rgba16f) lit;
+layout(rgba16f) writeonly uniform image2D lit_out;
 
 void store_radiance(ivec2 pixel, vec3 radiance) {
-    imageStore(lit, pixel, vec4(min(radiance * daylight.exposure, MAX_RADIANCE), 1.0));
+    imageStore(lit_out, pixel, vec4(min(radiance * daylight.exposure, MAX_RADIANCE), 1.0));
 }
 
 void add_radiance(ivec2 pixel, vec3 radiance) {
-    store_radiance(pixel, imageLoad(lit, pixel).rgb * (1.0 / daylight.exposure) + radiance);
+    store_radiance(pixel, load_texel(lit, pixel).rgb * (1.0 / daylight.exposure) + radiance);
 }

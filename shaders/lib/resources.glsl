@@ -1,5 +1,8 @@
 // How shaders declare what they only read. A GPU gets uniform blocks and textures. A software driver
 // gets what it reads fastest, and cannot specialise on.
+//
+// Some Macs cannot read and write a wide image through one binding. So a shader that changes one reads it
+// like any other, and then writes the texel once, through a second binding with `_out` after the name.
 #extension GL_EXT_control_flow_attributes : require
 #include "structs.glsl"
 
@@ -18,12 +21,14 @@
 // lavapipe inlines an image load, but makes a call for a texel fetch.
 #define FLOAT_TEXELS_2D(format) layout(format) readonly uniform image2D
 #define FLOAT_TEXELS_ARRAY(format) layout(format) readonly uniform image2DArray
+#define FLOAT_TEXELS_3D(format) layout(format) readonly uniform image3D
 #define UINT_TEXELS_2D(format) layout(format) readonly uniform uimage2D
 #define UINT_TEXELS_3D(format) layout(format) readonly uniform uimage3D
 #define load_texel(texels, at) imageLoad(texels, at)
 #else
 #define FLOAT_TEXELS_2D(format) uniform sampler2D
 #define FLOAT_TEXELS_ARRAY(format) uniform sampler2DArray
+#define FLOAT_TEXELS_3D(format) uniform sampler3D
 #define UINT_TEXELS_2D(format) uniform usampler2D
 #define UINT_TEXELS_3D(format) uniform usampler3D
 #define load_texel(texels, at) texelFetch(texels, at, 0)

@@ -1,6 +1,7 @@
 //! The benchmark: scenes, checks against the CPU reference, measurement and reports.
 
 mod compare;
+mod edits;
 mod engine_summary;
 mod flight;
 mod frames;
@@ -37,8 +38,8 @@ use glam::UVec2;
 
 pub use self::compare::{Named, compare};
 pub use self::flight::Route;
-pub use self::frames::Outlook;
-use self::host::Host;
+pub use self::frames::{Outlook, quality_name};
+pub use self::host::Host;
 pub use self::page::page;
 pub use self::pictures::ScenePictures;
 use self::report::{AreaResult, RunSettings, SCHEMA};
@@ -48,7 +49,7 @@ use self::scenes::{SUITE_VERSION, SceneMaker, TERRAIN_WIDTH, terrain};
 pub use self::sheet::Section;
 pub use self::summary::summarise;
 pub use self::tracer::{Contender, Rays};
-use self::traversal::Traverser;
+pub use self::traversal::Traverser;
 use crate::gpu::{self, DeviceKind, Gpu, ShaderLibrary};
 
 /// Each has just over ten times the area of the one before. A quick run leaves out the last.
@@ -101,10 +102,11 @@ pub struct Plan {
     pub subject: Option<Subject>,
     /// Whether to show how the time a ray grows with the world's area.
     pub area: bool,
-    /// The world for whole frames, the flight and the shaders, if any of them is wanted.
+    /// The world for the parts below, if any of them is wanted.
     pub outlook: Option<Outlook>,
     pub frames: bool,
     pub flight: Option<Route>,
+    pub edits: bool,
     pub shaders: bool,
 }
 
@@ -138,6 +140,7 @@ pub fn run(
         area: Vec::new(),
         frames: Vec::new(),
         flight: None,
+        edits: None,
         shaders: Vec::new(),
         failures: Vec::new(),
     };
@@ -153,6 +156,10 @@ pub fn run(
         match plan.flight.map(|route| flight::run(gpu, outlook, route, settings)).transpose() {
             Ok(flight) => report.flight = flight,
             Err(error) => report.failures.push(format!("cannot fly: {error:#}")),
+        }
+        match plan.edits.then(|| edits::run(gpu, outlook, settings)).transpose() {
+            Ok(edits) => report.edits = edits,
+            Err(error) => report.failures.push(format!("cannot time edits: {error:#}")),
         }
         match plan.shaders.then(|| shaders::run(gpu, outlook, settings)).transpose() {
             Ok(shaders) => report.shaders = shaders.unwrap_or_default(),

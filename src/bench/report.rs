@@ -7,6 +7,7 @@ use farvox_world::internal::TextFile;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::edits::EditsResult;
 use super::flight::FlightResult;
 use super::frames::FrameResult;
 use super::host::Host;
@@ -37,9 +38,11 @@ pub struct Report {
     pub frames: Vec<FrameResult>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub flight: Option<FlightResult>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub edits: Option<EditsResult>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub shaders: Vec<ShaderResult>,
-    /// Why whole frames, the flight or the shaders are missing, where they were asked for.
+    /// Why whole frames, the flight, the edits or the shaders are missing, where they were asked for.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub failures: Vec<String>,
 }

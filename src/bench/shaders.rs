@@ -41,7 +41,7 @@ pub fn run(gpu: &Gpu, outlook: &Outlook, settings: &Settings) -> anyhow::Result<
     let quality = outlook.quality.unwrap_or(Quality::High);
     tracing::info!("Shaders: {}", quality_name(quality));
     let render_settings = outlook.render_settings(quality, settings);
-    let layout = render_settings.streaming(gpu, &outlook.world).layout();
+    let layout = render_settings.layout(gpu, &outlook.world);
     let objects = Objects::load(&outlook.world, None, None)?;
     let mut frame = Passes::plan(&render_settings, layout, &objects)?.1.report(gpu)?;
     if let Some(shape) = layout.heights {
@@ -49,8 +49,8 @@ pub fn run(gpu: &Gpu, outlook: &Outlook, settings: &Settings) -> anyhow::Result<
         frame.push((file.to_owned(), Pipeline::report(gpu, &library, file)?));
     }
 
-    let (library, exact) = (settings.shader_library()?, Layout { voxel_levels: 1, heights: None });
-    let compiler = Tracer::compiler(library, exact, &Contender::standard(), Rays::Primary)?;
+    let library = settings.shader_library()?;
+    let compiler = Tracer::compiler(library, Layout::EXACT, &Contender::standard(), Rays::Primary)?;
     compiler.variant("trace", "bench.comp", "INSPECT", false);
 
     let result =

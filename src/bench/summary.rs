@@ -3,7 +3,7 @@
 use super::report::{Report, Speed, Traversal, distinct};
 use super::sheet::{Cell, Section, figure, mebibytes};
 use super::tracer::Rays;
-use super::{engine_summary, shaders};
+use super::{edits, engine_summary, shaders};
 
 pub const OVERALL: &str = "geometric mean";
 
@@ -19,6 +19,7 @@ pub fn summarise(report: &Report) -> Vec<Section> {
     }
     sections.extend([scenes(report), area(report), engine_summary::frames(&report.frames)]);
     sections.extend(report.flight.iter().map(engine_summary::flight));
+    sections.extend(report.edits.iter().map(edits::summarise));
     sections.extend([shaders::summarise(&report.shaders), problems(report)]);
     sections.retain(|section| !section.rows.is_empty());
     sections

@@ -187,7 +187,7 @@ impl Tracer {
             queues: RefCell::default(),
             gpu: gpu.clone(),
         };
-        compiler.finish(gpu).map(|()| tracer)
+        compiler.finish(gpu, &|_, _| {}).map(|()| tracer)
     }
 
     pub fn compiler(

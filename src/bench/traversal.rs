@@ -13,7 +13,7 @@ use super::stage::{Check, Stage};
 use super::statistics::{Spread, percentile};
 use super::tracer::{Contender, Rays, Tracer};
 use crate::gpu::{self, Commands, Gpu, GpuError, ShaderLibrary};
-use crate::stream::{MAX_STEPS, default_budget_bytes};
+use crate::stream::{MAX_STEPS, Means};
 
 /// The share of rays that may differ from the reference, which has twice the digits.
 const MAX_MISMATCH_RATE: f64 = 0.0002;
@@ -108,7 +108,8 @@ impl<'a> Traverser<'a> {
     }
 
     fn stage(&self, scene: &Scene) -> anyhow::Result<Stage> {
-        let budget_bytes = self.settings.budget_bytes.unwrap_or(default_budget_bytes(self.gpu));
+        let budget_bytes =
+            self.settings.budget_bytes.unwrap_or(Means::of(self.gpu).exact_budget_bytes());
         Stage::new(self.gpu, scene, self.size, budget_bytes)
     }
 

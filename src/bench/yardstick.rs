@@ -14,7 +14,7 @@ use super::stage::Stage;
 use super::tracer::{BenchView, Contender, HitTexel, Rays, Tracer, View};
 use crate::gpu::{Commands, Gpu, GpuOptions, ShaderLibrary};
 use crate::render::{Camera, Lens, Output, ProbeRay, Quality, Renderer, Settings, Shot};
-use crate::stream::{StreamSettings, default_budget_bytes, surface_height};
+use crate::stream::{Means, StreamSettings, surface_height};
 
 /// The best device, or the one that `FARVOX_DEVICE` names.
 fn open_device() -> anyhow::Result<Gpu> {
@@ -33,7 +33,7 @@ pub struct KernelYardstick {
 impl KernelYardstick {
     pub fn new(scene: &Scene, size: UVec2) -> anyhow::Result<Self> {
         let gpu = open_device()?;
-        let stage = Stage::new(&gpu, scene, size, default_budget_bytes(&gpu))?;
+        let stage = Stage::new(&gpu, scene, size, Means::of(&gpu).exact_budget_bytes())?;
         let tracer = |rays| {
             let contender = Contender { prepass: rays == Rays::Primary, ..Contender::standard() };
             Tracer::new(

@@ -112,6 +112,8 @@ enum Part {
     Frames,
     /// A flight with the world streaming in
     Flight,
+    /// What an edit of one voxel costs the render thread; not run unless it, or `all`, is named
+    Edits,
     /// What the driver makes of each shader; not run unless it, or `all`, is named
     Shaders,
     All,
@@ -227,7 +229,7 @@ impl Args {
         let is_implied = match part {
             Part::Frames => self.quality.is_some(),
             Part::Flight => self.flight.is_some(),
-            Part::Shaders => return false,
+            Part::Edits | Part::Shaders => return false,
             _ => part == Part::Traversal,
         };
         is_implied || !is_narrowed
@@ -235,8 +237,9 @@ impl Args {
 
     fn plan(&self) -> anyhow::Result<Plan> {
         let CameraArgs { fov, view_distance, .. } = self.camera;
-        let wants_renderer =
-            [Part::Frames, Part::Flight, Part::Shaders].into_iter().any(|part| self.wants(part));
+        let wants_renderer = [Part::Frames, Part::Flight, Part::Edits, Part::Shaders]
+            .into_iter()
+            .any(|part| self.wants(part));
         ensure!(
             self.has_world() || (fov == Camera::DEFAULT_FOV && view_distance.is_none()),
             "the suite has its own cameras, so --fov and --view-distance need a WORLD or --preset"
@@ -268,6 +271,7 @@ impl Args {
             outlook,
             frames: self.wants(Part::Frames),
             flight: self.wants(Part::Flight).then_some(route),
+            edits: self.wants(Part::Edits),
             shaders: self.wants(Part::Shaders),
         })
     }

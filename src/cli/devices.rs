@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::gpu::{DeviceInfo, DeviceKind, GpuError, list_devices};
+use crate::gpu::{DeviceInfo, GpuError, list_devices};
 
 /// List the Vulkan devices, and why any cannot be used
 #[derive(clap::Args)]
@@ -25,12 +25,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         return Ok(writeln!(out, "{}", serde_json::to_string_pretty(&devices)?)?);
     }
     for DeviceInfo { index, name, kind, driver, vulkan, memory_bytes, reason, .. } in &devices {
-        let kind = match kind {
-            DeviceKind::Discrete => "discrete GPU",
-            DeviceKind::Integrated => "integrated GPU",
-            DeviceKind::Software => "software driver",
-            DeviceKind::Other => "virtual or other device",
-        };
+        let kind = kind.in_words();
         writeln!(
             out,
             "{index}: {name}\n   {kind}, {driver}, Vulkan {vulkan}, {} MiB",

@@ -3,13 +3,18 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use anyhow::Context;
 use glam::UVec2;
 
 use super::args::WorldArgs;
+use super::signals::note_interrupts;
 use super::values::parse_size;
 use super::view_args::ViewArgs;
 use crate::explore::{self, Options, Preferences, Travel};
 use crate::gpu::keep_heaps_tight;
+
+/// In points.
+const DEFAULT_SIZE: UVec2 = UVec2::new(1280, 720);
 
 /// Fly, walk and build in a window. Plain `farvox` does the same
 #[derive(clap::Args)]
@@ -26,9 +31,13 @@ pub struct Args {
     #[command(flatten)]
     world: WorldArgs,
 
-    /// The window's width and height in pixels
-    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = parse_size, help_heading = "Window")]
-    size: UVec2,
+    /// The window's width and height in pixels [default: 1280x720, times the screen's scale factor]
+    #[arg(long, value_name = "WxH", value_parser = parse_size, help_heading = "Window")]
+    size: Option<UVec2>,
+
+    /// Show each frame as soon as it is drawn, and do not wait for the screen
+    #[arg(long, help_heading = "Window")]
+    no_vsync: bool,
 
     /// Fill the screen
     #[arg(long, help_heading = "Window")]
@@ -59,7 +68,11 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let preferences = Preferences::load(args.settings.as_deref())?;
     let world = Arc::new(args.world.open_for_editing()?);
     explore::run(&Options {
-        shot: args.view.shot(&world, args.size)?,
+        shot: args.view.shot(&world, args.size.unwrap_or(DEFAULT_SIZE))?,
+        is_size_in_points: args.size.is_none(),
+        has_vsync: !args.no_vsync,
+        // An import can take long and makes no edits, so until here Ctrl-C ends the process at once.
+        is_interrupted: note_interrupts().context("cannot catch Ctrl-C")?,
         world,
         source: args.world.world.clone(),
         preferences,

@@ -19,7 +19,8 @@ pub struct GpuArgs {
     #[arg(long, value_name = "INDEX|NAME")]
     pub device: Option<String>,
 
-    /// The most GPU memory that the world may take [default: 512, less on a small device]
+    /// The most GPU memory that the world may take [default: 512 and more for farther detail, up to a
+    /// third of the device's]
     #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u64).range(MIN_BUDGET_MIB..=MAX_BUDGET_MIB))]
     pub gpu_budget: Option<u64>,
 

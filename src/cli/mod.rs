@@ -6,6 +6,7 @@ mod check;
 mod compare;
 mod completions;
 mod devices;
+mod doctor;
 mod edit;
 mod explore;
 mod export;
@@ -58,6 +59,7 @@ enum Command {
     Compare(compare::Args),
     Render(Box<render::Args>),
     Devices(devices::Args),
+    Doctor(doctor::Args),
     New(new::Args),
     Edit(edit::Args),
     Import(import::Args),
@@ -80,6 +82,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Compare(args) => compare::run(&args),
         Command::Render(args) => render::run(&args),
         Command::Devices(args) => devices::run(&args),
+        Command::Doctor(args) => doctor::run(&args),
         Command::New(args) => new::run(&args),
         Command::Edit(args) => edit::run(&args),
         Command::Import(args) => import::run(&args),
@@ -104,7 +107,8 @@ fn with_default_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
     let mut words = arguments.iter().skip(1).map(|word| word.to_string_lossy());
     let explores = words.find(|word| !matches!(&**word, "-v" | "--verbose")).is_none_or(|word| {
         let is_ours = matches!(&*word, "help" | "-h" | "--help" | "-V" | "--version");
-        let is_world = word.contains(['.', '/']) || Path::new(&*word).exists();
+        let is_world =
+            word.contains(['.', '/', std::path::MAIN_SEPARATOR]) || Path::new(&*word).exists();
         !is_ours && !Command::has_subcommand(&word) && (word.starts_with('-') || is_world)
     });
     if explores {

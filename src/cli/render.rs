@@ -112,7 +112,9 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     shot.check(&gpu)?;
 
     let settings = args.view.settings(Output::Still, Quality::for_stills(&gpu));
-    let settings = Settings { exact: args.exact, path_traced: args.samples.is_some(), ..settings };
+    let (exact, path_traced) = (args.exact, args.samples.is_some());
+    let pixel_angle = Some(camera.pixel_angle(shot.size.y));
+    let settings = Settings { exact, path_traced, pixel_angle, ..settings };
     let loading = progress::on_standard_error("Loading");
     let mut renderer =
         Renderer::new(&gpu, Arc::clone(&world), settings, &camera, &|done, total| {

@@ -11,6 +11,7 @@ use crate::render::{
     Camera, DebugView, Effect, Effects, Kernel, Objects, Output, Quality, Settings, Shot,
     TerrainMode,
 };
+use crate::stream::MAX_DETAIL;
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct ViewArgs {
@@ -63,8 +64,9 @@ struct LookArgs {
     #[arg(long)]
     height_ramp: bool,
 
-    /// How far full-size voxels reach; each coarser level reaches twice as far [default: 512]
-    #[arg(long, value_name = "VOXELS", value_parser = number_within(32.0, 1024.0))]
+    /// How far full-size voxels reach; each coarser level reaches twice as far [default: 512,
+    /// and more on a graphics card that can afford it]
+    #[arg(long, value_name = "VOXELS", value_parser = number_within(32.0, MAX_DETAIL))]
     detail_distance: Option<f64>,
 
     /// A debug view in place of the picture

@@ -1,11 +1,11 @@
 //! What is being built with, and where.
 
-use farvox_world::{Face, MaterialId, MaterialTable, Ray, Result, VoxelBox, World};
-use glam::IVec3;
+use farvox_world::{Face, MaterialId, MaterialTable, Ray, VoxelBox, World};
+use glam::{DVec3, IVec3};
 
 use super::surroundings::Surroundings;
 use super::walker::Cell;
-use crate::render::Camera;
+use crate::render::{Camera, Edited};
 
 /// How far away a voxel can be edited, in metres.
 const REACH: f64 = 160.0;
@@ -102,27 +102,47 @@ impl Editor {
         f64::from(self.radius) + 0.5
     }
 
-    /// Fills what the brush covers, and gives the box that changed. A single voxel is placed against
-    /// the target's face, unless `body` is there.
-    pub fn apply(
-        &self,
-        world: &World,
-        target: Target,
-        material: MaterialId,
-        body: VoxelBox,
-    ) -> Result<VoxelBox> {
+    /// What fills all that the brush covers. A single voxel is placed against the target's face, unless
+    /// `body` is there.
+    pub fn stroke(&self, target: Target, material: MaterialId, body: VoxelBox) -> Edit {
         let Target { voxel, face, .. } = target;
         match self.brush {
-            Brush::Sphere => {
-                world.fill_sphere(voxel.as_dvec3() + 0.5, self.sphere_radius(), material)
-            }
+            Brush::Sphere => Edit::Sphere(voxel.as_dvec3() + 0.5, self.sphere_radius(), material),
             Brush::Voxel if material != MaterialId::AIR => {
                 let beside = voxel + face.map_or(IVec3::ZERO, Face::normal);
-                let free =
-                    if body.contains(beside) { VoxelBox::EMPTY } else { self.region(beside) };
-                world.fill(free, material)
+                Edit::Box(
+                    if body.contains(beside) { VoxelBox::EMPTY } else { self.region(beside) },
+                    material,
+                )
             }
-            Brush::Voxel | Brush::Box => world.fill(self.region(voxel), material),
+            Brush::Voxel | Brush::Box => Edit::Box(self.region(voxel), material),
+        }
+    }
+}
+
+/// One change to the world.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Edit {
+    Box(VoxelBox, MaterialId),
+    /// With its centre and radius.
+    Sphere(DVec3, f64, MaterialId),
+    Undo,
+    Redo,
+}
+
+impl Edit {
+    pub fn is_one_voxel(self) -> bool {
+        matches!(self, Self::Box(region, _) if region.volume() <= 1)
+    }
+
+    pub fn apply(self, world: &World) -> Edited {
+        match self {
+            Self::Box(region, material) => world.fill(region, material).map(Some),
+            Self::Sphere(centre, radius, material) => {
+                world.fill_sphere(centre, radius, material).map(Some)
+            }
+            Self::Undo => world.undo(),
+            Self::Redo => world.redo(),
         }
     }
 }

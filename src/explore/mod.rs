@@ -4,7 +4,9 @@
 //! no window and no GPU; the [`Session`] draws it, and does what it asks for.
 
 mod bindings;
+mod chore;
 mod editor;
+mod errands;
 mod events;
 mod go_to;
 mod input;
@@ -22,6 +24,7 @@ mod surroundings;
 mod walker;
 mod watch;
 mod window;
+mod workshop;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -30,7 +33,6 @@ use std::time::Duration;
 
 use anyhow::{Context, anyhow};
 use farvox_world::World;
-use signal_hook::consts::{SIGINT, SIGTERM};
 use winit::application::ApplicationHandler;
 use winit::event::{DeviceEvent, DeviceId, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
@@ -56,6 +58,11 @@ pub struct Options<'a> {
     pub settings: &'a dyn Fn(Output, Quality) -> Settings,
     /// The first one. Its size is the window's.
     pub shot: Shot,
+    /// Whether that size counts points, of which a dense screen has several pixels to each.
+    pub is_size_in_points: bool,
+    pub has_vsync: bool,
+    /// Set from outside, to save and quit.
+    pub is_interrupted: Arc<AtomicBool>,
     /// `None` holds the frame rate.
     pub render_scale: Option<f64>,
     pub travel: Travel,
@@ -70,7 +77,7 @@ pub fn run(options: &Options<'_>) -> anyhow::Result<()> {
         tracing::debug!("{error}");
         no_display()
     })?;
-    let mut app = App { options, is_interrupted: Arc::default(), session: None, outcome: Ok(()) };
+    let mut app = App { options, session: None, outcome: Ok(()) };
     let ended = event_loop.run_app(&mut app);
     app.close();
     app.outcome.and(ended.context("the connection to the display was lost"))
@@ -91,22 +98,11 @@ fn no_display() -> anyhow::Error {
 
 struct App<'a> {
     options: &'a Options<'a>,
-    is_interrupted: Arc<AtomicBool>,
     session: Option<Session>,
     outcome: anyhow::Result<()>,
 }
 
 impl App<'_> {
-    fn open(&mut self, event_loop: &ActiveEventLoop) -> anyhow::Result<()> {
-        self.session = Some(Session::open(event_loop, self.options)?);
-        // Opening can take long and makes no edits, so until here Ctrl-C ends the process at once.
-        for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register(signal, Arc::clone(&self.is_interrupted))
-                .context("cannot catch Ctrl-C")?;
-        }
-        Ok(())
-    }
-
     /// Keeps the first failure for the exit status, and logs any that follow from it.
     fn fail(&mut self, error: anyhow::Error) {
         match self.outcome {
@@ -125,11 +121,11 @@ impl App<'_> {
 impl ApplicationHandler for App<'_> {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         // Some systems say this twice.
-        if self.session.is_none()
-            && self.outcome.is_ok()
-            && let Err(error) = self.open(event_loop)
-        {
-            self.fail(error);
+        if self.session.is_none() && self.outcome.is_ok() {
+            match Session::open(event_loop, self.options) {
+                Ok(session) => self.session = Some(session),
+                Err(error) => self.fail(error),
+            }
         }
     }
 
@@ -148,12 +144,16 @@ impl ApplicationHandler for App<'_> {
     }
 
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
-        let goes_on = self.outcome.is_ok() && !self.is_interrupted.load(Ordering::Relaxed);
-        match &self.session {
-            Some(session) if goes_on && !session.is_over() => session.request_frame(),
-            _ => event_loop.exit(),
+        let goes_on = self.outcome.is_ok() && !self.options.is_interrupted.load(Ordering::Relaxed);
+        let session = self.session.as_mut().filter(|session| goes_on && !session.is_over());
+        match session.map(Session::prepare_frame) {
+            Some(Ok(true)) => event_loop.set_control_flow(ControlFlow::Poll),
+            Some(Ok(false)) => {
+                event_loop.set_control_flow(ControlFlow::wait_duration(IDLE_INTERVAL))
+            }
+            Some(Err(error)) => self.fail(error),
+            None => event_loop.exit(),
         }
-        event_loop.set_control_flow(ControlFlow::wait_duration(IDLE_INTERVAL));
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
@@ -163,6 +163,6 @@ impl ApplicationHandler for App<'_> {
 }
 
 /// Where worlds with no file of their own, and screenshots, go.
-fn data_folder() -> PathBuf {
+pub fn data_folder() -> PathBuf {
     dirs::data_dir().map_or_else(|| PathBuf::from("."), |folder| folder.join("farvox"))
 }

@@ -1,7 +1,7 @@
 //! The settings file: keys and the mouse.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use farvox_world::internal::TextFile;
 use farvox_world::{Error, Result};
@@ -36,9 +36,14 @@ enum Keys {
 }
 
 impl Preferences {
+    /// Where the user's own file is, or would be.
+    pub fn usual_path() -> Option<PathBuf> {
+        dirs::config_dir().map(|folder| folder.join("farvox").join("settings.toml"))
+    }
+
     /// Reads `path`, or else the user's own file if there is one.
     pub fn load(path: Option<&Path>) -> Result<Self> {
-        let own = dirs::config_dir().map(|folder| folder.join("farvox").join("settings.toml"));
+        let own = Self::usual_path();
         match path.or(own.as_deref().filter(|own| own.exists())) {
             Some(path) => Self::parse(&TextFile::read(path)?),
             None => Self::parse(&TextFile::new("", "")),

@@ -7,10 +7,15 @@ use farvox_world::Error;
 
 use super::data_folder;
 use crate::render::{Renderer, Shot};
+use crate::stream::Progress;
 
 /// Draws `shot` into a new file, and gives its path. No frame may be in flight.
-pub fn take(renderer: &mut Renderer, shot: &Shot) -> anyhow::Result<PathBuf> {
-    let picture = renderer.still(shot, None, &|_, _| {})?.picture;
+pub fn take(
+    renderer: &mut Renderer,
+    shot: &Shot,
+    progress: Progress<'_>,
+) -> anyhow::Result<PathBuf> {
+    let picture = renderer.still(shot, None, progress)?.picture;
     let folder = dirs::picture_dir()
         .map_or_else(|| data_folder().join("screenshots"), |pictures| pictures.join("farvox"));
     fs::create_dir_all(&folder).map_err(Error::io("create", &folder))?;

@@ -1,9 +1,9 @@
 //! An open window, and its frames.
 
+use std::collections::VecDeque;
 use std::mem;
-use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use glam::UVec2;
 use winit::event_loop::ActiveEventLoop;
@@ -11,37 +11,45 @@ use winit::window::Window;
 
 use super::messages::Trouble;
 use super::overlay::{Meters, Overlay};
-use super::resolution::Resolution;
+use super::resolution::{Resolution, Screen};
 use super::rest::Rest;
 use super::saving::Saving;
-use super::state::{Request, State};
+use super::state::State;
 use super::watch::Watch;
-use super::{Options, data_folder, screenshot, window};
-use crate::gpu::{Filter, Format, GpuError, Image, Swapchain, trim_heap};
-use crate::render::{Kernel, Output, Quality, Renderer, SHARPENING, Settings, Shot};
+use super::workshop::{Errand, Workshop};
+use super::{Options, data_folder, window};
+use crate::gpu::{Commands, Filter, Format, GpuError, Image, Swapchain, trim_heap};
+use crate::render::{FrameCost, Output, Quality, Settings, Shot};
 
 /// After a longer pause the world goes on from where it stood.
 const MAX_FRAME_SECONDS: f64 = 0.25;
 /// With no timestamps, this much of the time between frames is taken to be work, and not a wait.
-const BUSY_SHARE: f64 = 0.7;
-/// Some drivers compile a pipeline only as it first runs. By this frame the first one has finished.
+const BUSY_SHARE: f64 = 0.65;
+/// By this frame with new shaders, the driver has let go of what it took to compile them.
 const FRAMES_TO_COMPILE: u64 = 3;
+/// The longest that the window waits for anything before it looks at its events again.
+const PATIENCE: Duration = Duration::from_millis(100);
 
 pub struct Session {
     pub state: State,
-    renderer: Renderer,
+    pub(super) workshop: Workshop,
+    /// What the renderer is to be lent for, once no frame is in flight.
+    pub(super) errands: VecDeque<Errand>,
     /// The last one that was drawn.
     picture: Image,
     resolution: Resolution,
+    refresh_hz: f64,
     rest: Rest,
     meters: Meters,
-    watch: Watch,
+    pub(super) watch: Watch,
+    /// Whether the shaders that are on their way were asked for by saving a file.
+    pub(super) is_reloading: bool,
     /// The renderer's notices that have been shown.
     notices: Vec<String>,
     last_frame: Instant,
     frames_left: Option<u64>,
     /// How many have been drawn since the shaders were last compiled.
-    frames_with_pipelines: u64,
+    pub(super) frames_with_pipelines: u64,
     /// Whether closing has been put off once, because the edits could not be saved.
     was_kept_open: bool,
     has_quit: bool,
@@ -54,41 +62,52 @@ pub struct Session {
 }
 
 impl Session {
+    /// Opens the window and the device. All that is slow goes on in the background.
     pub fn open(event_loop: &ActiveEventLoop, options: &Options<'_>) -> anyhow::Result<Self> {
         let Options { world, shot, .. } = options;
         let window = Arc::new(window::open(event_loop, options)?);
-        let mut swapchain = Swapchain::open(Arc::clone(&window), &options.gpu)?;
+        let swapchain = Swapchain::open(Arc::clone(&window), &options.gpu, options.has_vsync)?;
         let gpu = swapchain.gpu().clone();
         shot.check(&gpu)?;
-        tracing::debug!("drawing with {}", gpu.info().name);
+        let (refresh_hz, size) =
+            (window::refresh_hz(&window), window::size(&window, &gpu).max(UVec2::ONE));
+        tracing::debug!(
+            "drawing with {}, a {}, for {refresh_hz} Hz",
+            gpu.info().name,
+            gpu.info().kind.in_words()
+        );
 
-        let mut overlay = Overlay::new(&window, &gpu);
         let picture = Image::new_2d(&gpu, UVec2::ONE, Format::Rgba8, Filter::Nearest)?;
-        swapchain.begin()?.write_image(&picture, &[[0_u8, 0, 0, 255]])?;
-        swapchain.present(&picture, overlay.waiting(&window, "Loading the world"))?;
+        Commands::new(&gpu)?.run(|commands| commands.write_image(&picture, &[BLANK]))?;
 
         let output = Output::RealTime { is_linear: swapchain.is_linear() };
         let settings = (options.settings)(output, Quality::for_real_time(&gpu));
+        // The window may come to fill its screen, and the world is not loaded again for that.
+        let pixel_angle = Some(shot.camera.pixel_angle(window::screen_rows(&window).max(size.y)));
+        let settings = Settings { pixel_angle, ..settings };
         let saving = Saving::start(Arc::clone(world), data_folder().join("worlds"));
         let mut state =
             State::new(world, shot, settings.clone(), options.preferences.clone(), saving);
         state.set_travel(options.travel);
         // Before they are read, so that no save is missed.
         let mut watch = Watch::new();
-        watch_files(&mut watch, &mut state, &[]);
-        let camera = state.player.camera();
-        let mut renderer = Renderer::new(&gpu, Arc::clone(world), settings, &camera, &|_, _| {})?;
-        watch_files(&mut watch, &mut state, renderer.model_files());
-        renderer.load_horizon(&camera)?;
+        super::errands::watch_files(&mut watch, &mut state, &[]);
 
+        let screen = Screen { window: size, refresh_hz };
+        let resolution = Resolution::new(options.render_scale, gpu.is_software(), screen);
+        let workshop =
+            Workshop::open(&gpu, world, settings, rehearsal(&resolution, state.shot(size)))?;
         Ok(Self {
             state,
-            renderer,
+            workshop,
+            errands: VecDeque::new(),
             picture,
-            resolution: Resolution::new(options.render_scale, gpu.info().kind),
+            resolution,
+            refresh_hz,
             rest: Rest::default(),
             meters: Meters::new(&gpu),
             watch,
+            is_reloading: false,
             notices: Vec::new(),
             last_frame: Instant::now(),
             frames_left: options.frames,
@@ -98,7 +117,7 @@ impl Session {
             has_cursor: false,
             is_ctrl_held: false,
             is_occluded: false,
-            overlay,
+            overlay: Overlay::new(&window, &gpu),
             swapchain,
             window,
         })
@@ -106,10 +125,12 @@ impl Session {
 
     /// Saves before anything of the GPU's is touched, since that may be lost.
     pub fn close(mut self) -> anyhow::Result<()> {
+        self.window.set_visible(false);
         self.finish_saving()
     }
 
     fn finish_saving(&mut self) -> anyhow::Result<()> {
+        self.state.finish_edit();
         self.state.world.set_viewpoint(self.state.player.viewpoint());
         self.state.saving.finish(&mut self.state.messages)
     }
@@ -118,32 +139,88 @@ impl Session {
         self.has_quit || self.frames_left == Some(0)
     }
 
-    /// A window that nobody can see sleeps, unless it has frames to count.
-    pub fn request_frame(&self) {
-        let is_hidden = self.is_occluded || self.window.is_minimized() == Some(true);
-        if self.size().min_element() > 0 && (!is_hidden || self.frames_left.is_some()) {
-            self.window.request_redraw();
-        }
+    /// For when the window may have come onto another monitor.
+    pub fn notice_monitor(&mut self) {
+        self.refresh_hz = window::refresh_hz(&self.window);
     }
 
     fn size(&self) -> UVec2 {
-        let size = UVec2::from(<[u32; 2]>::from(self.window.inner_size()));
-        size.min(UVec2::splat(self.swapchain.gpu().max_image_2d()))
+        window::size(&self.window, self.swapchain.gpu())
+    }
+
+    /// Does all the waiting for the next frame, and then asks for it. The events that have come meanwhile
+    /// are read before it is drawn. False where the window sleeps, as one does that nobody can see.
+    pub fn prepare_frame(&mut self) -> anyhow::Result<bool> {
+        let is_hidden = self.is_occluded || self.window.is_minimized() == Some(true);
+        let size = self.size();
+        if size.min_element() == 0 || (is_hidden && self.frames_left.is_none()) {
+            return Ok(false);
+        }
+        if let Some(outcome) = self.workshop.take_back(PATIENCE)? {
+            self.on_return(outcome)?;
+        }
+        self.plan_errands()?;
+        if self.workshop.renderer().is_some() && !self.errands.is_empty() {
+            if self.swapchain.finishes_within(PATIENCE)? {
+                self.start_errand(size)?;
+            }
+            return Ok(true);
+        }
+        let had_turn = self.swapchain.has_turn();
+        if self.swapchain.wait_for_turn(PATIENCE)? {
+            self.window.request_redraw();
+        }
+        // A turn that is left unused means that the system is holding the frame back.
+        Ok(!had_turn)
+    }
+
+    fn start_errand(&mut self, size: UVec2) -> anyhow::Result<()> {
+        let Some(errand) = self.errands.pop_front() else { return Ok(()) };
+        // An edit that is on its way could miss a world that is loaded anew.
+        self.state.finish_edit();
+        let whole = self.state.shot(size);
+        let is_whole = matches!(errand, Errand::Screenshot);
+        self.workshop
+            .lend(errand, if is_whole { whole } else { rehearsal(&self.resolution, whole) })
     }
 
     pub fn frame(&mut self) -> anyhow::Result<()> {
         let size = self.size();
-        if size.min_element() == 0 || self.is_over() {
+        if size.min_element() == 0 || self.is_over() || !self.swapchain.has_turn() {
             return Ok(());
         }
         let seconds = mem::replace(&mut self.last_frame, Instant::now()).elapsed().as_secs_f64();
-        self.state.advance(seconds.min(MAX_FRAME_SECONDS));
-        self.follow_state_of_renderer()?;
+        if self.workshop.renderer().is_some() {
+            self.draw_world(size, seconds)?;
+        } else {
+            self.swapchain.begin()?;
+        }
+        let Self { overlay, window, state, meters, resolution, .. } = self;
+        let overlay = overlay.draw(window, state, meters, resolution, self.workshop.status());
+        self.swapchain.present(&self.picture, overlay)?;
+        self.follow_state_of_window();
+        Ok(())
+    }
 
-        let shot = self.fitted_shot(size, seconds);
+    fn draw_world(&mut self, size: UVec2, seconds: f64) -> anyhow::Result<()> {
+        self.state.advance(seconds.min(MAX_FRAME_SECONDS));
+        if !self.state.world.has_unsaved_edits() {
+            self.was_kept_open = false;
+            self.state.messages.mend(Trouble::Closing);
+        }
+        let Some(renderer) = self.workshop.renderer() else { return Ok(()) };
+
+        self.resolution.follow(Screen { window: size, refresh_hz: self.refresh_hz });
+        let whole = self.state.shot(size);
+        let shot = self.resolution.fit(whole);
+        let sharpens = self.rest.has_settled(&whole, seconds)
+            && shot.render_size() != size
+            && renderer.settings().sharpens_at_rest();
+        let shot = Shot { rest_size: sharpens.then_some(size), ..shot };
+
         let commands = self.swapchain.begin()?;
-        self.renderer.stream(commands, &shot.camera)?;
-        match self.renderer.record(commands, &shot) {
+        renderer.stream(commands, &shot.camera)?;
+        match renderer.record(commands, &shot) {
             Ok(picture) => self.picture = picture,
             // A user's shader can compile, and still ask for a resource that there is not.
             Err(error) if self.meters.has_frames() && !is_fatal(&error) => {
@@ -151,12 +228,23 @@ impl Session {
             }
             Err(error) => return Err(error),
         }
-        self.measure(seconds, &shot);
-        let overlay =
-            self.overlay.draw(&self.window, &mut self.state, &self.meters, &mut self.resolution);
-        self.swapchain.present(&self.picture, overlay)?;
 
-        self.follow_state_of_window();
+        if !self.meters.has_frames() {
+            tracing::debug!("drawing the first frame");
+        }
+        let passes = self.swapchain.pass_times();
+        self.meters.add_frame(seconds, passes, &shot, renderer);
+        self.resolution.observe(match passes {
+            [] => FrameCost { fixed_ms: 0.0, ray_ms: 1e3 * seconds * BUSY_SHARE },
+            _ => FrameCost::of(passes, !renderer.gpu().is_software()),
+        });
+        for notice in renderer.notices() {
+            if !self.notices.contains(&notice) {
+                self.state.messages.pass_on(&notice);
+                self.notices.push(notice);
+            }
+        }
+
         self.frames_left = self.frames_left.map(|left| left - 1);
         self.frames_with_pipelines += 1;
         if self.frames_with_pipelines == FRAMES_TO_COMPILE {
@@ -164,40 +252,6 @@ impl Session {
             tracing::debug!("the shaders are ready");
         }
         Ok(())
-    }
-
-    /// The frame's shot at the render scale, which sharpens to the window's `size` once the camera rests.
-    fn fitted_shot(&mut self, size: UVec2, seconds: f64) -> Shot {
-        let whole = self.state.shot(size);
-        let shot = self.resolution.fit(whole);
-        let sharpens = self.rest.has_settled(&whole, seconds)
-            && shot.render_size() != size
-            && self.renderer.settings().sharpens_at_rest();
-        Shot { rest_size: sharpens.then_some(size), ..shot }
-    }
-
-    fn measure(&mut self, seconds: f64, shot: &Shot) {
-        if !self.meters.has_frames() {
-            tracing::debug!("drawing the first frame");
-        }
-        let passes = self.swapchain.pass_times();
-        self.meters.add_frame(seconds, passes, shot, &self.renderer);
-        let scalable = passes
-            .iter()
-            .filter(|pass| ![Swapchain::PASS, "upload", SHARPENING].contains(&pass.label));
-        let ms = if passes.is_empty() {
-            1e3 * seconds * BUSY_SHARE
-        } else {
-            scalable.map(|pass| pass.ms).sum()
-        };
-        self.resolution.observe(ms, self.size());
-
-        for notice in self.renderer.notices() {
-            if !self.notices.contains(&notice) {
-                self.state.messages.pass_on(&notice);
-                self.notices.push(notice);
-            }
-        }
     }
 
     /// Does what needs no frame, so that a hidden window can be closed too.
@@ -225,87 +279,18 @@ impl Session {
         }
         self.has_quit = true;
     }
-
-    fn follow_state_of_renderer(&mut self) -> anyhow::Result<()> {
-        for request in mem::take(&mut self.state.requests) {
-            match request {
-                Request::ShowEdit(region) => self.renderer.refresh(region),
-                Request::LoadHorizon => {
-                    self.pause("Loading the world")?;
-                    self.renderer.load_horizon(&self.state.player.camera())?;
-                }
-                Request::Screenshot => self.take_screenshot()?,
-            }
-        }
-        if !self.state.world.has_unsaved_edits() {
-            self.was_kept_open = false;
-            self.state.messages.mend(Trouble::Closing);
-        }
-        let was_edited = self.watch.has_changed();
-        if was_edited || self.state.settings != *self.renderer.settings() {
-            self.reconfigure(was_edited)?;
-            self.frames_with_pipelines = 0;
-            watch_files(&mut self.watch, &mut self.state, self.renderer.model_files());
-        }
-        Ok(())
-    }
-
-    /// Says why the picture stands still, and waits for the frames in flight.
-    fn pause(&mut self, reason: &str) -> anyhow::Result<()> {
-        self.swapchain.begin()?;
-        self.swapchain.present(&self.picture, self.overlay.waiting(&self.window, reason))?;
-        Ok(self.swapchain.wait()?)
-    }
-
-    fn reconfigure(&mut self, was_edited: bool) -> anyhow::Result<()> {
-        self.pause("Compiling shaders")?;
-        let State { settings, player, messages, .. } = &mut self.state;
-        match self.renderer.reconfigure(settings.clone(), &player.camera()) {
-            Ok(()) => {
-                let Settings { quality, kernel, view, .. } = settings;
-                tracing::debug!("drawing {view:?} at {quality:?} quality with {kernel}");
-                messages.mend(Trouble::Shaders);
-                if was_edited {
-                    messages.tell("reloaded your files".to_owned());
-                }
-            }
-            Err(error) if is_fatal(&error) => return Err(error),
-            Err(error) => {
-                *settings = self.renderer.settings().clone();
-                messages.report(Trouble::Shaders, format!("{error:#}"));
-            }
-        }
-        Ok(())
-    }
-
-    /// At the window's full size whatever the render scale, and with no overlay.
-    fn take_screenshot(&mut self) -> anyhow::Result<()> {
-        self.pause("Taking a screenshot")?;
-        let shot = self.state.shot(self.size());
-        match screenshot::take(&mut self.renderer, &shot) {
-            Ok(path) => self.state.messages.tell(format!("wrote {}", path.display())),
-            Err(error) if is_fatal(&error) => return Err(error),
-            Err(error) => self.state.messages.warn(error),
-        }
-        Ok(())
-    }
 }
 
-/// Watches each file of the user's that the picture is made from.
-fn watch_files(watch: &mut Watch, state: &mut State, models: &[PathBuf]) {
-    let Settings { shader_folder, user_shader, scene_file, .. } = &state.settings;
-    let kernels = state.kernels.iter().filter_map(|kernel| match kernel {
-        Kernel::File(path) => Some(path),
-        Kernel::BuiltIn(_) => None,
-    });
-    let others = [shader_folder, user_shader, scene_file].into_iter().flatten();
-    if let Err(error) = watch.follow(kernels.chain(others).chain(models)) {
-        state.messages.warn(format!("files will not reload on save: {error}"));
-    }
+/// What the window shows before its first picture: a dark slate, in RGBA.
+const BLANK: [u8; 4] = [24, 28, 36, 255];
+
+/// A frame of the window's `whole` shot with images as large as any will have.
+fn rehearsal(resolution: &Resolution, whole: Shot) -> Shot {
+    Shot { rest_size: Some(whole.size), ..resolution.fit(whole) }
 }
 
 /// Whether the device failed, and not something that the user can mend while the window is open.
-fn is_fatal(error: &anyhow::Error) -> bool {
+pub(super) fn is_fatal(error: &anyhow::Error) -> bool {
     matches!(
         error.downcast_ref(),
         Some(GpuError::OutOfMemory | GpuError::DeviceLost | GpuError::Driver(_))

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use clap::ValueEnum;
-use farvox_world::{MaterialId, VoxelBox, World};
+use farvox_world::{MaterialId, World};
 use glam::{DVec2, UVec2};
 
 use super::bindings::{Action, Press};
-use super::editor::{Brush, Editor, Target};
+use super::editor::{Brush, Edit, Editor, Target};
 use super::go_to;
 use super::input::Input;
 use super::messages::Messages;
@@ -15,7 +15,8 @@ use super::player::{Player, Travel};
 use super::preferences::Preferences;
 use super::saving::Saving;
 use super::surroundings::Surroundings;
-use crate::render::{DebugView, Effects, Kernel, Quality, Settings, Shot};
+use crate::render::{DebugView, EditThread, Edited, Effects, Kernel, Quality, Settings, Shot};
+use crate::stream::Refresher;
 
 const RADIANS_PER_MOUSE_COUNT: f64 = 0.0022;
 const HOURS_PER_SECOND: f64 = 2.0;
@@ -25,10 +26,9 @@ const REPEAT: f64 = 0.18;
 /// Above these metres a second nothing is highlighted, since each frame would generate chunks for it.
 const MAX_AIMING_SPEED: f64 = 60.0;
 
-/// What only the renderer can do. It is done before the next frame.
+/// What only the renderer can do.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Request {
-    ShowEdit(VoxelBox),
     LoadHorizon,
     Screenshot,
 }
@@ -50,6 +50,7 @@ pub struct State {
     around: Surroundings,
     pub player: Player,
     pub editor: Editor,
+    edits: EditThread<Edit>,
     /// What the overlay highlights.
     pub target: Option<Target>,
     until_repeat: f64,
@@ -60,7 +61,7 @@ pub struct State {
     pub open: Open,
     pub messages: Messages,
     pub saving: Saving,
-    /// As the user wants them. The renderer follows before the next frame.
+    /// As the user wants them. The renderer follows once it has the shaders.
     pub settings: Settings,
     /// The built-in ones, and the user's own.
     pub kernels: Vec<Kernel>,
@@ -86,6 +87,7 @@ impl State {
             around: Surroundings::new(Arc::clone(world)),
             player: Player::new(&shot.camera, world.bounds()),
             editor: Editor::new(&world.materials()),
+            edits: EditThread::start(),
             target: None,
             until_repeat: 0.0,
             input: Input::default(),
@@ -112,6 +114,9 @@ impl State {
 
     /// Lets `seconds` pass, with the keys as they are held.
     pub fn advance(&mut self, seconds: f64) {
+        if let Some((edit, edited)) = self.edits.take_for_frame() {
+            self.note_edit(edit, edited);
+        }
         let before = self.player.viewpoint().position;
         self.player.advance(self.input.steering(), seconds, &mut self.around);
         let speed = before.distance(self.player.viewpoint().position) / seconds;
@@ -123,7 +128,7 @@ impl State {
 
         let held =
             [Action::Break, Action::Place].into_iter().find(|&edit| self.input.is_held(edit));
-        if let Some(edit) = held.filter(|_| self.until_repeat <= 0.0) {
+        if let Some(edit) = held.filter(|_| self.until_repeat <= 0.0 && !self.edits.is_busy()) {
             self.act(edit);
             self.until_repeat = REPEAT;
         }
@@ -178,9 +183,10 @@ impl State {
             Action::Brush => self.editor.brush = after(&Brush::ALL, &self.editor.brush),
             Action::LargerBrush => self.editor.grow(),
             Action::SmallerBrush => self.editor.shrink(),
-            Action::Undo => self.retrace(self.world.undo(), "nothing to undo"),
-            Action::Redo => self.retrace(self.world.redo(), "nothing to redo"),
+            Action::Undo => self.start_edit(Edit::Undo),
+            Action::Redo => self.start_edit(Edit::Redo),
             Action::Save => {
+                self.finish_edit();
                 self.world.set_viewpoint(self.player.viewpoint());
                 self.saving.request();
             }
@@ -241,34 +247,50 @@ impl State {
         Ok(())
     }
 
+    /// Says where edits are shown from now on.
+    pub fn show_edits_with(&mut self, refresher: Refresher) {
+        self.edits.refresher = refresher;
+    }
+
     fn aim(&mut self) -> Option<Target> {
         Target::ahead_of(&self.player.camera(), &mut self.around)
     }
 
     fn fill(&mut self, material: MaterialId) {
         self.until_repeat = FIRST_REPEAT;
-        let Some(target) = self.aim() else {
-            return self.messages.hint("nothing is within reach: go nearer");
-        };
-        match self.editor.apply(&self.world, target, material, self.player.body()) {
-            Ok(changed) => self.show_edit(changed),
-            Err(error) => self.messages.warn(error),
+        // The last edit may have changed what is under the crosshair.
+        self.finish_edit();
+        match self.aim() {
+            Some(target) => {
+                self.start_edit(self.editor.stroke(target, material, self.player.body()))
+            }
+            None => self.messages.hint("nothing is within reach: go nearer"),
         }
     }
 
-    fn retrace(&mut self, step: farvox_world::Result<Option<VoxelBox>>, if_none: &str) {
-        match step {
-            Ok(Some(changed)) => self.show_edit(changed),
-            Ok(None) => self.messages.hint(if_none),
-            Err(error) => self.messages.warn(error),
+    fn start_edit(&mut self, edit: Edit) {
+        self.finish_edit();
+        let world = Arc::clone(&self.world);
+        self.edits.post(edit, edit.is_one_voxel(), move || edit.apply(&world));
+    }
+
+    /// Waits for the edit that is being made, if one is.
+    pub fn finish_edit(&mut self) {
+        if let Some((edit, edited)) = self.edits.finish() {
+            self.note_edit(edit, edited);
         }
     }
 
-    fn show_edit(&mut self, changed: VoxelBox) {
-        if !changed.is_empty() {
-            tracing::debug!("edited {changed}");
-            self.around.refresh(changed);
-            self.requests.push(Request::ShowEdit(changed));
+    fn note_edit(&mut self, edit: Edit, edited: Edited) {
+        match edited {
+            Ok(Some(changed)) if changed.is_empty() => {}
+            Ok(Some(changed)) => {
+                tracing::debug!("edited {changed}");
+                self.around.refresh(changed);
+            }
+            Ok(None) if edit == Edit::Undo => self.messages.hint("nothing to undo"),
+            Ok(None) => self.messages.hint("nothing to redo"),
+            Err(error) => self.messages.warn(error),
         }
     }
 }
@@ -307,6 +329,7 @@ mod tests {
         let chord: Chord = key.parse().unwrap();
         state.press(chord.into());
         state.input.release(chord.button);
+        state.finish_edit();
     }
 
     fn eye_after(state: &mut State, seconds: u32) -> DVec3 {

@@ -6,9 +6,13 @@ use std::ffi::CStr;
 use ash::{khr, vk};
 use serde::Serialize;
 
+use super::fault::Fault;
 use super::instance::{Instance, has_extension};
 use super::surface::Surface;
 use super::{GpuError, Result};
+
+/// Vulkan promises no image larger than this, whatever one allocation may be.
+const GUARANTEED_IMAGE_BYTES: u64 = 1 << 31;
 
 /// In order of preference, best last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -18,6 +22,17 @@ pub enum DeviceKind {
     Other,
     Integrated,
     Discrete,
+}
+
+impl DeviceKind {
+    pub fn in_words(self) -> &'static str {
+        match self {
+            Self::Discrete => "discrete GPU",
+            Self::Integrated => "integrated GPU",
+            Self::Software => "software driver",
+            Self::Other => "virtual or other device",
+        }
+    }
 }
 
 /// One entry of `farvox devices --json`.
@@ -46,6 +61,12 @@ pub(super) struct Adapter {
     pub timestamp_bits: u32,
     pub is_portability_subset: bool,
     pub has_pipeline_statistics: bool,
+    pub has_late_timestamps: bool,
+    pub has_dirty_memory: bool,
+    /// The most that one image or buffer may take.
+    pub max_resource_bytes: u64,
+    /// Changes whenever the driver's compiled pipelines would.
+    pub cache_uuid: [u8; vk::UUID_SIZE],
 }
 
 /// Every device that the loader finds, usable or not.
@@ -109,7 +130,7 @@ fn describe(
     surface: Option<&Surface>,
 ) -> Result<Adapter> {
     // SAFETY: queries of a device that this instance listed.
-    let (properties, memory, families, extensions) = unsafe {
+    let (mut properties, memory, families, extensions) = unsafe {
         (
             instance.get_physical_device_properties(raw),
             instance.get_physical_device_memory_properties(raw),
@@ -117,10 +138,19 @@ fn describe(
             instance.enumerate_device_extension_properties(raw)?,
         )
     };
+    let is_stand_in = Fault::Card.is_on();
+    if is_stand_in {
+        properties.device_type = vk::PhysicalDeviceType::DISCRETE_GPU;
+        properties.limits.max_per_stage_descriptor_samplers = 16;
+        properties.limits.max_per_stage_descriptor_storage_images = 8;
+    }
+    let mut allocations = vk::PhysicalDeviceMaintenance3Properties::default();
     let mut subgroup = vk::PhysicalDeviceSubgroupProperties::default();
     let mut driver = vk::PhysicalDeviceDriverProperties::default();
     if properties.api_version >= vk::API_VERSION_1_1 {
-        let mut chain = vk::PhysicalDeviceProperties2::default().push_next(&mut subgroup);
+        let mut chain = vk::PhysicalDeviceProperties2::default()
+            .push_next(&mut subgroup)
+            .push_next(&mut allocations);
         if properties.api_version >= vk::API_VERSION_1_2 {
             chain = chain.push_next(&mut driver);
         }
@@ -169,13 +199,18 @@ fn describe(
         subgroup_size: subgroup.subgroup_size,
         timestamps: timestamp_bits > 0,
     };
+    let is_portability_subset = has_extension(&extensions, khr::portability_subset::NAME);
     Ok(Adapter {
         raw,
         info,
         limits: properties.limits,
         queue_family: queue.map_or(0, |(family, _)| family),
         timestamp_bits,
-        is_portability_subset: has_extension(&extensions, khr::portability_subset::NAME),
+        is_portability_subset,
+        has_late_timestamps: is_portability_subset || is_stand_in,
+        has_dirty_memory: is_stand_in,
+        max_resource_bytes: allocations.max_memory_allocation_size.min(GUARANTEED_IMAGE_BYTES),
+        cache_uuid: properties.pipeline_cache_uuid,
         // A device that has this extension must have its one feature.
         has_pipeline_statistics: has_extension(
             &extensions,

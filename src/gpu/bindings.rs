@@ -32,7 +32,9 @@ impl Bindings {
         self
     }
 
+    /// A shader that writes what it also reads declares it twice, and adds `_out` to the name to write by.
     pub(super) fn get(&self, name: &str) -> Option<&Resource> {
+        let name = name.strip_suffix("_out").unwrap_or(name);
         self.0.iter().find(|(known, _)| *known == name).map(|(_, resource)| resource)
     }
 }

@@ -3,19 +3,17 @@
 use std::any::Any;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
+use std::time::Duration;
 
 use ash::vk;
-use bytemuck::NoUninit;
-use glam::UVec3;
 
-use super::bindings::{Bindings, Resource};
 use super::descriptors::DescriptorPools;
+use super::dispatch::Pace;
 use super::fault::Fault;
 use super::image::WHOLE_IMAGE;
-use super::pipeline::PUSH_CONSTANT_BYTES;
 use super::timer::{PassTime, Timer};
 use super::transfer::Staging;
-use super::{Buffer, Gpu, GpuError, Image, Pipeline, Result};
+use super::{Gpu, GpuError, Image, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
@@ -33,9 +31,15 @@ pub struct Commands {
     state: State,
     /// Keeps alive what the recorded commands use.
     held: Vec<Arc<dyn Any + Send + Sync>>,
-    descriptors: DescriptorPools,
+    pub(super) descriptors: DescriptorPools,
     timer: Timer,
     pass_times: Vec<PassTime>,
+    /// Those of the parts of this recording that have been flushed.
+    flushed_times: Vec<PassTime>,
+    pub pace: Pace,
+    /// Since the last submission. They are counted only for [`Pace::Bands`].
+    pub(super) recorded_groups: u32,
+    submissions: u64,
     pub(super) staging: Staging,
     pub(super) gpu: Gpu,
 }
@@ -51,6 +55,10 @@ impl Commands {
             descriptors: DescriptorPools::new(gpu),
             timer: Timer::new(gpu)?,
             pass_times: Vec::new(),
+            flushed_times: Vec::new(),
+            pace: Pace::default(),
+            recorded_groups: 0,
+            submissions: 0,
             staging: Staging::default(),
             gpu: gpu.clone(),
         };
@@ -77,7 +85,9 @@ impl Commands {
         self.begin()?;
         let recorded = record(self);
         // Even after a failure, since what was recorded may have changed the layout of an image.
-        self.submit()?;
+        if self.state == State::Recording {
+            self.submit()?;
+        }
         self.wait()?;
         recorded
     }
@@ -95,12 +105,28 @@ impl Commands {
             self.gpu.raw().begin_command_buffer(self.raw, &info)?;
             self.timer.reset(self.raw);
         }
-        self.state = State::Recording;
+        (self.state, self.recorded_groups) = (State::Recording, 0);
         Ok(())
     }
 
     pub fn submit(&mut self) -> Result<()> {
         self.submit_between(&[], &[])
+    }
+
+    /// Submits what has been recorded so far and waits for it, then goes on with the same pass.
+    pub(super) fn flush(&mut self) -> Result<()> {
+        let running = self.timer.running();
+        self.submit()?;
+        self.begin()?;
+        self.flushed_times = std::mem::take(&mut self.pass_times);
+        running.into_iter().for_each(|label| self.pass(label));
+        Ok(())
+    }
+
+    /// How many there have been.
+    #[cfg(test)]
+    pub fn submissions(&self) -> u64 {
+        self.submissions
     }
 
     /// Submits work whose transfers wait for `waits`, and which signals `signals` at its end.
@@ -120,6 +146,8 @@ impl Commands {
         if Fault::DeviceLost.is_on() {
             return Err(GpuError::DeviceLost);
         }
+        self.gpu.check_wanted()?;
+        self.submissions += 1;
         // SAFETY: the buffer is recording, the fence is not pending, and the queue is locked.
         unsafe {
             self.timer.mark(self.raw, None);
@@ -131,13 +159,27 @@ impl Commands {
         Ok(())
     }
 
+    /// Waits for the last submission for up to `patience`, and says whether it has finished.
+    pub(super) fn finishes_within(&self, patience: Duration) -> Result<bool> {
+        if self.state != State::Pending {
+            return Ok(true);
+        }
+        // SAFETY: the fence belongs to a submission.
+        match unsafe {
+            self.gpu.raw().wait_for_fences(&[self.fence], true, patience.as_nanos() as u64)
+        } {
+            Err(vk::Result::TIMEOUT) => Ok(false),
+            waited => Ok(waited.map(|()| true)?),
+        }
+    }
+
     /// Waits until the last submission has finished.
     pub fn wait(&mut self) -> Result<()> {
         if self.state == State::Pending {
             // SAFETY: the fence and the timestamps belong to a submission.
             unsafe {
                 self.gpu.raw().wait_for_fences(&[self.fence], true, u64::MAX)?;
-                self.pass_times = self.timer.read()?;
+                self.pass_times = self.timer.read(std::mem::take(&mut self.flushed_times))?;
             }
             self.state = State::Idle;
             self.held.clear();
@@ -149,105 +191,19 @@ impl Commands {
     /// Counts what is recorded from here on as the pass `label`.
     pub fn pass(&mut self, label: &'static str) {
         // SAFETY: the buffer is recording, and `begin` reset the timer with it.
-        unsafe { self.timer.mark(self.recording(), Some(label)) };
+        let is_marked = unsafe { self.timer.mark(self.recording(), Some(label)) };
+        if let Some(spacer) = self.timer.spacer.as_ref().filter(|_| is_marked) {
+            let (buffer, region) = (spacer.0.raw, vk::BufferCopy::default().dst_offset(4).size(4));
+            // SAFETY: the buffer is recording, the two words are apart, and the timer outlasts the work.
+            unsafe {
+                self.gpu.raw().cmd_copy_buffer(self.after_barrier(), buffer, buffer, &[region])
+            };
+        }
     }
 
     /// The passes of the last submission that was waited for; none on a device with no timestamps.
     pub fn pass_times(&self) -> &[PassTime] {
         &self.pass_times
-    }
-
-    /// Runs `pipeline` on at least `extent` invocations.
-    pub fn dispatch(
-        &mut self,
-        pipeline: &Pipeline,
-        bindings: &Bindings,
-        extent: UVec3,
-    ) -> Result<()> {
-        self.dispatch_with(pipeline, bindings, &0_u32, extent)
-    }
-
-    /// [`Commands::dispatch`] with push constants.
-    pub fn dispatch_with(
-        &mut self,
-        pipeline: &Pipeline,
-        bindings: &Bindings,
-        constants: &impl NoUninit,
-        extent: UVec3,
-    ) -> Result<()> {
-        let group_size = pipeline.0.interface.group_size;
-        let groups = (extent + group_size - 1) / group_size;
-        if groups.cmpgt(self.gpu.0.adapter.limits.max_compute_work_group_count.into()).any() {
-            return Err(GpuError::Unsupported(format!(
-                "{extent} invocations are too many for this device"
-            )));
-        }
-        let commands = self.bind(pipeline, bindings, constants)?;
-        // SAFETY: the buffer is recording, with a pipeline bound, and the counts are within the limits.
-        unsafe { self.gpu.raw().cmd_dispatch(commands, groups.x, groups.y, groups.z) };
-        Ok(())
-    }
-
-    /// Runs `pipeline` on as many workgroups as the three words at `offset` in `counts` say, which
-    /// must each be under 65,536.
-    pub fn dispatch_indirect(
-        &mut self,
-        pipeline: &Pipeline,
-        bindings: &Bindings,
-        constants: &impl NoUninit,
-        counts: &Buffer,
-        offset: u64,
-    ) -> Result<()> {
-        assert!(
-            offset.is_multiple_of(4) && offset + 12 <= counts.bytes(),
-            "counts outside their buffer"
-        );
-        self.hold(&counts.0);
-        let commands = self.bind(pipeline, bindings, constants)?;
-        // SAFETY: the buffer is recording, with a pipeline bound, and the counts are in a held buffer.
-        unsafe { self.gpu.raw().cmd_dispatch_indirect(commands, counts.0.raw, offset) };
-        Ok(())
-    }
-
-    /// The command buffer, ready for a dispatch.
-    fn bind<T: NoUninit>(
-        &mut self,
-        pipeline: &Pipeline,
-        bindings: &Bindings,
-        constants: &T,
-    ) -> Result<vk::CommandBuffer> {
-        const { assert!(size_of::<T>() <= PUSH_CONSTANT_BYTES && size_of::<T>().is_multiple_of(4)) };
-        let shader = &*pipeline.0;
-        let mut resources = Vec::new();
-        for slot in &shader.interface.slots {
-            let missing = || {
-                GpuError::Shader(format!("{}: farvox has no resource `{}`", shader.file, slot.name))
-            };
-            let resource = bindings.get(&slot.name).ok_or_else(missing)?;
-            match resource {
-                Resource::Image(image) => self.use_image(image),
-                Resource::Buffer(buffer) => self.hold(&buffer.0),
-            }
-            resources.push(resource);
-        }
-        let set = self.descriptors.write_set(shader, &resources)?;
-        self.hold(&pipeline.0);
-
-        let (commands, device) = (self.after_barrier(), self.gpu.raw());
-        let (point, stage) = (vk::PipelineBindPoint::COMPUTE, vk::ShaderStageFlags::COMPUTE);
-        // SAFETY: the buffer is recording, the set matches the pipeline, and all that both use is held.
-        unsafe {
-            device.cmd_bind_pipeline(commands, point, shader.raw);
-            device.cmd_bind_descriptor_sets(commands, point, shader.layout, 0, &[set], &[]);
-            device.cmd_push_constants(
-                commands,
-                shader.layout,
-                stage,
-                0,
-                bytemuck::bytes_of(constants),
-            );
-        }
-        Ok(commands)
     }
 
     pub(super) fn recording(&self) -> vk::CommandBuffer {

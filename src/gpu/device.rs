@@ -1,6 +1,7 @@
 //! The open device, its one queue and its memory allocator.
 
 use std::mem::ManuallyDrop;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ash::{khr, vk};
@@ -13,6 +14,7 @@ use gpu_allocator::{AllocationSizes, AllocatorDebugSettings};
 use super::adapter::{self, Adapter, DeviceInfo, DeviceKind};
 use super::fault::Fault;
 use super::instance::Instance;
+use super::pipeline_cache::PipelineCache;
 use super::surface::Surface;
 use super::{GpuError, Result};
 
@@ -36,7 +38,9 @@ pub(super) struct Device {
     pub raw: ash::Device,
     pub adapter: Adapter,
     pub allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
+    pub pipeline_cache: PipelineCache,
     queue: Mutex<vk::Queue>,
+    is_abandoned: AtomicBool,
     /// Outlives the device.
     pub instance: Arc<Instance>,
 }
@@ -94,6 +98,44 @@ impl Gpu {
         self.0.adapter.limits.max_storage_buffer_range.into()
     }
 
+    /// The most memory that one image may take.
+    pub fn max_image_bytes(&self) -> u64 {
+        self.0.adapter.max_resource_bytes
+    }
+
+    /// The limits that farvox depends on, by name, for a bug report.
+    pub fn limits(&self) -> Vec<(&'static str, String)> {
+        let Adapter { limits, timestamp_bits, .. } = &self.0.adapter;
+        let (flat, deep, layers) =
+            (self.max_image_2d(), self.max_image_3d(), self.max_image_layers());
+        let (image, buffer) = (self.max_image_bytes() >> 20, self.max_buffer_bytes() >> 20);
+        let resources = format!(
+            "{} samplers, {} storage images, {} uniform buffers, {} storage buffers",
+            limits.max_per_stage_descriptor_samplers,
+            limits.max_per_stage_descriptor_storage_images,
+            limits.max_per_stage_descriptor_uniform_buffers,
+            limits.max_per_stage_descriptor_storage_buffers
+        );
+        let (invocations, lanes) =
+            (limits.max_compute_work_group_invocations, self.info().subgroup_size);
+        vec![
+            ("images", format!("2D {flat}, 3D {deep}, {layers} layers, {image} MiB")),
+            ("buffers", format!("{buffer} MiB")),
+            ("a shader", resources),
+            ("a workgroup", format!("{invocations} invocations, in subgroups of {lanes}")),
+            ("timestamps", format!("{timestamp_bits} bits of {} ns", limits.timestamp_period)),
+        ]
+    }
+
+    /// Makes every later submission and compilation fail, so that work on other threads ends soon.
+    pub fn abandon(&self) {
+        self.0.is_abandoned.store(true, Ordering::Relaxed);
+    }
+
+    pub(super) fn check_wanted(&self) -> Result<()> {
+        if self.0.is_abandoned.load(Ordering::Relaxed) { Err(GpuError::Abandoned) } else { Ok(()) }
+    }
+
     pub(super) fn raw(&self) -> &ash::Device {
         &self.0.raw
     }
@@ -113,7 +155,7 @@ impl Gpu {
             return Err(GpuError::OutOfMemory);
         }
         let is_large = requirements.size >= DEDICATED_BYTES;
-        Ok(self.allocator().allocate(&AllocationCreateDesc {
+        let mut allocation = self.allocator().allocate(&AllocationCreateDesc {
             name: "farvox",
             requirements,
             location,
@@ -123,7 +165,13 @@ impl Gpu {
             } else {
                 AllocationScheme::GpuAllocatorManaged
             },
-        })?)
+        })?;
+        if let Some(bytes) =
+            allocation.mapped_slice_mut().filter(|_| self.0.adapter.has_dirty_memory)
+        {
+            bytes.fill(0xff);
+        }
+        Ok(allocation)
     }
 
     pub(super) fn free(&self, allocation: Allocation) {
@@ -162,6 +210,9 @@ impl Device {
         let raw = unsafe { instance.raw.create_device(adapter.raw, &info, None) }?;
         // SAFETY: the device was created with this one queue.
         let queue = unsafe { raw.get_device_queue(adapter.queue_family, 0) };
+        let pipeline_cache = PipelineCache::open(&raw, &adapter)
+            // SAFETY: nothing has been made from the device.
+            .inspect_err(|_| unsafe { raw.destroy_device(None) })?;
         let allocator = Allocator::new(&AllocatorCreateDesc {
             instance: instance.raw.clone(),
             device: raw.clone(),
@@ -170,13 +221,18 @@ impl Device {
             buffer_device_address: false,
             allocation_sizes: AllocationSizes::new(MEMORY_BLOCK_BYTES, MEMORY_BLOCK_BYTES),
         })
-        // SAFETY: nothing has been made from the device.
-        .inspect_err(|_| unsafe { raw.destroy_device(None) })?;
+        // SAFETY: nothing but the cache has been made from the device.
+        .inspect_err(|_| unsafe {
+            raw.destroy_pipeline_cache(pipeline_cache.raw, None);
+            raw.destroy_device(None);
+        })?;
         Ok(Self {
             raw,
             adapter,
             allocator: ManuallyDrop::new(Arc::new(Mutex::new(allocator))),
+            pipeline_cache,
             queue: Mutex::new(queue),
+            is_abandoned: AtomicBool::new(false),
             instance: Arc::clone(instance),
         })
     }
@@ -188,6 +244,7 @@ impl Drop for Device {
         // pending. The allocator frees its blocks first, and is not used again.
         unsafe {
             ManuallyDrop::drop(&mut self.allocator);
+            self.raw.destroy_pipeline_cache(self.pipeline_cache.raw, None);
             self.raw.destroy_device(None);
         }
     }

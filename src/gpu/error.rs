@@ -33,6 +33,9 @@ pub enum GpuError {
     )]
     DeviceLost,
 
+    #[error("the window was closed")]
+    Abandoned,
+
     /// Something that this device cannot do.
     #[error("{0}")]
     Unsupported(String),

@@ -1,4 +1,4 @@
-//! Failures that no working driver gives on request, for tests. Release builds have none.
+//! Failures and devices that no working driver gives on request, for tests. Release builds have none.
 //!
 //! `FARVOX_FAULT_FILE` names a file. A fault is on while its name is written there, so a test can
 //! start one at the moment that it chooses.
@@ -14,6 +14,15 @@ pub(super) enum Fault {
     DeviceLost,
     /// The window offers only sRGB formats.
     SrgbOnly,
+    /// Each device passes for a graphics card, so that the code for hardware runs. It hands out memory
+    /// with every bit set, and has a Mac's limits on textures and its late timestamps.
+    Card,
+}
+
+#[cfg(test)]
+thread_local! {
+    /// Turns on [`Fault::Card`] for the devices that one test opens.
+    pub(super) static OPENS_CARDS: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
 }
 
 impl Fault {
@@ -24,6 +33,9 @@ impl Fault {
             Self::OutOfMemory => "out-of-memory",
             Self::DeviceLost => "device-lost",
             Self::SrgbOnly => "srgb-only",
+            #[cfg(test)]
+            Self::Card if OPENS_CARDS.get() => return true,
+            Self::Card => "card",
         };
         let is_in = |file| std::fs::read_to_string(file).is_ok_and(|text| text.contains(name));
         cfg!(debug_assertions) && FILE.as_ref().is_some_and(is_in)

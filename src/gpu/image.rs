@@ -62,11 +62,21 @@ pub(super) struct RawImage {
     /// For an array, Z counts the layers.
     pub size: UVec3,
     pub format: Format,
-    pub is_array: bool,
+    view_type: vk::ImageViewType,
     /// Whether a recorded command has moved it to the `GENERAL` layout.
     pub is_general: AtomicBool,
     allocation: Allocation,
-    gpu: Gpu,
+    pub gpu: Gpu,
+}
+
+impl RawImage {
+    pub fn is_array(&self) -> bool {
+        self.view_type == vk::ImageViewType::TYPE_2D_ARRAY
+    }
+
+    pub fn is_flat(&self) -> bool {
+        self.view_type == vk::ImageViewType::TYPE_2D
+    }
 }
 
 pub(super) const WHOLE_IMAGE: vk::ImageSubresourceRange = vk::ImageSubresourceRange {
@@ -121,6 +131,13 @@ impl Image {
                 "this needs an image of {size} texels, and the device takes from 1 to {most}"
             )));
         }
+        let bytes = size.as_u64vec3().element_product() * format.texel_bytes();
+        if bytes > gpu.max_image_bytes() {
+            let (needed, most) = (bytes.div_ceil(1 << 20), gpu.max_image_bytes() >> 20);
+            return Err(GpuError::Unsupported(format!(
+                "this needs an image of {needed} MiB, and the device's limit is {most} MiB"
+            )));
+        }
         let is_array = view_type == vk::ImageViewType::TYPE_2D_ARRAY;
         let (depth, layers) = if is_array { (1, size.z) } else { (size.z, 1) };
         let usage = vk::ImageUsageFlags::SAMPLED
@@ -144,7 +161,7 @@ impl Image {
             sampler: vk::Sampler::null(),
             size,
             format,
-            is_array,
+            view_type,
             is_general: AtomicBool::new(false),
             allocation: Allocation::default(),
             gpu: gpu.clone(),

@@ -9,9 +9,8 @@ use super::{GpuError, Result};
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
-/// Homebrew's folders, which macOS does not search by itself.
-const HOMEBREW_LOADERS: [&str; 2] =
-    ["/opt/homebrew/lib/libvulkan.1.dylib", "/usr/local/lib/libvulkan.1.dylib"];
+/// Where Homebrew and the Vulkan SDK install, which macOS does not search by itself.
+const MACOS_PREFIXES: [&str; 2] = ["/opt/homebrew", "/usr/local"];
 
 static VALIDATION_ERRORS: AtomicUsize = AtomicUsize::new(0);
 
@@ -109,8 +108,10 @@ fn load() -> Result<Entry> {
     // `Instance` keeps the entry for as long as any of its functions can be called.
     unsafe {
         Entry::load().or_else(|error| {
-            let homebrew = HOMEBREW_LOADERS.iter().find_map(|path| Entry::load_from(path).ok());
-            homebrew.ok_or_else(|| GpuError::NoLoader(error.to_string()))
+            let sdk = std::env::var("VULKAN_SDK").ok();
+            let mut prefixes = sdk.as_deref().into_iter().chain(MACOS_PREFIXES);
+            let load = |prefix| Entry::load_from(format!("{prefix}/lib/libvulkan.1.dylib")).ok();
+            prefixes.find_map(load).ok_or_else(|| GpuError::NoLoader(error.to_string()))
         })
     }
 }

@@ -1,6 +1,7 @@
 //! Compute pipelines, laid out by reflection.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use ash::vk;
 
@@ -20,6 +21,7 @@ pub(super) struct RawPipeline {
     pub set_layout: vk::DescriptorSetLayout,
     pub interface: Interface,
     pub file: String,
+    pub has_run: AtomicBool,
     gpu: Gpu,
 }
 
@@ -27,7 +29,13 @@ impl Pipeline {
     /// Compiles one of the library's `.comp` files.
     pub fn new(gpu: &Gpu, library: &ShaderLibrary, file: &str) -> Result<Self> {
         let (spirv, interface) = compile(gpu, library, file)?;
-        Self::create(gpu, &spirv, interface, file, vk::PipelineCreateFlags::empty())
+        let (flags, cache) = (vk::PipelineCreateFlags::DISPATCH_BASE, gpu.0.pipeline_cache.raw);
+        Self::create(gpu, &spirv, interface, file, flags, cache)
+    }
+
+    #[cfg(test)]
+    pub fn has_run(&self) -> bool {
+        self.0.has_run.load(std::sync::atomic::Ordering::Relaxed)
     }
 
     pub(super) fn create(
@@ -36,6 +44,7 @@ impl Pipeline {
         interface: Interface,
         file: &str,
         flags: vk::PipelineCreateFlags,
+        cache: vk::PipelineCache,
     ) -> Result<Self> {
         let bindings: Vec<_> = (interface.slots.iter())
             .map(|slot| {
@@ -58,6 +67,7 @@ impl Pipeline {
             set_layout: vk::DescriptorSetLayout::null(),
             interface,
             file: file.to_owned(),
+            has_run: AtomicBool::new(false),
             gpu: gpu.clone(),
         };
         // SAFETY: the SPIR-V is the compiler's, the layout has each resource that it uses, and a
@@ -80,7 +90,7 @@ impl Pipeline {
                 .flags(flags)
                 .stage(stage)
                 .layout(pipeline.layout);
-            let created = device.create_compute_pipelines(vk::PipelineCache::null(), &[info], None);
+            let created = device.create_compute_pipelines(cache, &[info], None);
             device.destroy_shader_module(module, None);
             pipeline.raw = created.map_err(|(_, result)| result)?[0];
         }
@@ -97,6 +107,7 @@ pub(super) fn compile(
     library: &ShaderLibrary,
     file: &str,
 ) -> Result<(Vec<u32>, Interface)> {
+    gpu.check_wanted()?;
     let is_software = gpu.is_software();
     let most_images = gpu.0.adapter.limits.max_per_stage_descriptor_storage_images;
     let mut spirv = (library.clone())

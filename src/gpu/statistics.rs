@@ -22,7 +22,8 @@ impl Pipeline {
         let has_statistics = gpu.0.adapter.has_pipeline_statistics;
         let flags = has_statistics.then_some(vk::PipelineCreateFlags::CAPTURE_STATISTICS_KHR);
         let start = Instant::now();
-        let pipeline = Self::create(gpu, &spirv, interface, file, flags.unwrap_or_default())?;
+        let (flags, no_cache) = (flags.unwrap_or_default(), vk::PipelineCache::null());
+        let pipeline = Self::create(gpu, &spirv, interface, file, flags, no_cache)?;
         let compile_ms = start.elapsed().as_secs_f64() * 1e3;
         if !has_statistics {
             return Ok(PipelineReport { compile_ms, statistics: Vec::new() });

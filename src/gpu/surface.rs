@@ -68,6 +68,22 @@ impl Surface {
         Ok(unsafe { self.functions.get_physical_device_surface_capabilities(device, self.raw) }?)
     }
 
+    /// With no vsync, frames go to the screen at once, or else replace the one that is waiting.
+    pub fn present_mode(&self, gpu: &Gpu, has_vsync: bool) -> Result<vk::PresentModeKHR> {
+        let device = gpu.0.adapter.raw;
+        // SAFETY: the device was chosen because it supports this surface.
+        let offered =
+            unsafe { self.functions.get_physical_device_surface_present_modes(device, self.raw) }?;
+        let unsynced = [vk::PresentModeKHR::IMMEDIATE, vk::PresentModeKHR::MAILBOX];
+        let mode = unsynced.into_iter().find(|mode| !has_vsync && offered.contains(mode));
+        if !has_vsync && mode.is_none() {
+            tracing::warn!("{} can present to this window only with vsync", gpu.info().name);
+        }
+        let mode = mode.unwrap_or(vk::PresentModeKHR::FIFO);
+        tracing::debug!("presenting in {mode:?} mode");
+        Ok(mode)
+    }
+
     /// The best format that a picture can be blitted to.
     pub fn format(&self, gpu: &Gpu) -> Result<SurfaceFormat> {
         let device = gpu.0.adapter.raw;

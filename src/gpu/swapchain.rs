@@ -1,11 +1,13 @@
 //! Frames in flight, and their way to the window: a blit, the overlay, and a present.
 
 use std::sync::Arc;
+use std::time::Duration;
 
-use ash::{khr, vk};
+use ash::vk;
 use glam::UVec2;
 use winit::window::Window;
 
+use super::chain::{Chain, Semaphore};
 use super::image::WHOLE_IMAGE;
 use super::overlay::{OverlayFrame, OverlayPainter};
 use super::surface::{Surface, SurfaceFormat};
@@ -15,15 +17,26 @@ pub(super) const FRAMES_IN_FLIGHT: usize = 2;
 /// A compositor may hold every image of a hidden window, and the event loop must go on.
 const ACQUIRE_TIMEOUT_NS: u64 = 500_000_000;
 
-/// A device that draws to a window. Each frame is [`Swapchain::begin`], then [`Swapchain::present`].
+/// A device that draws to a window. Each frame is [`Swapchain::wait_for_turn`], then [`Swapchain::begin`],
+/// then [`Swapchain::present`]. All the waiting is in the first, so input is best read after it.
 pub struct Swapchain {
     frames: Vec<FrameSlot>,
+    /// Of the frame that is being recorded, or else of the next.
     slot: usize,
-    chain: Option<Chain>,
-    painter: OverlayPainter,
-    format: SurfaceFormat,
-    gpu: Gpu,
-    surface: Surface,
+    turn: Option<Turn>,
+    pub(super) chain: Option<Chain>,
+    pub(super) painter: OverlayPainter,
+    pub(super) format: SurfaceFormat,
+    pub(super) present_mode: vk::PresentModeKHR,
+    pub(super) gpu: Gpu,
+    pub(super) surface: Surface,
+}
+
+/// The right to record a frame with no more waiting.
+#[derive(Clone, Copy)]
+struct Turn {
+    /// The one that has been acquired; none where the window cannot take a frame just now.
+    image: Option<u32>,
 }
 
 struct FrameSlot {
@@ -35,8 +48,8 @@ impl Swapchain {
     /// The label of the pass that puts the picture and the overlay in the window.
     pub const PASS: &str = "window";
 
-    /// Opens the best device that can draw to `window`.
-    pub fn open(window: Arc<Window>, options: &GpuOptions) -> Result<Self> {
+    /// Opens the best device that can draw to `window`. With `has_vsync`, each frame waits for a refresh.
+    pub fn open(window: Arc<Window>, options: &GpuOptions, has_vsync: bool) -> Result<Self> {
         let surface = Surface::new(window, options.validate)?;
         let gpu = Gpu::open(&surface.instance, Some(&surface), options)?;
         let format = surface.format(&gpu)?;
@@ -45,9 +58,11 @@ impl Swapchain {
         Ok(Self {
             frames: (0..FRAMES_IN_FLIGHT).map(slot).collect::<Result<_>>()?,
             slot: 0,
+            turn: None,
             chain: None,
             painter: OverlayPainter::new(&gpu, format)?,
             format,
+            present_mode: surface.present_mode(&gpu, has_vsync)?,
             gpu,
             surface,
         })
@@ -62,22 +77,41 @@ impl Swapchain {
         self.format.is_srgb
     }
 
-    /// Waits for the oldest frame in flight, and starts to record in its place.
+    /// Waits for the oldest frame in flight and then for an image to draw to. False if that frame has not
+    /// finished within `patience`.
+    pub fn wait_for_turn(&mut self, patience: Duration) -> Result<bool> {
+        if self.turn.is_none() && self.frames[self.slot].commands.finishes_within(patience)? {
+            self.turn = Some(Turn { image: self.acquire()? });
+        }
+        Ok(self.turn.is_some())
+    }
+
+    pub fn has_turn(&self) -> bool {
+        self.turn.is_some()
+    }
+
+    /// Starts to record in place of the oldest frame.
     pub fn begin(&mut self) -> Result<&mut Commands> {
-        self.slot = (self.slot + 1) % FRAMES_IN_FLIGHT;
+        assert!(self.has_turn(), "`begin` with no turn");
         let commands = &mut self.frames[self.slot].commands;
         commands.begin()?;
         Ok(commands)
     }
 
-    /// The passes of the frame that [`Swapchain::begin`] waited for.
+    /// Between `begin` and `present`: the passes of the frame that was waited for.
     pub fn pass_times(&self) -> &[PassTime] {
         self.frames[self.slot].commands.pass_times()
     }
 
-    /// Waits for every frame in flight.
-    pub fn wait(&mut self) -> Result<()> {
-        self.frames.iter_mut().try_for_each(|frame| frame.commands.wait())
+    /// Waits for each frame in flight for up to `patience`, and says whether all have finished.
+    pub fn finishes_within(&mut self, patience: Duration) -> Result<bool> {
+        for FrameSlot { commands, .. } in &mut self.frames {
+            if !commands.finishes_within(patience)? {
+                return Ok(false);
+            }
+            commands.wait()?;
+        }
+        Ok(true)
     }
 
     /// Submits the frame, with `picture` stretched over the window and `overlay` on top. A window
@@ -85,16 +119,20 @@ impl Swapchain {
     pub fn present(&mut self, picture: &Image, mut overlay: OverlayFrame) -> Result<()> {
         self.frames[self.slot].commands.pass(Self::PASS);
         self.painter.update_fonts(&mut self.frames[self.slot].commands, &mut overlay)?;
-        let index = self.acquire()?;
-        let FrameSlot { commands, acquired } = &mut self.frames[self.slot];
+        let (slot, index) = (self.slot, self.turn.take().and_then(|turn| turn.image));
+        self.slot = (slot + 1) % FRAMES_IN_FLIGHT;
+        let FrameSlot { commands, acquired } = &mut self.frames[slot];
         let (Some(index), Some(chain)) = (index, &mut self.chain) else { return commands.submit() };
 
         let target = &chain.images[index as usize];
         blit(commands, picture, target.raw, chain.extent);
-        self.painter.draw(commands, self.slot, target.framebuffer, chain.extent, overlay)?;
+        self.painter.draw(commands, slot, target.framebuffer, chain.extent, overlay)?;
         commands.submit_between(&[acquired.raw], &[target.drawn.raw])?;
 
-        self.surface.window.pre_present_notify();
+        // On Wayland this holds the next frame back until the compositor asks for it.
+        if self.present_mode == vk::PresentModeKHR::FIFO {
+            self.surface.window.pre_present_notify();
+        }
         let (waits, chains, indices) = ([target.drawn.raw], [chain.raw], [index]);
         let info = vk::PresentInfoKHR::default()
             .wait_semaphores(&waits)
@@ -118,7 +156,7 @@ impl Swapchain {
         }
         let Some(chain) = &mut self.chain else { return Ok(None) };
         let (acquired, no_fence) = (self.frames[self.slot].acquired.raw, vk::Fence::null());
-        // SAFETY: `begin` waited for the last submission that waited on this semaphore.
+        // SAFETY: the last submission that waited on this semaphore has finished.
         match unsafe {
             chain.functions.acquire_next_image(chain.raw, ACQUIRE_TIMEOUT_NS, acquired, no_fence)
         } {
@@ -143,7 +181,17 @@ impl Swapchain {
 
 impl Drop for Swapchain {
     fn drop(&mut self) {
-        // A wait fails only on a lost device, where nothing is pending any more.
+        // These fail only on a lost device, where nothing is pending any more.
+        if self.turn.is_some_and(|turn| turn.image.is_some()) {
+            let (waits, stages) =
+                ([self.frames[self.slot].acquired.raw], [vk::PipelineStageFlags::TRANSFER]);
+            let info =
+                vk::SubmitInfo::default().wait_semaphores(&waits).wait_dst_stage_mask(&stages);
+            // SAFETY: an acquire signals the semaphore, nothing else waits on it, and the queue is locked.
+            let _ = unsafe {
+                self.gpu.raw().queue_submit(*self.gpu.queue(), &[info], vk::Fence::null())
+            };
+        }
         let _ = self.wait_idle();
     }
 }
@@ -175,136 +223,5 @@ fn blit(commands: &mut Commands, picture: &Image, target: vk::Image, extent: vk:
             &[region],
             vk::Filter::LINEAR,
         );
-    }
-}
-
-/// The window's images at one size.
-struct Chain {
-    raw: vk::SwapchainKHR,
-    functions: khr::swapchain::Device,
-    images: Vec<ChainImage>,
-    extent: vk::Extent2D,
-    window_size: UVec2,
-    is_stale: bool,
-    gpu: Gpu,
-}
-
-struct ChainImage {
-    raw: vk::Image,
-    view: vk::ImageView,
-    framebuffer: vk::Framebuffer,
-    /// One for each image, since only acquiring it again says that its present is done with this.
-    drawn: Semaphore,
-}
-
-impl Chain {
-    /// `None` for a window with no pixels, as a minimised one is.
-    fn new(owner: &Swapchain, window_size: UVec2) -> Result<Option<Self>> {
-        let Swapchain { gpu, surface, format, painter, chain: old, .. } = owner;
-        let offer = surface.capabilities(gpu)?;
-        let (least, most) = (offer.min_image_extent, offer.max_image_extent);
-        // On Wayland the swapchain decides the size of the window.
-        let extent = match offer.current_extent {
-            vk::Extent2D { width: u32::MAX, .. } => vk::Extent2D {
-                width: window_size.x.max(least.width).min(most.width),
-                height: window_size.y.max(least.height).min(most.height),
-            },
-            extent => extent,
-        };
-        if extent.width == 0 || extent.height == 0 {
-            return Ok(None);
-        }
-        let most_images = if offer.max_image_count == 0 { u32::MAX } else { offer.max_image_count };
-        // The lowest bit is `OPAQUE` where that is offered.
-        let alphas = offer.supported_composite_alpha.as_raw();
-        let info = vk::SwapchainCreateInfoKHR::default()
-            .surface(surface.raw)
-            .min_image_count((offer.min_image_count + 1).min(most_images))
-            .image_format(format.raw)
-            .image_color_space(vk::ColorSpaceKHR::SRGB_NONLINEAR)
-            .image_extent(extent)
-            .image_array_layers(1)
-            .image_usage(vk::ImageUsageFlags::TRANSFER_DST | vk::ImageUsageFlags::COLOR_ATTACHMENT)
-            .pre_transform(offer.current_transform)
-            .composite_alpha(vk::CompositeAlphaFlagsKHR::from_raw(alphas & alphas.wrapping_neg()))
-            .present_mode(vk::PresentModeKHR::FIFO)
-            .clipped(true)
-            .old_swapchain(old.as_ref().map_or(vk::SwapchainKHR::null(), |old| old.raw));
-
-        let functions = khr::swapchain::Device::new(&surface.instance.raw, gpu.raw());
-        // SAFETY: each value is one that the surface offers, or that every surface must.
-        let raw = match unsafe { functions.create_swapchain(&info, None) } {
-            // The window is being resized, and the next frame tries again.
-            Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => return Ok(None),
-            created => created?,
-        };
-        let (images, gpu) = (Vec::new(), gpu.clone());
-        let mut chain = Self { raw, functions, images, extent, window_size, is_stale: false, gpu };
-        // SAFETY: the swapchain is alive.
-        for image in unsafe { chain.functions.get_swapchain_images(raw) }? {
-            chain.add_image(image, format.raw, painter.render_pass())?;
-        }
-        Ok(Some(chain))
-    }
-
-    fn add_image(
-        &mut self,
-        raw: vk::Image,
-        format: vk::Format,
-        pass: vk::RenderPass,
-    ) -> Result<()> {
-        let (view, framebuffer) = Default::default();
-        let drawn = Semaphore::new(&self.gpu)?;
-        let image = self.images.push_mut(ChainImage { raw, view, framebuffer, drawn });
-        let view_info = vk::ImageViewCreateInfo::default()
-            .image(raw)
-            .view_type(vk::ImageViewType::TYPE_2D)
-            .format(format)
-            .subresource_range(WHOLE_IMAGE);
-        let framebuffer_info = vk::FramebufferCreateInfo::default()
-            .render_pass(pass)
-            .width(self.extent.width)
-            .height(self.extent.height)
-            .layers(1);
-        // SAFETY: the image and the pass have this format. `Drop` cleans up after a failure.
-        unsafe {
-            image.view = self.gpu.raw().create_image_view(&view_info, None)?;
-            image.framebuffer = (self.gpu.raw())
-                .create_framebuffer(&framebuffer_info.attachments(&[image.view]), None)?;
-        }
-        Ok(())
-    }
-}
-
-impl Drop for Chain {
-    fn drop(&mut self) {
-        // SAFETY: the swapchain waits for an idle queue before it lets go of a chain.
-        unsafe {
-            for image in &self.images {
-                self.gpu.raw().destroy_framebuffer(image.framebuffer, None);
-                self.gpu.raw().destroy_image_view(image.view, None);
-            }
-            self.functions.destroy_swapchain(self.raw, None);
-        }
-    }
-}
-
-struct Semaphore {
-    raw: vk::Semaphore,
-    gpu: Gpu,
-}
-
-impl Semaphore {
-    fn new(gpu: &Gpu) -> Result<Self> {
-        // SAFETY: no preconditions.
-        let raw = unsafe { gpu.raw().create_semaphore(&vk::SemaphoreCreateInfo::default(), None) }?;
-        Ok(Self { raw, gpu: gpu.clone() })
-    }
-}
-
-impl Drop for Semaphore {
-    fn drop(&mut self) {
-        // SAFETY: the swapchain waits for an idle queue before it lets go of a semaphore.
-        unsafe { self.gpu.raw().destroy_semaphore(self.raw, None) };
     }
 }

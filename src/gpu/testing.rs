@@ -1,5 +1,6 @@
 //! The devices that tests run on.
 
+use super::fault::OPENS_CARDS;
 use super::{Gpu, GpuOptions, list_devices, validation_errors};
 
 /// Runs `test` on every usable device, with validation on. With no driver it fails.
@@ -15,6 +16,19 @@ pub fn on_every_gpu(mut test: impl FnMut(&Gpu)) {
 /// Runs `test` on the default device, with validation on.
 pub fn on_default_gpu(test: impl FnOnce(&Gpu)) {
     validated(None, test);
+}
+
+/// The same on a device that passes for a graphics card, and hands out dirty memory.
+pub fn on_stand_in_card(test: impl FnOnce(&Gpu)) {
+    // lavapipe 22.3 would compile the shaders for hardware again in every frame.
+    let is_swiftshader = |name: &String| name.contains("SwiftShader");
+    let device = list_devices().unwrap().into_iter().map(|device| device.name).find(is_swiftshader);
+    OPENS_CARDS.set(true);
+    validated(device, |gpu| {
+        OPENS_CARDS.set(false);
+        assert!(!gpu.is_software());
+        test(gpu);
+    });
 }
 
 fn validated(device: Option<String>, test: impl FnOnce(&Gpu)) {

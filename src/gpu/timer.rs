@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use super::{Gpu, Result};
+use super::{Buffer, Gpu, Result};
 
 const MAX_TIMESTAMPS: usize = 128;
 
@@ -17,17 +17,22 @@ pub(super) struct Timer {
     pool: vk::QueryPool,
     /// For each timestamp, the pass that starts there; `None` starts time that no pass owns.
     labels: Vec<Option<&'static str>>,
+    /// Before macOS 15, MoltenVK takes a timestamp only as Metal's encoder ends, which may be many passes
+    /// later. A copy needs an encoder of another kind, so a word is copied within this after each mark.
+    pub spacer: Option<Buffer>,
     gpu: Gpu,
 }
 
 impl Timer {
     pub fn new(gpu: &Gpu) -> Result<Self> {
+        let spacer =
+            gpu.0.adapter.has_late_timestamps.then(|| Buffer::of::<u32>(gpu, 2)).transpose()?;
         let info = vk::QueryPoolCreateInfo::default()
             .query_type(vk::QueryType::TIMESTAMP)
             .query_count(MAX_TIMESTAMPS as u32);
         // SAFETY: the count is not zero.
         let pool = unsafe { gpu.raw().create_query_pool(&info, None) }?;
-        Ok(Self { pool, labels: Vec::new(), gpu: gpu.clone() })
+        Ok(Self { pool, labels: Vec::new(), spacer, gpu: gpu.clone() })
     }
 
     /// # Safety
@@ -40,28 +45,38 @@ impl Timer {
         };
     }
 
-    /// Ends the running pass and starts the next.
+    /// The pass that is being recorded.
+    pub fn running(&self) -> Option<&'static str> {
+        self.labels.last().copied().flatten()
+    }
+
+    /// Ends the running pass and starts the next, and says whether that took a timestamp.
     ///
     /// # Safety
     /// `commands` must be recording, and be the one given to `reset`.
-    pub unsafe fn mark(&mut self, commands: vk::CommandBuffer, label: Option<&'static str>) {
-        let is_running = self.labels.last().copied().flatten() == label;
+    pub unsafe fn mark(
+        &mut self,
+        commands: vk::CommandBuffer,
+        label: Option<&'static str>,
+    ) -> bool {
+        let is_running = self.running() == label;
         // The last timestamp is kept for the end of the last pass.
         let is_full = self.labels.len() + usize::from(label.is_some()) >= MAX_TIMESTAMPS;
         if is_running || is_full || !self.gpu.info().timestamps {
-            return;
+            return false;
         }
         let (stage, query) = (vk::PipelineStageFlags::BOTTOM_OF_PIPE, self.labels.len() as u32);
         // SAFETY: the caller's contract; the query is in the pool, and unused since the reset.
         unsafe { self.gpu.raw().cmd_write_timestamp(commands, stage, self.pool, query) };
         self.labels.push(label);
+        true
     }
 
-    /// The passes in order, with the times of those that share a label added up.
+    /// The passes in order after the earlier `times`, with those that share a label added up.
     ///
     /// # Safety
     /// The commands that hold the marks must have been submitted.
-    pub unsafe fn read(&self) -> Result<Vec<PassTime>> {
+    pub unsafe fn read(&self, mut times: Vec<PassTime>) -> Result<Vec<PassTime>> {
         let mut ticks = vec![0_u64; self.labels.len()];
         if !ticks.is_empty() {
             let flags = vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WAIT;
@@ -69,7 +84,6 @@ impl Timer {
             unsafe { self.gpu.raw().get_query_pool_results(self.pool, 0, &mut ticks, flags) }?;
         }
         let adapter = &self.gpu.0.adapter;
-        let mut times: Vec<PassTime> = Vec::new();
         for (label, span) in self.labels.iter().zip(ticks.windows(2)) {
             let Some(label) = *label else { continue };
             let ms = elapsed_ms(

@@ -55,15 +55,23 @@ impl Staging {
 /// New contents for boxes of an image that do not overlap.
 #[derive(Default)]
 pub struct ImagePatches {
-    bytes: Vec<u8>,
-    boxes: Vec<PatchBox>,
+    pub(super) bytes: Vec<u8>,
+    pub(super) boxes: Vec<PatchBox>,
 }
 
-struct PatchBox {
-    start: usize,
+pub(super) struct PatchBox {
+    /// Where its texels are among the bytes.
+    pub start: usize,
     bytes: usize,
-    corner: UVec3,
-    size: UVec3,
+    pub corner: UVec3,
+    pub size: UVec3,
+}
+
+impl PatchBox {
+    pub fn assert_fits(&self, image: &Image) {
+        assert!((self.corner + self.size).cmple(image.size()).all(), "a patch outside its image");
+        assert_eq!(self.bytes as u64, box_bytes(image, self.size), "a patch of the wrong length");
+    }
 }
 
 impl ImagePatches {
@@ -144,15 +152,7 @@ impl Commands {
         let (source, offset) = self.staging.push(&self.gpu, &patches.bytes)?;
         let regions: Vec<_> = (patches.boxes.iter())
             .map(|patch| {
-                assert!(
-                    (patch.corner + patch.size).cmple(image.size()).all(),
-                    "a patch outside its image"
-                );
-                assert_eq!(
-                    patch.bytes as u64,
-                    box_bytes(image, patch.size),
-                    "a patch of the wrong length"
-                );
+                patch.assert_fits(image);
                 copy_region(image, patch.corner, patch.size)
                     .buffer_offset(offset + patch.start as u64)
             })
@@ -172,7 +172,7 @@ impl Commands {
         Ok(())
     }
 
-    /// Fills an image of an integer format with one word.
+    /// Fills an image of an integer format with one word, or any image with 0.
     pub fn clear_image(&mut self, image: &Image, word: u32) {
         self.use_image(image);
         let (layout, value) = (vk::ImageLayout::GENERAL, vk::ClearColorValue { uint32: [word; 4] });
@@ -240,8 +240,11 @@ fn box_bytes(image: &Image, size: UVec3) -> u64 {
 }
 
 fn copy_region(image: &Image, corner: UVec3, size: UVec3) -> vk::BufferImageCopy {
-    let ((z, depth), (layer, layers)) =
-        if image.0.is_array { ((0, 1), (corner.z, size.z)) } else { ((corner.z, size.z), (0, 1)) };
+    let ((z, depth), (layer, layers)) = if image.0.is_array() {
+        ((0, 1), (corner.z, size.z))
+    } else {
+        ((corner.z, size.z), (0, 1))
+    };
     vk::BufferImageCopy::default()
         .image_subresource(vk::ImageSubresourceLayers {
             aspect_mask: vk::ImageAspectFlags::COLOR,

@@ -106,10 +106,15 @@ impl Camera {
         self.position.floor().as_ivec3()
     }
 
+    /// The radians that the middle pixel spans in a picture of so many rows.
+    pub(crate) fn pixel_angle(&self, rows: u32) -> f64 {
+        2.0 * (self.fov_degrees / 2.0).to_radians().tan() / f64::from(rows)
+    }
+
     /// The rays of an image of `size`, in the local space of `anchor`.
     pub(crate) fn lens(&self, size: UVec2, anchor: IVec3) -> Lens {
         let (right, up) = right_and_up(self.forward);
-        let pixel = 2.0 * (self.fov_degrees / 2.0).to_radians().tan() / f64::from(size.y);
+        let pixel = self.pixel_angle(size.y);
         let half = size.as_dvec2() * pixel / 2.0;
         let origin = (self.position - anchor.as_dvec3()).as_vec3();
         Lens {

@@ -2,11 +2,18 @@
 //! together.
 
 use std::cell::RefCell;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;
 
-use crate::gpu::{Gpu, Pipeline, PipelineReport, Result, ShaderLibrary};
+use crate::gpu::{Gpu, GpuError, Pipeline, PipelineReport, Result, ShaderLibrary};
+use crate::priority::work_in_background;
+use crate::stream::Progress;
+
+/// As for the main thread: shader compilers recurse deeply.
+const STACK_BYTES: usize = 8 << 20;
 
 /// One compute shader, and the name under which its time is shown.
 pub struct Pass {
@@ -76,15 +83,29 @@ impl PassCompiler {
         Pass { label, pipeline }
     }
 
+    pub fn pass_count(&self) -> u64 {
+        self.requests.borrow().len() as u64
+    }
+
     /// Compiles every pass, on all cores. A mistake is reported for the first pass that has it.
-    pub fn finish(self, gpu: &Gpu) -> Result<()> {
+    pub fn finish(self, gpu: &Gpu, progress: Progress<'_>) -> Result<()> {
+        let (total, done) = (self.pass_count(), AtomicU64::new(0));
         let (library, requests) = (self.library, self.requests.into_inner());
         let compile = |request: &Request| {
             let pipeline = Pipeline::new(gpu, &request.library(&library), request.file)?;
             request.pipeline.get_or_init(|| pipeline);
+            progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
             Ok(())
         };
-        requests.par_iter().map(compile).collect::<Vec<Result<()>>>().into_iter().collect()
+        // In the common pool, an edit would wait behind these, and they would compete with frames.
+        let threads = ThreadPoolBuilder::new()
+            .stack_size(STACK_BYTES)
+            .start_handler(|_| work_in_background());
+        let no_threads = |error| GpuError::Unsupported(format!("cannot compile shaders: {error}"));
+        let outcomes: Vec<Result<()>> = (threads.build().map_err(no_threads)?)
+            .install(|| requests.par_iter().with_max_len(1).map(compile).collect());
+        gpu.keep_pipelines();
+        outcomes.into_iter().collect()
     }
 
     /// Compiles the passes one by one, for their names and what the driver says of each. None can be run.

@@ -22,7 +22,8 @@ shader_struct! {
         /// The last frame's camera, in this frame's local space. Sideways, its axes count this frame's
         /// pixels at a depth of one metre.
         last_eye: Vec3,
-        _pad0: u32,
+        /// Gives its colour to water that a ray crosses without meeting its surface.
+        water_material: u32,
         last_forward: Vec3,
         _pad1: u32,
         last_right: Vec3,
@@ -94,11 +95,10 @@ impl Frame {
         let History { last_shot, index, age, target_age, rest_age } = history;
         let last_shot = last_shot.filter(|_| age > 0).unwrap_or(*shot);
         let sun_direction = sun::sun_direction(shot.time_of_day);
-        let water = materials.find("water").or_else(|| {
-            materials.iter().find_map(|(id, material)| {
-                (material.render_type == RenderType::Water).then_some(id)
-            })
-        });
+        let is_water =
+            |&id: &_| materials.get(id).is_some_and(|it| it.render_type == RenderType::Water);
+        let all = materials.iter().map(|(id, _)| id);
+        let water = world.sea_material().into_iter().chain(all).find(is_water);
         let heights = residence.resident.heights.as_ref();
         // Unless it was given, the view reaches far enough that no object fades.
         let to_objects = (object_reach / FADE_START).min(Settings::DEFAULT_VIEW_DISTANCE);
@@ -108,6 +108,7 @@ impl Frame {
         Self {
             lens: shot.camera.lens(size, anchor),
             last_eye: last_lens.origin,
+            water_material: water.map_or(0, |id| id.0.into()),
             last_forward: last_shot.camera.forward().as_vec3(),
             last_right: last_lens.right / last_lens.pixel_angle.powi(2),
             last_down: last_lens.down / last_lens.pixel_angle.powi(2),
@@ -128,7 +129,7 @@ impl Frame {
             target_age,
             texture_side: texture_side as i32,
             sea_level: world.sea_level().unwrap_or(0) as f32,
-            sea_material: world.sea_level().and(water).map_or(0, |id| id.0.into()),
+            sea_material: world.sea_material().map_or(0, |id| id.0.into()),
             world_floor: world.bounds().map_or(-2e6, |bounds| bounds.min.y as f32),
             voxel_reach: residence.voxel_reach() as f32,
             fade_distance: if settings.exact { 1e9 } else { (FADE_START * view_distance) as f32 },

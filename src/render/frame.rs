@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Shot;
 use super::compiler::Pass;
 use super::queues::{Queue, Queues, TILE_SIDE, batch_counts};
-use crate::gpu::{Bindings, Buffer, Commands, Filter, Format, Gpu, Image, Result};
+use crate::gpu::{Bindings, Buffer, Commands, Filter, Format, Gpu, Image, Readback, Result};
 
 /// An image that passes write and read, under the name that shaders sample it by.
 #[derive(Clone, Copy)]
@@ -34,11 +34,22 @@ impl Targets {
     }
 }
 
+/// An image as one step of a frame has left it.
+pub struct Snapshot {
+    /// The label of the step's passes.
+    pub label: &'static str,
+    pub target: Target,
+    pub size: UVec3,
+    pub texels: Readback,
+}
+
 pub struct FrameRecorder<'a> {
     pub gpu: &'a Gpu,
     pub commands: &'a mut Commands,
     pub bindings: Bindings,
     pub targets: &'a mut Targets,
+    /// `None` unless the frame is being inspected.
+    pub snapshots: Option<&'a mut Vec<Snapshot>>,
     pub queues: Queues,
     pub shot: &'a Shot,
     /// How many frames the history holds; 0 where it is not to be used.
@@ -67,11 +78,16 @@ impl FrameRecorder<'_> {
     pub fn volume(&mut self, target @ Target(name, format): Target, size: UVec3) -> Result<Image> {
         let can_blend = matches!(format, Format::Rgba8 | Format::Rgba16Float);
         let filter = if can_blend { Filter::LinearClamp } else { Filter::Nearest };
-        let image = match self.targets.get(target).filter(|image| image.size() == size) {
+        let kept = self.targets.get(target).filter(|image| image.size() == size);
+        let image = match kept {
             Some(image) => image.clone(),
             None if size.z == 1 => Image::new_2d(self.gpu, size.truncate(), format, filter)?,
             None => Image::new_3d(self.gpu, size, format, filter)?,
         };
+        // Texels that no pass writes must not differ from one snapshot to the next.
+        if kept.is_none() && self.snapshots.is_some() {
+            self.commands.clear_image(&image, 0);
+        }
         self.targets.images.insert(name, image.clone());
         self.bindings.set(name, &image);
         Ok(image)
@@ -140,6 +156,15 @@ impl FrameRecorder<'_> {
     pub fn run_queue(&mut self, pass: &Pass, queue: Queue) -> Result<()> {
         self.commands.pass(pass.label);
         self.queues.dispatch(self.commands, pass.pipeline(), &self.bindings, queue as u32, &0_u32)
+    }
+
+    /// Says that the passes of `label` have done their work on `target`.
+    pub fn snapshot(&mut self, label: &'static str, target: Target) -> Result<()> {
+        if let Some((snapshots, image)) = self.snapshots.as_mut().zip(self.targets.get(target)) {
+            let texels = self.commands.read_image(image)?;
+            snapshots.push(Snapshot { label, target, size: image.size(), texels });
+        }
+        Ok(())
     }
 
     /// Runs a pass once for each batch of pixels.

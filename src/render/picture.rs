@@ -63,14 +63,7 @@ impl Picture {
     /// # Errors
     /// Where the file cannot be written.
     pub fn save_png(&self, path: impl AsRef<Path>) -> farvox_world::Result<()> {
-        save(path.as_ref(), |file| {
-            let mut encoder = png::Encoder::new(file, self.size.x, self.size.y);
-            encoder.set_color(png::ColorType::Rgb);
-            encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
-            let mut writer = encoder.write_header()?;
-            writer.write_image_data(self.colours.as_flattened())?;
-            Ok(writer.finish()?)
-        })
+        save_png(path.as_ref(), self.size, &self.colours)
     }
 
     /// Writes a greyscale PFM file: little-endian floats, the bottom row first.
@@ -97,6 +90,18 @@ impl Picture {
 
 fn pixels(size: UVec2) -> impl Iterator<Item = UVec2> {
     (0..size.y).flat_map(move |y| (0..size.x).map(move |x| UVec2::new(x, y)))
+}
+
+/// `colours` are in sRGB, row by row from the top left.
+pub fn save_png(path: &Path, size: UVec2, colours: &[[u8; 3]]) -> farvox_world::Result<()> {
+    save(path, |file| {
+        let mut encoder = png::Encoder::new(file, size.x, size.y);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+        let mut writer = encoder.write_header()?;
+        writer.write_image_data(colours.as_flattened())?;
+        Ok(writer.finish()?)
+    })
 }
 
 fn save(

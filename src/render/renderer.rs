@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use farvox_world::{VoxelBox, World};
+use farvox_world::World;
 
 use super::constants::{Frame, Subject};
-use super::frame::{FrameRecorder, Target, Targets};
+use super::frame::{FrameRecorder, Snapshot, Target, Targets};
 use super::history::History;
 use super::lights::ChosenLights;
 use super::materials::GpuMaterials;
@@ -15,16 +15,44 @@ use super::queues::{Queue, Queues};
 use super::residence::Residence;
 use super::textures::TextureSet;
 use super::{Camera, Effect, Objects, Output, Settings, Shot, noise};
-use crate::gpu::{Bindings, Buffer, Commands, Gpu, Image};
-use crate::stream::{Progress, StreamStats};
+use crate::gpu::{Bindings, Buffer, Commands, Gpu, Image, Pace};
+use crate::stream::{Progress, Refresher, StreamStats};
+
+/// All that a renderer needs for a set of settings and is slow to make. It takes no renderer to make it, so
+/// one can go on drawing meanwhile.
+pub struct Compiled {
+    settings: Settings,
+    objects: Objects,
+    passes: Passes,
+    pass_count: u64,
+}
+
+impl Compiled {
+    /// Reads the scene and the user's shaders, and compiles every pass.
+    pub fn new(
+        gpu: &Gpu,
+        world: &World,
+        settings: Settings,
+        progress: Progress<'_>,
+    ) -> anyhow::Result<Self> {
+        let objects =
+            Objects::load(world, settings.scene_file.as_deref(), settings.user_shader.as_deref())?;
+        let (passes, compiler) = Passes::plan(&settings, settings.layout(gpu, world), &objects)?;
+        let pass_count = compiler.pass_count();
+        compiler.finish(gpu, progress)?;
+        Ok(Self { settings, objects, passes, pass_count })
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+}
 
 pub struct Renderer {
     gpu: Gpu,
     world: Arc<World>,
-    settings: Settings,
+    compiled: Compiled,
     residence: Residence,
-    objects: Objects,
-    passes: Passes,
     targets: Targets,
     textures: TextureSet,
     materials: Option<GpuMaterials>,
@@ -33,6 +61,8 @@ pub struct Renderer {
     frame_buffer: Buffer,
     lights: Image,
     history: History,
+    /// Where they are wanted: what each step of the frames since then has left.
+    pub(crate) snapshots: Option<Vec<Snapshot>>,
 }
 
 impl Renderer {
@@ -44,8 +74,19 @@ impl Renderer {
         camera: &Camera,
         progress: Progress<'_>,
     ) -> anyhow::Result<Self> {
-        let objects =
-            Objects::load(&world, settings.scene_file.as_deref(), settings.user_shader.as_deref())?;
+        let compiled = Compiled::new(gpu, &world, settings, &|_, _| {})?;
+        Self::with(gpu, world, compiled, camera, progress)
+    }
+
+    /// The same with shaders that have been compiled for this world.
+    pub fn with(
+        gpu: &Gpu,
+        world: Arc<World>,
+        compiled: Compiled,
+        camera: &Camera,
+        progress: Progress<'_>,
+    ) -> anyhow::Result<Self> {
+        let settings = &compiled.settings;
         let mut bindings = Bindings::default();
         let textures = Commands::new(gpu)?.run(|commands| {
             bindings.set("noise_2d", &noise::upload_2d(gpu, commands)?);
@@ -57,13 +98,12 @@ impl Renderer {
             .set("lights", &lights)
             .set("material_textures", &textures.image);
 
-        let residence = Residence::new(gpu, &world, &settings, camera, progress)?;
+        let residence = Residence::new(gpu, &world, settings, camera, progress)?;
+        compiled.objects.notice.iter().for_each(|notice| residence.source().notify(notice.clone()));
         Ok(Self {
-            passes: Passes::new(gpu, &settings, residence.resident.layout(), &objects)?,
-            objects,
             gpu: gpu.clone(),
             world,
-            settings,
+            compiled,
             residence,
             targets: Targets::default(),
             textures,
@@ -72,6 +112,7 @@ impl Renderer {
             frame_buffer,
             lights,
             history: History::default(),
+            snapshots: None,
         })
     }
 
@@ -80,41 +121,53 @@ impl Renderer {
     }
 
     pub fn settings(&self) -> &Settings {
-        &self.settings
+        &self.compiled.settings
     }
 
-    /// Takes new settings, and reads the scene and users' shaders again. On a mistake, nothing changes.
-    /// No frame may be in flight, or the old world and the new would both count against the budget.
-    pub fn reconfigure(&mut self, settings: Settings, camera: &Camera) -> anyhow::Result<()> {
-        let objects = Objects::load(
-            &self.world,
-            settings.scene_file.as_deref(),
-            settings.user_shader.as_deref(),
-        )?;
-        let compile = |residence: &Residence| {
-            Passes::new(&self.gpu, &settings, residence.resident.layout(), &objects)
-        };
-        // Mistakes in shaders show before the world is given up.
-        let mut passes = compile(&self.residence)?;
-        let restreamed = (self.residence.restream(&self.gpu, &self.world, &settings, camera))
-            .and_then(|is_new| Ok(is_new.then(|| compile(&self.residence)).transpose()?));
-        match restreamed {
-            Ok(new) => passes = new.unwrap_or(passes),
-            Err(error) => {
-                // The passes that stay were compiled for the old shape of the world.
-                self.residence.restream(&self.gpu, &self.world, &self.settings, camera)?;
-                return Err(error);
-            }
+    /// Takes new settings, and loads the horizon again if they stream differently. On a failure, nothing
+    /// changes. No frame may be in flight, or the old world and the new would both count against the budget.
+    pub fn adopt(&mut self, compiled: Compiled, camera: &Camera) -> anyhow::Result<()> {
+        let Self { gpu, world, residence, .. } = self;
+        if let Err(error) = residence.restream(gpu, world, &compiled.settings, camera) {
+            // The passes that stay were compiled for the old shape of the world.
+            residence.restream(gpu, world, &self.compiled.settings, camera)?;
+            return Err(error);
         }
-        (self.passes, self.settings, self.targets) = (passes, settings, Targets::default());
-        self.objects = objects;
+        compiled.objects.notice.iter().for_each(|notice| residence.source().notify(notice.clone()));
+        (self.compiled, self.targets) = (compiled, Targets::default());
+        self.forget_history();
+        Ok(())
+    }
+
+    /// A software driver makes a shader's code only as it first runs, which would hold the first frame up
+    /// for many seconds. So there this draws `shot` unseen, a pass at a time, both moving and at rest.
+    pub fn rehearse(
+        &mut self,
+        shot: &Shot,
+        progress: impl Fn(u64, u64) + Send + 'static,
+    ) -> anyhow::Result<()> {
+        if !self.gpu.is_software() {
+            return Ok(());
+        }
+        let (mut commands, total, mut done) =
+            (Commands::new(&self.gpu)?, self.compiled.pass_count, 0);
+        commands.pace = Pace::FirstRuns(Box::new(move || {
+            done += 1;
+            progress(done, total);
+        }));
+        for shot in [Shot { rest_size: None, ..*shot }, *shot] {
+            commands.run(|commands| {
+                self.stream(commands, &shot.camera)?;
+                self.record(commands, &shot)
+            })?;
+        }
         self.forget_history();
         Ok(())
     }
 
     /// The models that the scene was made from, which a reload reads again.
     pub fn model_files(&self) -> &[PathBuf] {
-        self.objects.model_files()
+        self.compiled.objects.model_files()
     }
 
     /// Waits until all that the view needs is loaded.
@@ -127,11 +180,9 @@ impl Renderer {
         self.residence.load_horizon(&self.gpu, camera)
     }
 
-    /// Makes the next frame show the edit of `region`.
-    pub fn refresh(&mut self, region: VoxelBox) {
-        self.residence.refresh(region);
-        self.objects.forget_ground();
-        self.history.weaken();
+    /// What brings edits to the next frame that streams. It lasts until new settings are adopted.
+    pub fn refresher(&self) -> Refresher {
+        self.residence.refresher()
     }
 
     /// Makes the next frame depend on none before it.
@@ -181,12 +232,16 @@ impl Renderer {
     ) -> anyhow::Result<Option<Image>> {
         shot.check(&self.gpu)?;
         self.history.age_for(shot);
+        if self.residence.take_edit() {
+            self.compiled.objects.forget_ground();
+            self.history.weaken();
+        }
 
         commands.pass("upload");
         let materials = self.current_materials(commands)?;
         let mut bindings = self.bindings.clone();
         let previous_time = self.history.last_shot.unwrap_or(*shot).time;
-        self.objects.update(
+        self.compiled.objects.update(
             &self.gpu,
             commands,
             &mut bindings,
@@ -195,10 +250,10 @@ impl Renderer {
             previous_time,
         )?;
         let mut lights = ChosenLights::default();
-        if self.settings.effects.has(Effect::Lamps) {
+        if self.compiled.settings.effects.has(Effect::Lamps) {
             lights = ChosenLights::new(
                 &self.residence.resident.lamps,
-                self.objects.lights(),
+                self.compiled.objects.lights(),
                 &materials.table,
                 shot,
             );
@@ -209,10 +264,10 @@ impl Renderer {
             residence: &self.residence,
             materials: &materials.table,
             lights: &lights,
-            object_reach: self.objects.reach(),
+            object_reach: self.compiled.objects.reach(),
             texture_side: self.textures.image.size().x,
         };
-        let constants = Frame::new(subject, &self.settings, shot, self.history);
+        let constants = Frame::new(subject, &self.compiled.settings, shot, self.history);
         commands.write_buffer(&self.frame_buffer, &[constants])?;
         bindings.set("material_table", &materials.image);
         self.residence.resident.bind(commands, &mut bindings, shot.camera.anchor())?;
@@ -221,26 +276,28 @@ impl Renderer {
         let queues =
             Queues::emptied(&self.gpu, commands, &mut bindings, kept, Queue::COUNT, pixels)?;
 
-        let (history_age, is_still) = (self.history.age, self.settings.output == Output::Still);
+        let (history_age, is_still) =
+            (self.history.age, self.compiled.settings.output == Output::Still);
         let mut frame = FrameRecorder {
             gpu: &self.gpu,
             commands,
             bindings,
             targets: &mut self.targets,
+            snapshots: self.snapshots.as_mut(),
             queues,
             shot,
             history_age,
             is_still,
             world_bounds: self.world.bounds(),
         };
-        let picture = self.passes.record(&mut frame, is_shown)?;
+        let picture = self.compiled.passes.record(&mut frame, is_shown)?;
         self.history.add(shot);
         Ok(picture)
     }
 
     /// The world's materials, uploaded again if they have changed.
     fn current_materials(&mut self, commands: &mut Commands) -> anyhow::Result<GpuMaterials> {
-        let table = self.objects.materials(&self.world)?;
+        let table = self.compiled.objects.materials(&self.world)?;
         if let Some(materials) =
             self.materials.as_ref().filter(|materials| Arc::ptr_eq(&materials.table, &table))
         {

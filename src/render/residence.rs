@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use farvox_world::{VoxelBox, World};
+use farvox_world::World;
 
 use super::{Camera, Settings};
 use crate::gpu::{Commands, Gpu};
 use crate::stream::{
-    ExactGrid, Focus, Lamp, Progress, Region, Resident, Source, StreamSettings, StreamStats,
-    Streamer,
+    ExactGrid, Focus, Lamp, Means, Progress, Refresher, Region, Resident, Source, StreamSettings,
+    StreamStats, Streamer,
 };
 
 /// How many of the nearest lamps an exact load keeps to choose its lights from.
@@ -47,7 +47,7 @@ impl Residence {
             chunk,
             &world.materials(),
             region,
-            settings.budget_bytes(gpu),
+            settings.budget_bytes.unwrap_or(Means::of(gpu).exact_budget_bytes()),
             progress,
         )?;
         Lamp::keep_nearest(&mut lamps, camera.position(), EXACT_LAMPS);
@@ -72,14 +72,14 @@ impl Residence {
         Ok(Self { resident, supply: Supply::Streamed { streamer, settings } })
     }
 
-    /// Starts again if `settings` stream differently, and says whether it did.
+    /// Starts again if `settings` stream differently.
     pub fn restream(
         &mut self,
         gpu: &Gpu,
         world: &Arc<World>,
         settings: &Settings,
         camera: &Camera,
-    ) -> anyhow::Result<bool> {
+    ) -> anyhow::Result<()> {
         let wanted = settings.streaming(gpu, world);
         // A start that failed has left nothing resident.
         let differs = matches!(self.supply, Supply::Streamed { settings, .. }
@@ -90,7 +90,7 @@ impl Residence {
             *self = Self::streamed(gpu, world, wanted, camera)?;
             self.load_horizon(gpu, camera)?;
         }
-        Ok(differs)
+        Ok(())
     }
 
     pub fn load_all(
@@ -109,15 +109,19 @@ impl Residence {
     }
 
     pub fn stream(&mut self, commands: &mut Commands, camera: &Camera) -> anyhow::Result<()> {
-        let Supply::Streamed { streamer, .. } = &mut self.supply else { return Ok(()) };
+        let Supply::Streamed { streamer, .. } = &self.supply else { return Ok(()) };
         streamer.follow(focus(camera));
         streamer.upload(commands, &mut self.resident).map(drop)
     }
 
-    pub fn refresh(&mut self, region: VoxelBox) {
-        if let Supply::Streamed { streamer, .. } = &mut self.supply {
-            streamer.refresh(region);
-        }
+    pub fn refresher(&self) -> Refresher {
+        let Supply::Streamed { streamer, .. } = &self.supply else { return Refresher::default() };
+        streamer.refresher()
+    }
+
+    /// Whether an edit has reached the GPU since the last call.
+    pub fn take_edit(&self) -> bool {
+        matches!(&self.supply, Supply::Streamed { streamer, .. } if streamer.take_edit())
     }
 
     pub fn stats(&self) -> StreamStats {

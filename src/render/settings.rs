@@ -7,7 +7,7 @@ use farvox_world::World;
 
 use super::Kernel;
 use crate::gpu::{DeviceKind, Gpu};
-use crate::stream::{StreamSettings, default_budget_bytes};
+use crate::stream::{BASE_DETAIL, Layout, Means, StreamSettings};
 
 /// A finite world no wider than this is all within reach of the voxels, and needs no heights.
 const SMALL_WORLD_SIDE: i32 = 1024;
@@ -161,6 +161,8 @@ pub struct Settings {
     pub view_distance: Option<f64>,
     /// How far full detail reaches.
     pub detail_distance: Option<f64>,
+    /// The radians that a pixel of the finished picture spans, which the default of that may follow.
+    pub pixel_angle: Option<f64>,
     pub budget_bytes: Option<u64>,
     /// PNG files that replace the built-in textures.
     pub texture_folder: Option<PathBuf>,
@@ -174,7 +176,6 @@ pub struct Settings {
 
 impl Settings {
     pub const DEFAULT_VIEW_DISTANCE: f64 = 65_536.0;
-    pub const DEFAULT_DETAIL_DISTANCE: f64 = 512.0;
 
     pub fn new(output: Output, quality: Quality) -> Self {
         Self {
@@ -189,6 +190,7 @@ impl Settings {
             path_traced: false,
             view_distance: None,
             detail_distance: None,
+            pixel_angle: None,
             budget_bytes: None,
             texture_folder: None,
             shader_folder: None,
@@ -207,8 +209,9 @@ impl Settings {
         self.effects.has(Effect::AntiAliasing) && !self.exact && self.view == DebugView::Lit
     }
 
-    pub(super) fn budget_bytes(&self, gpu: &Gpu) -> u64 {
-        self.budget_bytes.unwrap_or_else(|| default_budget_bytes(gpu))
+    /// What shaders must be compiled for.
+    pub fn layout(&self, gpu: &Gpu, world: &World) -> Layout {
+        if self.exact { Layout::EXACT } else { self.streaming(gpu, world).layout() }
     }
 
     pub fn streaming(&self, gpu: &Gpu, world: &World) -> StreamSettings {
@@ -220,8 +223,11 @@ impl Settings {
             TerrainMode::Both => !is_small,
         };
         let has_voxels = self.terrain != TerrainMode::Heightfield;
+        let means = Means::of(gpu);
+        let fitting = self.pixel_angle.map_or(BASE_DETAIL, |angle| means.detail_distance(angle));
+        let budgeted_detail = self.detail_distance.unwrap_or(fitting);
         // A small world costs little, and is often seen whole from afar.
-        let default_detail = Self::DEFAULT_DETAIL_DISTANCE * if is_small { 1.5 } else { 1.0 };
+        let default_detail = if is_small { fitting.max(1.5 * BASE_DETAIL) } else { fitting };
         let voxel_levels = if is_small { 4 } else { self.quality.pick([3, 4, 4]) };
         StreamSettings {
             voxel_levels: if has_voxels { voxel_levels } else { 0 },
@@ -230,7 +236,7 @@ impl Settings {
             // Under the voxels, heights are only a stand-in and a shadow caster.
             first_height_level: if has_voxels { 3 } else { 0 },
             view_distance: self.view_distance.unwrap_or(Self::DEFAULT_VIEW_DISTANCE),
-            budget_bytes: self.budget_bytes(gpu),
+            budget_bytes: self.budget_bytes.unwrap_or(means.budget_bytes(budgeted_detail)),
         }
     }
 }

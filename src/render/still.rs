@@ -9,8 +9,11 @@ use glam::UVec2;
 
 use super::passes::{HIT_DISTANCES, hit_distance};
 use super::{Camera, DebugView, Error, Output, Picture, Quality, Renderer, Settings, Shot};
-use crate::gpu::{Commands, Gpu, GpuOptions, PassTime};
+use crate::gpu::{Commands, Gpu, GpuOptions, Pace, PassTime};
 use crate::stream::Progress;
+
+/// A little over 1920×1080. A frame of more pixels is submitted in bands, with a pass over this many in each.
+const MAX_WHOLE_PIXELS: u64 = 1 << 21;
 
 /// How [`render_picture`] draws. Start from `default()`, and set what you need.
 #[derive(Clone, Debug)]
@@ -53,8 +56,9 @@ pub fn render_picture(
 fn draw(world: &Arc<World>, camera: &Camera, options: &PictureOptions) -> anyhow::Result<Picture> {
     anyhow::ensure!(options.time_of_day.is_finite(), "the time of day must be a number of hours");
     let gpu = Gpu::headless(&GpuOptions { device: options.device.clone(), validate: false })?;
-    let settings =
-        Settings::new(Output::Still, options.quality.unwrap_or_else(|| Quality::for_stills(&gpu)));
+    let quality = options.quality.unwrap_or_else(|| Quality::for_stills(&gpu));
+    let pixel_angle = Some(camera.pixel_angle(options.size.y));
+    let settings = Settings { pixel_angle, ..Settings::new(Output::Still, quality) };
     let shot = Shot { time_of_day: options.time_of_day, ..Shot::new(*camera, options.size) };
     shot.check(&gpu)?;
     let mut renderer = Renderer::new(&gpu, Arc::clone(world), settings, camera, &|_, _| {})?;
@@ -69,10 +73,26 @@ pub struct Still {
 }
 
 impl Renderer {
-    /// The mean of `frames` frames, or of enough for the quality. Each is a submission of its own, which
-    /// keeps every one far below the time after which a system resets its GPU.
+    /// The mean of `frames` frames, or of enough for the quality. Each is a submission of its own, and a
+    /// large one is many, which keeps them far below the time after which a system resets its GPU.
     pub(crate) fn still(
         &mut self,
+        shot: &Shot,
+        frames: Option<u32>,
+        progress: Progress<'_>,
+    ) -> anyhow::Result<Still> {
+        let mut commands = Commands::new(self.gpu())?;
+        let pixels = shot.size.max(shot.render_size()).as_u64vec2().element_product();
+        // No watchdog times a software driver.
+        if pixels > MAX_WHOLE_PIXELS && !self.gpu().is_software() {
+            commands.pace = Pace::Bands { most_groups: (MAX_WHOLE_PIXELS / 64) as u32 };
+        }
+        self.still_with(&mut commands, shot, frames, progress)
+    }
+
+    pub(super) fn still_with(
+        &mut self,
+        commands: &mut Commands,
         shot: &Shot,
         frames: Option<u32>,
         progress: Progress<'_>,
@@ -83,7 +103,6 @@ impl Renderer {
         } else {
             1
         };
-        let mut commands = Commands::new(self.gpu())?;
         let (mut hits, mut colours) = (None, None);
         self.forget_history();
         // The first frame is finished too, so that no pass is new to the driver in the one that is timed.

@@ -161,6 +161,13 @@ impl Scene {
     }
 
     /// Whether it has any shape to draw.
+    pub fn is_blank(&self) -> bool {
+        self.objects.is_empty()
+            && self.lights.is_empty()
+            && self.defined.is_empty()
+            && self.view.is_none()
+    }
+
     pub fn has_instances(&self) -> bool {
         self.shapes.len() > 1 || self.has_particles()
     }

@@ -1,4 +1,6 @@
-//! Shares the GPU memory budget among the heights, the tables and the pools.
+//! How large the GPU memory budget is, and how it is shared among the heights, the tables and the pools.
+
+use std::num::NonZero;
 
 use farvox_world::VoxelBox;
 
@@ -7,10 +9,14 @@ use super::height_field::HeightField;
 use super::octree::{MIN_DETAIL, OctreeShape};
 use super::pack::Texel;
 use super::pool::{PoolLimits, PoolSize, SLOT_BYTES};
-use crate::gpu::Gpu;
+use crate::gpu::{DeviceKind, Gpu};
 
 pub const MIN_BUDGET_MIB: u64 = 16;
-const DEFAULT_BUDGET_BYTES: u64 = 512 << 20;
+/// How far full detail reaches by default on any device, and what the built-in presets need for that.
+pub const BASE_DETAIL: f64 = 512.0;
+const BASE_BUDGET_BYTES: u64 = 512 << 20;
+/// Past this, the tables take too long to build for a camera in flight.
+pub const MAX_DETAIL: f64 = 1024.0;
 const MIN_HEIGHT_SIDE: u32 = 256;
 /// Kept back for the padding that drivers add to images.
 const PADDING_PERCENT: u64 = 6;
@@ -18,9 +24,50 @@ const BRICK_PERCENT: u64 = 62;
 /// Room to build in, however small a finite world is.
 const SPARE_CHUNKS: u64 = 6_000;
 
-/// 512 MiB, or a third of a small device's memory, which leaves room for the frame's images.
-pub fn default_budget_bytes(gpu: &Gpu) -> u64 {
-    DEFAULT_BUDGET_BYTES.min(gpu.info().memory_bytes / 3).max(MIN_BUDGET_MIB << 20)
+/// What a device and its host can spare for the world.
+#[derive(Clone, Copy, Debug)]
+pub struct Means {
+    pub kind: DeviceKind,
+    pub memory_bytes: u64,
+    /// Of the processor, which generates the chunks.
+    pub threads: usize,
+}
+
+impl Means {
+    pub fn of(gpu: &Gpu) -> Self {
+        let threads = std::thread::available_parallelism().map_or(1, NonZero::get);
+        Self { kind: gpu.info().kind, memory_bytes: gpu.info().memory_bytes, threads }
+    }
+
+    /// A third of the memory, which leaves room for the frame's images and for other programs.
+    fn most_bytes(self) -> u64 {
+        (self.memory_bytes / 3).max(MIN_BUDGET_MIB << 20)
+    }
+
+    /// How far full detail should reach where a pixel spans `pixel_angle` radians: to where the voxels of
+    /// 2 m that take over are two pixels wide, as far as there are the means.
+    pub fn detail_distance(self, pixel_angle: f64) -> f64 {
+        // Memory and generating both go with the area. Two threads keep up with the base distance.
+        let memory = self.most_bytes() as f64 / BASE_BUDGET_BYTES as f64;
+        let areas = if self.kind == DeviceKind::Discrete {
+            memory.min(self.threads as f64 / 2.0)
+        } else {
+            1.0
+        };
+        let affordable = BASE_DETAIL * areas.sqrt();
+        pixel_angle.recip().min(affordable).clamp(BASE_DETAIL, MAX_DETAIL).round()
+    }
+
+    /// The budget where none is given, for full detail that reaches this far.
+    pub fn budget_bytes(self, detail_distance: f64) -> u64 {
+        let areas = (detail_distance / BASE_DETAIL).max(1.0).powi(2);
+        ((BASE_BUDGET_BYTES as f64 * areas) as u64).min(self.most_bytes())
+    }
+
+    /// The same for voxels that are loaded once, and take only what they need.
+    pub fn exact_budget_bytes(self) -> u64 {
+        self.budget_bytes(if self.kind == DeviceKind::Discrete { MAX_DETAIL } else { BASE_DETAIL })
+    }
 }
 
 /// The finest clipmap, from `side` down, that takes at most a third of the budget.
@@ -67,4 +114,28 @@ pub fn fit_octree(
     let limits = PoolLimits::of(gpu);
     let record_bytes = (pool_bytes / 100 * (100 - BRICK_PERCENT)).min(limits.most_record_bytes());
     (shape, limits.at_most(pool_bytes - record_bytes, record_bytes))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn detail_and_budget_grow_with_the_screen_as_far_as_the_machine_allows() {
+        use DeviceKind::{Discrete, Integrated, Software};
+        for (kind, gib, threads, rows, detail, budget_mib) in [
+            (Discrete, 12, 16, 720, 624.0, 760),
+            (Discrete, 12, 16, 1080, 935.0, 1707),
+            (Discrete, 12, 16, 2160, 1024.0, 2048),
+            (Discrete, 12, 4, 1080, 724.0, 1023),
+            (Discrete, 2, 16, 1080, 591.0, 682),
+            (Discrete, 1, 16, 1080, 512.0, 341),
+            (Integrated, 16, 16, 2160, 512.0, 512),
+            (Software, 2, 16, 1080, 512.0, 512),
+        ] {
+            let means = Means { kind, memory_bytes: gib << 30, threads };
+            let found = means.detail_distance(2.0 * 30_f64.to_radians().tan() / f64::from(rows));
+            assert_eq!((found, means.budget_bytes(found) >> 20), (detail, budget_mib), "{means:?}");
+        }
+    }
 }

@@ -3,6 +3,7 @@
 //! Boxes are not cubes, because terrain is flat: a ray that skims it crosses many cells sideways in a
 //! box that is one cell high.
 
+use farvox_world::VoxelBox;
 use glam::{IVec3, UVec3};
 
 use super::pack::Texel;
@@ -104,6 +105,38 @@ pub fn add_chunk_boxes(table: &mut [Texel], size: UVec3) {
     }
 }
 
+/// Shortens the boxes of a table that reach into `obstacle`, each along the axis that costs it least, and
+/// calls `on_cut` with each cell that it changes.
+pub fn cut_chunk_boxes(
+    table: &mut [Texel],
+    size: UVec3,
+    obstacle: VoxelBox,
+    mut on_cut: impl FnMut(IVec3),
+) {
+    let size = size.as_ivec3();
+    for octant in (0..8).filter(|_| !obstacle.is_empty()) {
+        let step = octant_step(octant);
+        let rises = step.cmpgt(IVec3::ZERO);
+        let near_corner = IVec3::select(rises, obstacle.min, obstacle.max - 1);
+        let back = -step * i32::from(MAX_REACH);
+        let behind = obstacle.union(VoxelBox::new(obstacle.min + back, obstacle.max + back));
+        behind.intersection(VoxelBox::new(IVec3::ZERO, size)).iter().for_each(|cell| {
+            let texel = &mut table[(cell.x + size.x * (cell.y + size.y * cell.z)) as usize];
+            let reach = (UVec3::from_slice(texel) >> (4 * octant) & 15).as_ivec3();
+            let gap = (near_corner - cell) * step;
+            if texel[3] != 0 || reach.cmplt(gap).any() {
+                return;
+            }
+            let cuts = IVec3::AXES.map(|axis| reach + axis * (gap - 1 - reach));
+            let kept = cuts.into_iter().filter(|cut| cut.min_element() >= 0);
+            let kept = kept.max_by_key(|cut| (cut + 1).element_product()).unwrap_or(IVec3::ZERO);
+            texel.iter_mut().for_each(|word| *word &= !(15 << (4 * octant)));
+            store_reach(texel, octant, kept.as_uvec3());
+            on_cut(cell);
+        });
+    }
+}
+
 /// The side of the largest empty square that reaches along `step` from each cell of a layer.
 fn find_squares(sides: &mut [i16], width: usize, step: IVec3, is_empty: impl Fn(usize) -> bool) {
     let depth = sides.len() / width;
@@ -169,16 +202,15 @@ impl LayerBoxes {
 }
 
 #[cfg(test)]
+pub fn stored_box(texel: Texel, cell: IVec3, octant: u32) -> VoxelBox {
+    let reach = UVec3::from_slice(&texel) >> (4 * octant) & 15;
+    let last = cell + octant_step(octant) * reach.as_ivec3();
+    VoxelBox::new(cell.min(last), cell.max(last) + 1)
+}
+
+#[cfg(test)]
 mod tests {
-    use farvox_world::VoxelBox;
-
     use super::*;
-
-    fn stored_box(texel: Texel, cell: IVec3, octant: u32) -> VoxelBox {
-        let reach = UVec3::from_slice(&texel) >> (4 * octant) & 15;
-        let last = cell + octant_step(octant) * reach.as_ivec3();
-        VoxelBox::new(cell.min(last), cell.max(last) + 1)
-    }
 
     fn is_scattered(cell: IVec3) -> bool {
         xxhash_rust::xxh3::xxh3_64(bytemuck::bytes_of(&cell)).is_multiple_of(40)
@@ -224,6 +256,22 @@ mod tests {
             for octant in 0..8 {
                 let found = stored_box(table[index(start)], start, octant);
                 assert!(found.iter().all(|cell| interior.contains(cell) && !is_scattered(cell)));
+            }
+        }
+
+        // Boxes that are cut miss what was filled, and all the others stay as they were.
+        let (whole, obstacle) =
+            (boxes(&|_| true), VoxelBox::new([9, 2, 7].into(), [11, 3, 10].into()));
+        let (mut cut, mut reported) = (whole.clone(), Vec::new());
+        obstacle.iter().for_each(|cell| cut[index(cell)] = [0, 0, 0, 1]);
+        cut_chunk_boxes(&mut cut, size.as_uvec3(), obstacle, |cell| reported.push(cell));
+        for start in interior.iter().filter(|&cell| !obstacle.contains(cell)) {
+            assert_eq!(reported.contains(&start), cut[index(start)] != whole[index(start)]);
+            for octant in 0..8 {
+                let [before, after] =
+                    [&whole, &cut].map(|it| stored_box(it[index(start)], start, octant));
+                assert!(after.intersection(obstacle).is_empty() && after.union(before) == before);
+                assert_eq!(after == before, before.intersection(obstacle).is_empty());
             }
         }
     }

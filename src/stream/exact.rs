@@ -12,7 +12,7 @@ use super::grid::{GridPlacement, GridUpdate, MAX_LEVELS, MAX_TABLE_SIDE, VoxelGr
 use super::lamps::{Lamp, LampFinder};
 use super::pack::{PackedChunk, Texel};
 use super::pool::{Pool, PoolLimits, SLOT_BYTES};
-use super::table::{Entry, Table, TableMirror};
+use super::table::{Entry, Table};
 use super::{Progress, distance_to};
 use crate::gpu::{Commands, Gpu};
 
@@ -170,7 +170,8 @@ impl ExactGrid {
             placement: Some(placement),
             ..GridUpdate::default()
         };
-        TableMirror::default().update(table, 0, &mut update.table);
+        table.find_boxes(None);
+        table.send_in_place_of(None, 0, &mut update.table);
         commands.run(|commands| exact.grid.apply(commands, &update))?;
         Ok(exact)
     }

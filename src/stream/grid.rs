@@ -9,7 +9,8 @@ use super::Layout;
 use super::pool::{PoolPatches, PoolSize};
 use super::table::{Entry, REGION_CHUNKS, TablePatches, regions_in};
 use crate::gpu::{
-    self, Bindings, Buffer, Commands, Filter, Format, Gpu, Image, ShaderLibrary, shader_struct,
+    self, Bindings, Buffer, Commands, Filter, Format, Gpu, Image, PatchedImage, ShaderLibrary,
+    shader_struct,
 };
 
 pub const MAX_LEVELS: usize = MAX_LOD as usize + 1;
@@ -61,10 +62,10 @@ impl GridUpdate {
 }
 
 pub struct VoxelGrid {
-    table: Image,
+    table: PatchedImage,
     regions: Image,
-    bricks: Image,
-    records: Image,
+    bricks: PatchedImage,
+    records: PatchedImage,
     uniform: Buffer,
     levels: u8,
     placement: GridPlacement,
@@ -88,10 +89,20 @@ impl VoxelGrid {
         assert!(levels == 1 || table_size.z.is_multiple_of(REGION_CHUNKS), "levels share a region");
         let stacked = table_size * UVec3::new(1, 1, levels.into());
         Ok(Self {
-            table: Image::new_3d(gpu, stacked, Format::Rgba32Uint, Filter::Nearest)?,
+            table: PatchedImage::new(Image::new_3d(
+                gpu,
+                stacked,
+                Format::Rgba32Uint,
+                Filter::Nearest,
+            )?)?,
             regions: Image::new_3d(gpu, regions_in(stacked), Format::Rg32Uint, Filter::Nearest)?,
-            bricks: pool.new_brick_image(gpu)?,
-            records: Image::new_2d(gpu, pool.records, Format::R32Uint, Filter::Nearest)?,
+            bricks: PatchedImage::new(pool.new_brick_image(gpu)?)?,
+            records: PatchedImage::new(Image::new_2d(
+                gpu,
+                pool.records,
+                Format::R32Uint,
+                Filter::Nearest,
+            )?)?,
             uniform: Buffer::of::<Grid>(gpu, 1)?,
             levels,
             placement: GridPlacement {
@@ -111,9 +122,9 @@ impl VoxelGrid {
         commands: &mut Commands,
         update: &GridUpdate,
     ) -> gpu::Result<()> {
-        commands.patch_image(&self.bricks, &update.pool.bricks)?;
-        commands.patch_image(&self.records, &update.pool.records)?;
-        commands.patch_image(&self.table, &update.table.chunks)?;
+        self.bricks.patch(commands, &update.pool.bricks)?;
+        self.records.patch(commands, &update.pool.records)?;
+        self.table.patch(commands, &update.table.chunks)?;
         commands.patch_image(&self.regions, &update.table.regions)?;
         self.placement = update.placement.unwrap_or(self.placement);
         Ok(())
@@ -126,7 +137,8 @@ impl VoxelGrid {
         bindings: &mut Bindings,
         anchor: IVec3,
     ) -> gpu::Result<()> {
-        let level_chunks = (self.table.size() / UVec3::new(1, 1, self.levels.into())).as_ivec3();
+        let level_chunks =
+            (self.table.image.size() / UVec3::new(1, 1, self.levels.into())).as_ivec3();
         let GridPlacement { corners, bounds } = self.placement;
         // Right after a far jump the tables are out of reach of `i32`; all that matters then is that
         // the camera is outside them.
@@ -143,17 +155,20 @@ impl VoxelGrid {
             bounds_min: near(bounds.min.as_i64vec3() - anchor),
             bounds_max: near(bounds.max.as_i64vec3() - anchor),
             level_cells: level_chunks << CHUNK_SHIFT,
-            record_row_shift: self.records.size().x.ilog2(),
+            record_row_shift: self.records.image.size().x.ilog2(),
             ..Grid::zeroed()
         };
-        bindings.set("grid", &self.uniform).set("chunk_table", &self.table);
-        bindings.set("brick_pool", &self.bricks).set("material_records", &self.records);
+        bindings.set("grid", &self.uniform).set("chunk_table", &self.table.image);
+        bindings.set("brick_pool", &self.bricks.image).set("material_records", &self.records.image);
         bindings.set("region_masks", &self.regions);
         commands.write_buffer(&self.uniform, &[grid])
     }
 
     /// The device memory that it takes.
     pub fn bytes(&self) -> u64 {
-        self.table.bytes() + self.regions.bytes() + self.bricks.bytes() + self.records.bytes()
+        self.table.image.bytes()
+            + self.regions.bytes()
+            + self.bricks.image.bytes()
+            + self.records.image.bytes()
     }
 }

@@ -5,7 +5,8 @@ use glam::{IVec2, IVec3, UVec3, Vec3Swizzles};
 
 use super::clipmap::{ClipmapShape, LevelUpdate};
 use crate::gpu::{
-    self, Bindings, Commands, Filter, Format, Gpu, Image, Pipeline, ShaderLibrary, shader_struct,
+    self, Bindings, Commands, Filter, Format, Gpu, Image, PatchedImage, Pipeline, ShaderLibrary,
+    shader_struct,
 };
 
 const MAX_LAYERS: usize = MAX_HEIGHT_LEVEL as usize + 1;
@@ -23,8 +24,8 @@ shader_struct! {
 
 pub struct HeightField {
     shape: ClipmapShape,
-    heights: Image,
-    colours: Image,
+    heights: PatchedImage,
+    colours: PatchedImage,
     maxima: Image,
     pyramid: Pipeline,
     /// The first tile of each level's window.
@@ -47,8 +48,18 @@ impl HeightField {
         let size = UVec3::new(shape.side, shape.side, shape.levels.into());
         Ok(Self {
             shape,
-            heights: Image::new_array(gpu, size, Format::R32Float, Filter::Nearest)?,
-            colours: Image::new_array(gpu, size, Format::Rgba8, Filter::LinearRepeat)?,
+            heights: PatchedImage::new(Image::new_array(
+                gpu,
+                size,
+                Format::R32Float,
+                Filter::Nearest,
+            )?)?,
+            colours: PatchedImage::new(Image::new_array(
+                gpu,
+                size,
+                Format::Rgba8,
+                Filter::LinearRepeat,
+            )?)?,
             maxima: Image::new_array(
                 gpu,
                 size.with_y(shape.side * 3 / 2),
@@ -67,11 +78,7 @@ impl HeightField {
     }
 
     pub fn bytes(&self) -> u64 {
-        self.heights.bytes() + self.colours.bytes() + self.maxima.bytes()
-    }
-
-    pub fn shape(&self) -> ClipmapShape {
-        self.shape
+        self.heights.image.bytes() + self.colours.image.bytes() + self.maxima.bytes()
     }
 
     pub(super) fn apply(
@@ -79,14 +86,14 @@ impl HeightField {
         commands: &mut Commands,
         update: &LevelUpdate,
     ) -> gpu::Result<()> {
-        commands.patch_image(&self.heights, &update.heights)?;
-        commands.patch_image(&self.colours, &update.colours)?;
+        self.heights.patch(commands, &update.heights)?;
+        self.colours.patch(commands, &update.colours)?;
         self.windows[update.layer as usize] = Some(update.window);
         self.top = self.top.max(update.top);
 
         commands.pass("height pyramid");
         let mut bindings = Bindings::default();
-        bindings.set("height_samples", &self.heights).set("pyramid", &self.maxima);
+        bindings.set("height_samples", &self.heights.image).set("pyramid", &self.maxima);
         // The cell before the first changed sample has that sample as a corner.
         let (first, last) =
             (update.changed.min.xz() * TILE_SIZE - 1, update.changed.max.xz() * TILE_SIZE - 1);
@@ -127,8 +134,8 @@ impl HeightField {
 
     /// Offers the heights to the shaders that follow.
     pub fn bind(&self, bindings: &mut Bindings) {
-        bindings.set("height_samples", &self.heights);
-        bindings.set("height_colours", &self.colours).set("height_maxima", &self.maxima);
+        bindings.set("height_samples", &self.heights.image);
+        bindings.set("height_colours", &self.colours.image).set("height_maxima", &self.maxima);
     }
 }
 

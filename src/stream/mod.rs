@@ -11,6 +11,7 @@ mod grid;
 mod height_field;
 mod lamps;
 mod octree;
+mod outline;
 // `PackedChunk` is in `farvox::internal`, and would otherwise count as undocumented API.
 #[doc(hidden)]
 mod pack;
@@ -24,7 +25,7 @@ mod workers;
 use farvox_world::VoxelBox;
 use glam::{DVec3, IVec3};
 
-pub use budget::{MIN_BUDGET_MIB, default_budget_bytes};
+pub use budget::{BASE_DETAIL, MAX_DETAIL, MIN_BUDGET_MIB, Means};
 pub use clipmap::{ClipmapShape, surface_height};
 pub use exact::{ExactGrid, Region};
 pub use grid::{MAX_STEPS, VoxelGrid};
@@ -34,6 +35,7 @@ pub use pack::PackedChunk;
 pub use residency::{Focus, StreamStats};
 pub use source::Source;
 pub use streamer::{StreamSettings, Streamer};
+pub use workers::Refresher;
 
 use crate::gpu::{self, Bindings, Commands, ShaderLibrary};
 
@@ -49,6 +51,9 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// Of an [`ExactGrid`].
+    pub const EXACT: Self = Self { voxel_levels: 1, heights: None };
+
     pub fn has_voxels(self) -> bool {
         self.voxel_levels > 0
     }
@@ -73,13 +78,6 @@ pub struct Resident {
 }
 
 impl Resident {
-    pub fn layout(&self) -> Layout {
-        Layout {
-            voxel_levels: self.grid.as_ref().map_or(0, |grid| grid.layout().voxel_levels),
-            heights: self.heights.as_ref().map(HeightField::shape),
-        }
-    }
-
     /// Offers it to the shaders that follow, with world voxel `anchor` as their local origin.
     pub fn bind(
         &self,

@@ -3,16 +3,16 @@
 //! Chunks come and go in groups: the eight children of one coarser chunk. A group is drawn in place of
 //! its parent once it is whole, so what is not there yet shows as its coarser stand-in.
 
-use farvox_world::{CHUNK_SIZE, ChunkKey, MaterialId, VoxelBox};
-use glam::{DVec3, IVec3, UVec3};
+use farvox_world::{CHUNK_SIZE, ChunkKey, VoxelBox};
+use glam::{DVec3, UVec3};
 use rustc_hash::FxHashMap;
 
 use super::distance_to;
-use super::grid::{GridPlacement, GridUpdate, MAX_LEVELS};
+use super::grid::GridUpdate;
 use super::lamps::Lamp;
+use super::outline::{Outline, Tables};
 use super::pack::PackedChunk;
 use super::pool::{Placed, Pool, PoolSize};
-use super::table::{Entry, Table, TableMirror};
 
 /// A group stays until it is this much farther than where it was wanted, so that a camera that moves to
 /// and fro loads nothing twice.
@@ -29,7 +29,7 @@ pub struct Prepared {
     pub lamps: Vec<Lamp>,
 }
 
-struct Resident {
+struct Member {
     placed: Placed,
     solid_voxels: u32,
     lamps: Vec<Lamp>,
@@ -68,11 +68,49 @@ pub struct Octree {
     has_shrunk_here: bool,
     centre: DVec3,
     /// By parent. The coarsest level's parents are never drawn.
-    groups: FxHashMap<ChunkKey, Vec<Resident>>,
+    groups: FxHashMap<ChunkKey, Vec<Member>>,
     pool: Pool,
     /// No longer wanted, but the GPU's tables may still point to them.
     retired: Vec<Placed>,
-    mirrors: [TableMirror; MAX_LEVELS],
+    outline: Outline,
+    /// As the GPU has them, once it has all that was sent.
+    tables: Tables,
+    /// The tables that a worker is building, if one is.
+    building: Option<Building>,
+    builds: u64,
+    has_new_lamps: bool,
+}
+
+/// What has to be made up for when new tables are ready.
+struct Building {
+    number: u64,
+    /// How many of the retired chunks they do not point to.
+    retired: usize,
+    /// The edits that came too late for them.
+    edits: Vec<VoxelBox>,
+}
+
+/// All that it takes to build the tables anew. That is slow, so it is done with no lock held, while edits
+/// go on patching the old ones.
+pub struct TableJob {
+    number: u64,
+    outline: Outline,
+    interiors: Vec<VoxelBox>,
+    last: Tables,
+}
+
+pub struct BuiltTables {
+    number: u64,
+    tables: Tables,
+}
+
+impl TableJob {
+    pub fn run(self) -> BuiltTables {
+        BuiltTables {
+            number: self.number,
+            tables: self.outline.tables(&self.interiors, &self.last),
+        }
+    }
 }
 
 impl Octree {
@@ -85,7 +123,11 @@ impl Octree {
             groups: FxHashMap::default(),
             pool: Pool::new(pool),
             retired: Vec::new(),
-            mirrors: Default::default(),
+            outline: Outline::default(),
+            tables: Tables::default(),
+            building: None,
+            builds: 0,
+            has_new_lamps: false,
         }
     }
 
@@ -106,7 +148,7 @@ impl Octree {
         self.finest().flat_map(|chunk| chunk.lamps.iter().copied())
     }
 
-    fn finest(&self) -> impl Iterator<Item = &Resident> {
+    fn finest(&self) -> impl Iterator<Item = &Member> {
         self.groups.iter().filter(|(parent, _)| parent.lod == 1).flat_map(|(_, group)| group)
     }
 
@@ -144,7 +186,7 @@ impl Octree {
         can_grow
     }
 
-    /// Gives up some detail, which makes room at the next `publish`. False where there is none left.
+    /// Gives up some detail, which makes room with the next tables. False where there is none left.
     pub fn shrink(&mut self) -> bool {
         let can_shrink = self.detail > MIN_DETAIL;
         if can_shrink {
@@ -162,6 +204,7 @@ impl Octree {
             .copied()
             .filter(|&parent| self.remoteness(parent) >= remoteness)
             .collect();
+        remote.iter().for_each(|parent| _ = self.outline.0.remove(parent));
         let evicted = remote.iter().filter_map(|parent| self.groups.remove(parent)).flatten();
         self.retired.extend(evicted.map(|chunk| chunk.placed));
     }
@@ -182,11 +225,12 @@ impl Octree {
         if self.remoteness(parent) >= 1.0 || self.groups.contains_key(&parent) {
             return Ok(());
         }
-        let group: Vec<Resident> = children.iter().map_while(|child| self.place(child)).collect();
+        let group: Vec<Member> = children.iter().map_while(|child| self.place(child)).collect();
         if group.len() < children.len() {
             self.retired.extend(group.into_iter().map(|chunk| chunk.placed));
             return Err(PoolFull);
         }
+        self.outline.0.insert(parent, std::array::from_fn(|at| self.pool.entry(&group[at].placed)));
         self.groups.insert(parent, group);
         Ok(())
     }
@@ -210,17 +254,24 @@ impl Octree {
         };
         if self.groups.contains_key(&key.parent()) {
             let new = self.place(chunk).ok_or(PoolFull)?;
-            let old = self
-                .groups
-                .get_mut(&key.parent())
-                .map(|group| std::mem::replace(&mut group[index], new));
-            self.retired.extend(old.map(|old| old.placed));
+            let entry = self.pool.entry(&new.placed);
+            self.outline.0.entry(key.parent()).and_modify(|entries| entries[index] = entry);
+            self.groups.entry(key.parent()).and_modify(|group| {
+                let old = std::mem::replace(&mut group[index], new);
+                self.has_new_lamps |= old.lamps != chunk.lamps;
+                self.retired.push(old.placed);
+            });
         }
         Ok(())
     }
 
-    fn place(&mut self, Prepared { chunk, lamps }: &Prepared) -> Option<Resident> {
-        Some(Resident {
+    /// Whether a chunk that was replaced since the last call has other lamps than it had.
+    pub fn take_new_lamps(&mut self) -> bool {
+        std::mem::take(&mut self.has_new_lamps)
+    }
+
+    fn place(&mut self, Prepared { chunk, lamps }: &Prepared) -> Option<Member> {
+        Some(Member {
             placed: self.pool.place(chunk)?,
             solid_voxels: chunk.solid_voxels(),
             lamps: lamps.clone(),
@@ -232,70 +283,105 @@ impl Octree {
         GridUpdate { pool: self.pool.take_patches(), ..GridUpdate::default() }
     }
 
-    /// All that the GPU needs to show what is resident now.
-    pub fn publish(&mut self) -> GridUpdate {
+    /// What the GPU needs to show the chunks that have been replaced in `region`.
+    pub fn show_edit(&mut self, region: VoxelBox) -> GridUpdate {
         let mut update = self.flush();
-        let mut tables: Vec<Table> = Vec::new();
-        for lod in (0..self.shape.levels).rev() {
-            tables.push(self.table(lod, tables.last()));
-        }
-        let mut placement =
-            GridPlacement { corners: [IVec3::ZERO; MAX_LEVELS], bounds: self.bounds() };
-        for (lod, table) in tables.into_iter().rev().enumerate() {
-            placement.corners[lod] = table.corner();
-            let first_z = lod as u32 * table.size().z;
-            self.mirrors[lod].update(table, first_z, &mut update.table);
-        }
-        update.placement = Some(placement);
-        self.retired.drain(..).for_each(|chunk| self.pool.free(chunk));
+        self.outline.edit(&mut self.tables, region, &mut update);
+        self.building.iter_mut().for_each(|building| building.edits.push(region));
         update
     }
 
-    /// A box around every chunk that is not all air, or else around the centre.
-    fn bounds(&self) -> VoxelBox {
-        let chunks = self.groups.iter().flat_map(|(parent, group)| parent.children().zip(group));
-        let drawn = chunks.filter(|(key, chunk)| {
-            !matches!(chunk.placed, Placed::Uniform(MaterialId::AIR))
-                && !self.groups.contains_key(key)
-        });
-        let around_centre = VoxelBox::cell(self.centre.floor().as_ivec3());
-        drawn.map(|(key, _)| key.bounds()).reduce(VoxelBox::union).unwrap_or(around_centre)
+    pub fn is_building_tables(&self) -> bool {
+        self.building.is_some()
     }
 
-    fn table(&self, lod: u8, coarser: Option<&Table>) -> Table {
-        let parents = self.parents_in_table(lod + 1);
-        let elsewhere = if coarser.is_some() { Entry::Coarser } else { Entry::Beyond };
-        let mut table = Table::new(VoxelBox::new(2 * parents.min, 2 * parents.max), elsewhere);
-        for parent in parents.iter().map(|position| ChunkKey { lod: lod + 1, position }) {
-            match coarser.map_or(Entry::Finer, |coarser| coarser.get(parent.position)) {
-                // Air is air at any level, so rays need no portal to cross it.
-                Entry::Air => {
-                    parent.children().for_each(|child| table.set(child.position, Entry::Air))
-                }
-                Entry::Finer => {
-                    for (child, chunk) in
-                        parent.children().zip(self.groups.get(&parent).into_iter().flatten())
-                    {
-                        let entry = match self.groups.contains_key(&child) {
-                            false => self.pool.entry(&chunk.placed),
-                            true if self.draws_nothing(child, chunk) => Entry::Air,
-                            true => Entry::Finer,
-                        };
-                        table.set(child.position, entry);
-                    }
-                }
-                _ => {}
-            }
-        }
-        table
+    /// Starts on tables of what is resident now. Any that were started earlier are given up.
+    pub fn start_tables(&mut self) -> TableJob {
+        self.builds += 1;
+        let (number, retired) = (self.builds, self.retired.len());
+        self.building = Some(Building { number, retired, edits: Vec::new() });
+        let (outline, last) = (self.outline.clone(), self.tables.clone());
+        TableJob { number, outline, interiors: self.interiors(), last }
     }
 
-    fn draws_nothing(&self, key: ChunkKey, chunk: &Resident) -> bool {
-        match self.groups.get(&key) {
-            Some(group) => {
-                key.children().zip(group).all(|(child, chunk)| self.draws_nothing(child, chunk))
-            }
-            None => matches!(chunk.placed, Placed::Uniform(MaterialId::AIR)),
+    /// The chunk positions that each level's table should have, around the centre as it is now.
+    fn interiors(&self) -> Vec<VoxelBox> {
+        let parents = (1..=self.shape.levels).map(|lod| self.parents_in_table(lod));
+        parents.map(|parents| VoxelBox::new(2 * parents.min, 2 * parents.max)).collect()
+    }
+
+    /// All that the GPU needs to use new tables, unless they have been given up.
+    pub fn finish_tables(&mut self, built: BuiltTables) -> Option<GridUpdate> {
+        let BuiltTables { number, mut tables } = built;
+        let building = self.building.take_if(|building| building.number == number)?;
+        for region in building.edits {
+            self.outline.edit(&mut tables, region, &mut GridUpdate::default());
         }
+        let mut update = self.flush();
+        tables.send_in_place_of(&self.tables, &mut update);
+        self.tables = tables;
+        self.retired.drain(..building.retired).for_each(|chunk| self.pool.free(chunk));
+        Some(update)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use farvox_world::{MaterialId, Preset, World};
+    use glam::{IVec3, UVec2};
+
+    use super::*;
+
+    #[test]
+    fn patched_tables_draw_what_new_ones_would_even_where_an_edit_overtakes_them() {
+        let world = World::generate(&Preset::load("flat").unwrap(), 0).unwrap();
+        let prepare = |key| Prepared {
+            chunk: PackedChunk::new(&world.chunk(key).unwrap()),
+            lamps: Vec::new(),
+        };
+        let pool = PoolSize {
+            slots: UVec3::splat(12),
+            slot_texels: UVec3::splat(8),
+            records: UVec2::splat(1024),
+        };
+        let mut octree = Octree::new(
+            OctreeShape { levels: 3, detail: 60.0, view_distance: 1e4 },
+            pool,
+            DVec3::ZERO,
+        );
+        for (parent, _) in octree.missing().collect::<Vec<_>>() {
+            assert!(octree.insert(parent, &Vec::from_iter(parent.children().map(prepare))).is_ok());
+        }
+        let first = octree.start_tables().run();
+        octree.finish_tables(first).unwrap();
+
+        // In the sky at each level, where finer tables have air that they do not own, and under the ground.
+        let places = [[5, 40, 5], [70, 80, -70], [-150, 140, 30], [31, 95, 31], [9, -50, 9]]
+            .map(IVec3::from);
+        for (round, place) in places.into_iter().chain(places).enumerate() {
+            let overtaken = (round % 2 == 0).then(|| octree.start_tables());
+            let material = if (round < places.len()) == (place.y > 0) {
+                MaterialId(1)
+            } else {
+                MaterialId::AIR
+            };
+            let region = world.fill(VoxelBox::new(place, place + 2), material).unwrap();
+            assert!(!region.is_empty());
+            for key in octree.resident_in(region) {
+                assert!(octree.replace(key, &prepare(key)).is_ok());
+            }
+            octree.show_edit(region);
+            let interiors = octree.interiors();
+            let wanted = octree.outline.tables(&interiors, &Tables::default());
+            octree.tables.assert_draw_as(&wanted);
+            if let Some(job) = overtaken {
+                octree.finish_tables(job.run()).unwrap();
+                octree.tables.assert_draw_as(&wanted);
+            }
+        }
+
+        let given_up = octree.start_tables();
+        octree.start_tables();
+        assert!(octree.finish_tables(given_up.run()).is_none() && octree.is_building_tables());
     }
 }

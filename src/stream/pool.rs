@@ -8,7 +8,7 @@ use range_alloc::RangeAllocator;
 
 use super::pack::{BRICKS_PER_CHUNK, CHUNK_BRICKS, FULL_BRICK, PackedChunk, Texel};
 use super::table::Entry;
-use crate::gpu::{self, DeviceKind, Filter, Format, Gpu, Image, ImagePatches};
+use crate::gpu::{self, Filter, Format, Gpu, Image, ImagePatches};
 
 /// The bytes of one chunk's bricks.
 pub const SLOT_BYTES: u64 = (BRICKS_PER_CHUNK * size_of::<Texel>()) as u64;
@@ -24,26 +24,36 @@ pub struct PoolLimits {
     most_slots: UVec3,
     /// The longest side of the image of records: a power of two.
     record_side: u32,
+    /// For either image, with room left for the padding that a driver adds.
+    most_bytes: u64,
 }
 
 impl PoolLimits {
     pub fn of(gpu: &Gpu) -> Self {
+        Self::new(gpu.is_software(), gpu.max_image_2d(), gpu.max_image_3d(), gpu.max_image_bytes())
+    }
+
+    fn new(is_software: bool, max_side_2d: u32, max_side_3d: u32, max_image_bytes: u64) -> Self {
         // A table entry has a byte for each of a slot's coordinates. A flat pool gives Y two.
-        let (slot_texels, most_slots) = match gpu.info().kind {
-            DeviceKind::Software => {
-                let (run, side) = (BRICKS_PER_CHUNK as u32, gpu.max_image_2d());
+        let (slot_texels, most_slots) = match is_software {
+            true => {
+                let (run, side) = (BRICKS_PER_CHUNK as u32, max_side_2d);
                 (UVec3::new(run, 1, 1), UVec3::new((side / run).min(256), side.min(1 << 16), 1))
             }
-            _ => (
-                UVec3::splat(CHUNK_BRICKS),
-                UVec3::splat((gpu.max_image_3d() / CHUNK_BRICKS).min(256)),
-            ),
+            false => {
+                (UVec3::splat(CHUNK_BRICKS), UVec3::splat((max_side_3d / CHUNK_BRICKS).min(256)))
+            }
         };
-        Self { slot_texels, most_slots, record_side: 1 << gpu.max_image_2d().ilog2() }
+        Self {
+            slot_texels,
+            most_slots,
+            record_side: 1 << max_side_2d.ilog2(),
+            most_bytes: max_image_bytes / 16 * 15,
+        }
     }
 
     pub fn most_record_bytes(self) -> u64 {
-        4 * u64::from(self.record_side).pow(2).min(MAX_RECORD_WORDS)
+        4 * u64::from(self.record_side).pow(2).min(MAX_RECORD_WORDS).min(self.most_bytes / 4)
     }
 
     /// The smallest box with room for `slots`, or else the largest that has no more than that. It is about
@@ -70,6 +80,7 @@ impl PoolLimits {
         let slots = self.slot_box(chunks + 1, true);
         let row = self.record_row(record_words);
         let fits = slots.cmple(self.most_slots.into()).all()
+            && slots.element_product() * SLOT_BYTES <= self.most_bytes
             && 4 * record_words <= self.most_record_bytes();
         fits.then(|| PoolSize {
             slots: slots.as_uvec3(),
@@ -80,7 +91,7 @@ impl PoolLimits {
 
     /// The largest pools within these limits.
     pub fn at_most(self, brick_bytes: u64, record_bytes: u64) -> PoolSize {
-        let slots = self.slot_box((brick_bytes / SLOT_BYTES).max(1), false);
+        let slots = self.slot_box((brick_bytes.min(self.most_bytes) / SLOT_BYTES).max(1), false);
         let words = (record_bytes.min(self.most_record_bytes()) / 4).max(1);
         let row = self.record_row(words);
         PoolSize {
@@ -227,5 +238,24 @@ impl Pool {
     fn position(&self, slot: u32) -> UVec3 {
         let UVec3 { x: width, y: height, .. } = self.size.slots;
         UVec3::new(slot % width, slot / width % height, slot / (width * height))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_budget_makes_an_image_larger_than_the_device_allows() {
+        for (is_software, most_bytes) in [(false, 1 << 30), (false, 1 << 31), (true, 1 << 31)] {
+            let limits = PoolLimits::new(is_software, 32_768, 16_384, most_bytes);
+            let size = limits.at_most(1 << 40, 1 << 40);
+            let bricks = u64::from(size.slots.element_product()) * SLOT_BYTES;
+            for bytes in [bricks, size.bytes() - bricks] {
+                assert!((most_bytes / 2..most_bytes).contains(&bytes), "{bytes} of {most_bytes}");
+            }
+            assert!(limits.at_least(most_bytes / SLOT_BYTES, 0).is_none());
+            assert!(limits.at_least(1, most_bytes / 4).is_none());
+        }
     }
 }

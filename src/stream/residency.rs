@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::clipmap::{Clipmap, LevelUpdate, PackedTile, tile_touches};
 use super::grid::GridUpdate;
 use super::lamps::Lamp;
-use super::octree::{Octree, PoolFull, Prepared};
+use super::octree::{BuiltTables, Octree, PoolFull, Prepared, TableJob};
 
 /// Placed chunks are sent on in pieces of this size, so that no frame gets a large one.
 const FLUSH_BYTES: usize = 1 << 20;
@@ -42,7 +42,14 @@ pub enum Job {
     Tile(TileKey),
 }
 
+/// What a worker does next, with no lock held.
+pub enum Task {
+    Generate(Job),
+    BuildTables(TableJob),
+}
+
 pub enum Finished {
+    Tables(BuiltTables),
     Group(ChunkKey, Vec<Prepared>),
     Tile(TileKey, PackedTile),
 }
@@ -88,6 +95,10 @@ pub struct Residency {
     /// With whether an edit has outdated what the job may have read.
     running: FxHashMap<Job, bool>,
     has_unpublished: bool,
+    /// Whether an edit has left height tiles to be queued again.
+    needs_plan: bool,
+    /// When the last tables were started, and when the next may be.
+    last_publish: Instant,
     next_publish: Instant,
     stats: StreamStats,
     pub outbox: Vec<Upload>,
@@ -102,6 +113,8 @@ impl Residency {
             queue: Vec::new(),
             running: FxHashMap::default(),
             has_unpublished: false,
+            needs_plan: false,
+            last_publish: Instant::now(),
             next_publish: Instant::now(),
             stats: StreamStats::default(),
             outbox: Vec::new(),
@@ -121,7 +134,11 @@ impl Residency {
 
     /// Whether all that the focus needs has been through the outbox.
     pub fn is_complete(&self) -> bool {
-        self.stats().queued == 0 && !self.has_unpublished
+        self.stats().queued == 0 && !self.has_unpublished && !self.is_building_tables()
+    }
+
+    fn is_building_tables(&self) -> bool {
+        self.octree.as_ref().is_some_and(Octree::is_building_tables)
     }
 
     pub fn has_horizon(&self) -> bool {
@@ -152,6 +169,7 @@ impl Residency {
         let mut jobs: Vec<(Job, f64)> =
             groups.chain(tiles).filter(|(job, _)| !self.running.contains_key(job)).collect();
         jobs.sort_by(|a, b| b.1.total_cmp(&a.1));
+        self.needs_plan = false;
         self.queue = jobs.into_iter().map(|(job, _)| job).collect();
     }
 
@@ -161,27 +179,48 @@ impl Residency {
         offset.dot(self.focus.forward) + half.length() >= IN_VIEW_COSINE * offset.length()
     }
 
-    pub fn take_job(&mut self) -> Option<Job> {
-        self.queue.pop().inspect(|&job| _ = self.running.insert(job, false))
+    /// New tables come at the end of the work, and now and then before it if someone `is_watching`.
+    pub fn take_task(&mut self, is_watching: bool) -> Option<Task> {
+        // Only once all is published are the pools free of what was dropped.
+        if self.is_complete() && self.octree.as_mut().is_some_and(Octree::grow) {
+            self.move_to(self.focus);
+        }
+        if self.needs_plan {
+            self.plan();
+        }
+        let is_due = if is_watching {
+            Instant::now() >= self.next_publish
+        } else {
+            self.stats().queued == 0
+        };
+        let can_start = self.has_unpublished && is_due && !self.is_building_tables();
+        if let Some(tables) = can_start.then(|| self.start_tables()).flatten() {
+            return Some(Task::BuildTables(tables));
+        }
+        let job = self.queue.pop()?;
+        self.running.insert(job, false);
+        Some(Task::Generate(job))
     }
 
     pub fn finish(&mut self, finished: Finished) {
-        let job = match finished {
-            Finished::Group(parent, _) => Job::Group(parent),
-            Finished::Tile(key, _) => Job::Tile(key),
-        };
-        if self.running.remove(&job) == Some(true) {
-            return self.queue.push(job);
-        }
         match finished {
-            Finished::Group(parent, children) => {
-                self.change_octree(|octree| octree.insert(parent, &children))
+            Finished::Tables(built) => self.finish_tables(built),
+            Finished::Group(parent, children) if self.is_up_to_date(Job::Group(parent)) => {
+                self.change_octree(|octree| octree.insert(parent, &children));
             }
-            Finished::Tile(key, tile) => {
+            Finished::Tile(key, tile) if self.is_up_to_date(Job::Tile(key)) => {
                 let update = self.clipmap.as_mut().and_then(|clipmap| clipmap.insert(key, tile));
                 self.outbox.extend(update.map(Upload::Heights));
             }
+            _ => {}
         }
+    }
+
+    /// Notes that a job has ended. One that an edit has outdated is queued again.
+    fn is_up_to_date(&mut self, job: Job) -> bool {
+        let is_outdated = self.running.remove(&job) == Some(true);
+        self.queue.extend(is_outdated.then_some(job));
+        !is_outdated
     }
 
     /// The resident chunks that an edit of `region` has outdated. Heights are queued again by themselves.
@@ -192,13 +231,24 @@ impl Residency {
                 Job::Tile(key) => tile_touches(key, region),
             };
         }
-        self.clipmap.iter_mut().for_each(|clipmap| clipmap.invalidate(region));
-        self.move_to(self.focus);
+        if let Some(clipmap) = &mut self.clipmap {
+            clipmap.invalidate(region);
+            clipmap.move_to(self.focus.position);
+        }
+        (self.needs_plan, self.has_unpublished) = (true, true);
         self.octree.as_ref().map_or_else(Vec::new, |octree| octree.resident_in(region))
     }
 
-    pub fn replace(&mut self, key: ChunkKey, chunk: &Prepared) {
-        self.change_octree(|octree| octree.replace(key, chunk));
+    /// Puts new chunks in place of those that an edit of `region` has outdated, and patches the tables.
+    pub fn show_edit(&mut self, region: VoxelBox, chunks: &[(ChunkKey, Prepared)]) {
+        for (key, chunk) in chunks {
+            self.change_octree(|octree| octree.replace(*key, chunk));
+        }
+        let Some(octree) = &mut self.octree else { return };
+        self.outbox.push(Upload::Grid(octree.show_edit(region)));
+        if octree.take_new_lamps() {
+            self.send_lamps();
+        }
     }
 
     /// Makes a change, giving up detail until the pools have room for it.
@@ -222,27 +272,22 @@ impl Residency {
         }
     }
 
-    /// Publishes at the end of the work, and now and then before it if someone `is_watching`.
-    pub fn publish_if_due(&mut self, is_watching: bool) {
-        let is_rested = Instant::now() >= self.next_publish;
-        if self.has_unpublished && if is_watching { is_rested } else { self.stats().queued == 0 } {
-            self.publish();
-        }
-        // Only once all is published are the pools free of what was dropped.
-        if self.is_complete() && self.octree.as_mut().is_some_and(Octree::grow) {
-            self.move_to(self.focus);
+    /// Builds and sends the tables at once, which keeps everyone waiting.
+    fn publish(&mut self) {
+        if let Some(job) = self.start_tables() {
+            self.finish_tables(job.run());
         }
     }
 
-    pub fn publish(&mut self) {
-        self.has_unpublished = false;
-        let Some(octree) = &mut self.octree else { return };
-        let start = Instant::now();
-        self.outbox.push(Upload::Grid(octree.publish()));
+    fn start_tables(&mut self) -> Option<TableJob> {
+        (self.has_unpublished, self.last_publish) = (false, Instant::now());
+        self.octree.as_mut().map(Octree::start_tables)
+    }
 
-        let mut lamps: Vec<Lamp> = octree.lamps().collect();
-        Lamp::keep_nearest(&mut lamps, self.focus.position, LAMP_CANDIDATES);
-        self.outbox.push(Upload::Lamps(lamps));
+    fn finish_tables(&mut self, built: BuiltTables) {
+        let Some(octree) = &mut self.octree else { return };
+        let Some(update) = octree.finish_tables(built) else { return };
+        self.outbox.push(Upload::Grid(update));
         self.stats = StreamStats {
             queued: 0,
             pooled_chunks: octree.pool().used_slots(),
@@ -250,7 +295,14 @@ impl Residency {
             solid_voxels: octree.solid_voxels(),
             detail: octree.detail(),
         };
-        self.next_publish =
-            Instant::now() + (PUBLISH_REST_FACTOR * start.elapsed()).max(MIN_PUBLISH_INTERVAL);
+        self.send_lamps();
+        let rest = PUBLISH_REST_FACTOR * self.last_publish.elapsed();
+        self.next_publish = Instant::now() + rest.max(MIN_PUBLISH_INTERVAL);
+    }
+
+    fn send_lamps(&mut self) {
+        let mut lamps: Vec<Lamp> = self.octree.iter().flat_map(Octree::lamps).collect();
+        Lamp::keep_nearest(&mut lamps, self.focus.position, LAMP_CANDIDATES);
+        self.outbox.push(Upload::Lamps(lamps));
     }
 }

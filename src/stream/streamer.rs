@@ -1,5 +1,6 @@
 //! The render thread's side of streaming.
 
+use std::cell::Cell;
 use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
@@ -9,10 +10,10 @@ use farvox_world::{ChunkKey, VoxelBox, World};
 use glam::DVec3;
 
 use super::budget::{fit_clipmap, fit_octree};
-use super::clipmap::{Clipmap, ClipmapShape};
+use super::clipmap::Clipmap;
 use super::octree::{Octree, OctreeShape};
 use super::residency::{Focus, Residency, StreamStats, Upload};
-use super::workers::{Exchange, Workers};
+use super::workers::{Exchange, Refresher, Workers};
 use super::{HeightField, Layout, Progress, Resident, Source, VoxelGrid, distance_to};
 use crate::gpu::{Commands, Gpu};
 
@@ -39,11 +40,11 @@ pub struct StreamSettings {
 }
 
 impl StreamSettings {
-    /// What is resident where the budget has room for it.
+    /// What shaders must be compiled for.
     pub fn layout(&self) -> Layout {
-        let heights =
-            || ClipmapShape::new(self.height_side, self.first_height_level, self.view_distance);
-        Layout { voxel_levels: self.voxel_levels, heights: (self.height_side > 0).then(heights) }
+        let Self { height_side, first_height_level, view_distance, budget_bytes, .. } = *self;
+        let heights = || fit_clipmap(height_side, first_height_level, view_distance, budget_bytes);
+        Layout { voxel_levels: self.voxel_levels, heights: (height_side > 0).then(heights) }
     }
 
     /// The chunks that are drawn once all is loaded for a camera at `centre`, if the budget has room for
@@ -69,8 +70,8 @@ impl StreamSettings {
 pub struct Streamer {
     workers: Workers,
     wanted_detail: Option<f64>,
-    /// The first tables and every edit must show in the next frame, whatever is queued ahead of them.
-    is_urgent: bool,
+    /// Whether an edit has been uploaded that [`Streamer::take_edit`] has not told of.
+    has_edit: Cell<bool>,
 }
 
 impl Streamer {
@@ -84,13 +85,7 @@ impl Streamer {
         let StreamSettings { view_distance, budget_bytes, .. } = settings;
         let mut resident = Resident::default();
         let (mut octree, mut clipmap) = (None, None);
-        if settings.height_side > 0 {
-            let shape = fit_clipmap(
-                settings.height_side,
-                settings.first_height_level,
-                view_distance,
-                budget_bytes,
-            );
+        if let Some(shape) = settings.layout().heights {
             resident.heights = Some(HeightField::new(gpu, shape)?);
             clipmap = Some(Clipmap::new(shape));
         }
@@ -116,7 +111,7 @@ impl Streamer {
         );
         let wanted_detail = octree.is_some().then_some(settings.detail_distance);
         let workers = Workers::start(Source::new(world), Residency::new(octree, clipmap, focus))?;
-        Ok((Self { workers, wanted_detail, is_urgent: true }, resident))
+        Ok((Self { workers, wanted_detail, has_edit: Cell::new(false) }, resident))
     }
 
     /// Tells the workers where the camera is. It never waits for them.
@@ -133,15 +128,21 @@ impl Streamer {
 
     /// Records one frame's share of what the workers have ready, and says how many bytes that is.
     pub fn upload(
-        &mut self,
+        &self,
         commands: &mut Commands,
         resident: &mut Resident,
     ) -> anyhow::Result<usize> {
-        let max_bytes =
-            if std::mem::take(&mut self.is_urgent) { usize::MAX } else { UPLOAD_BYTES_PER_FRAME };
-        let uploads = self.workers.exchange(|exchange| exchange.take_uploads(max_bytes));
+        let uploads =
+            self.workers.exchange(|exchange| self.take_uploads(exchange, UPLOAD_BYTES_PER_FRAME));
         let bytes = uploads.iter().map(Upload::bytes).sum();
         self.record(commands, resident, uploads).map(|()| bytes)
+    }
+
+    /// The first tables and every edit must show in the next frame, whatever is queued ahead of them.
+    fn take_uploads(&self, exchange: &mut Exchange, max_bytes: usize) -> Vec<Upload> {
+        let is_urgent = std::mem::take(&mut exchange.is_urgent);
+        self.has_edit.set(self.has_edit.get() || is_urgent);
+        exchange.take_uploads(if is_urgent { usize::MAX } else { max_bytes })
     }
 
     /// Waits until all that `focus` needs is on the GPU.
@@ -178,7 +179,11 @@ impl Streamer {
         loop {
             let (is_done, queued, uploads) = self.workers.exchange(|exchange| {
                 (exchange.focus, exchange.is_watching) = (focus, false);
-                (is_done(exchange), exchange.stats.queued as u64, exchange.take_uploads(usize::MAX))
+                (
+                    is_done(exchange),
+                    exchange.stats.queued as u64,
+                    self.take_uploads(exchange, usize::MAX),
+                )
             });
             commands.run(|commands| self.record(commands, resident, uploads))?;
             most_queued = queued.max(most_queued);
@@ -213,12 +218,13 @@ impl Streamer {
         Ok(())
     }
 
-    /// Makes the next upload show the world's voxels in `region` as they are now.
-    pub fn refresh(&mut self, region: VoxelBox) {
-        if !region.is_empty() {
-            self.workers.refresh(region);
-            self.is_urgent = true;
-        }
+    pub fn refresher(&self) -> Refresher {
+        self.workers.refresher()
+    }
+
+    /// Whether an edit has been uploaded since the last call.
+    pub fn take_edit(&self) -> bool {
+        self.has_edit.take()
     }
 
     pub fn stats(&self) -> StreamStats {

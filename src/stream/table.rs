@@ -3,7 +3,7 @@
 use farvox_world::{MaterialId, VoxelBox};
 use glam::{IVec3, UVec3};
 
-use super::empty_boxes::add_chunk_boxes;
+use super::empty_boxes::{add_chunk_boxes, cut_chunk_boxes};
 use super::pack::{Texel, mask_bit};
 use crate::gpu::{ImagePatches, ShaderLibrary};
 
@@ -54,18 +54,24 @@ impl Entry {
 }
 
 /// The entries for a box of chunks, whose outermost are never air.
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub struct Table {
     chunks: VoxelBox,
     /// X fastest, then Y, then Z.
-    entries: Vec<Entry>,
+    texels: Vec<Texel>,
+    /// Whether edits have left some empty boxes smaller than they could be.
+    has_cut_boxes: bool,
 }
 
 impl Table {
     /// A table for the chunk positions in `interior`, with one more all round, all set to `border`.
     pub fn new(interior: VoxelBox, border: Entry) -> Self {
         let chunks = VoxelBox::new(interior.min - 1, interior.max + 1);
-        Self { chunks, entries: vec![border; chunks.volume() as usize] }
+        Self {
+            chunks,
+            texels: vec![border.texel(); chunks.volume() as usize],
+            has_cut_boxes: false,
+        }
     }
 
     /// The position of the first chunk, which is on the border.
@@ -73,37 +79,162 @@ impl Table {
         self.chunks.min
     }
 
+    pub fn interior(&self) -> VoxelBox {
+        VoxelBox::new(self.chunks.min + 1, self.chunks.max - 1)
+    }
+
     pub fn size(&self) -> UVec3 {
         self.chunks.size().as_uvec3()
     }
 
-    pub fn get(&self, position: IVec3) -> Entry {
-        self.entries[self.index(position)]
+    pub fn has(&self, position: IVec3, entry: Entry) -> bool {
+        let texel = self.texels[self.index(position - self.corner())];
+        if entry == Entry::Air { is_air(&texel) } else { texel == entry.texel() }
     }
 
+    /// Air starts with boxes of just itself.
     pub fn set(&mut self, position: IVec3, entry: Entry) {
-        let index = self.index(position);
-        self.entries[index] = entry;
+        let index = self.index(position - self.corner());
+        self.texels[index] = entry.texel();
     }
 
-    /// For each region, X fastest, the mask of its chunks that are not air.
-    fn region_masks(&self) -> Vec<u64> {
-        let (size, regions) = (self.chunks.size(), regions_in(self.size()).as_ivec3());
-        let mut masks = vec![0; regions.element_product() as usize];
-        for (row, entries) in (0..).zip(self.entries.chunks(size.x as usize)) {
-            for (x, _) in (0..).zip(entries).filter(|(_, entry)| **entry != Entry::Air) {
-                let chunk = IVec3::new(x, row % size.y, row / size.y);
-                let region = chunk / REGION_CHUNKS as i32;
-                masks[(region.x + regions.x * (region.y + regions.y * region.z)) as usize] |=
-                    mask_bit(chunk);
+    /// Gives the air of a new table its boxes: those of `last`, if the same chunks are empty there.
+    pub fn find_boxes(&mut self, last: Option<&Self>) {
+        let is_alike = |last: &&Self| {
+            let mut pairs = self.texels.iter().zip(&last.texels);
+            !last.has_cut_boxes && pairs.all(|(new, old)| is_air(new) == is_air(old))
+        };
+        let size = self.size();
+        let Some(last) = last.filter(is_alike) else {
+            return add_chunk_boxes(&mut self.texels, size);
+        };
+        let air = self.texels.iter_mut().zip(&last.texels).filter(|(new, _)| is_air(new));
+        air.for_each(|(new, old)| *new = *old);
+    }
+
+    /// Adds what differs from `old` to `patches`, for the level that starts at depth `first_z`.
+    pub fn send_in_place_of(&self, old: Option<&Self>, first_z: u32, patches: &mut TablePatches) {
+        let (size, width) = (self.chunks.size(), self.size().x as usize);
+        let mut slices = vec![VoxelBox::EMPTY; size.z as usize];
+        for (row, texels) in (0..).zip(self.texels.chunks(width)) {
+            let old_row = old.map(|old| &old.texels[row as usize * width..][..width]);
+            if old_row != Some(texels) {
+                let differs = |&x: &usize| old_row.is_none_or(|old| old[x] != texels[x]);
+                let ends = [(0..width).find(differs), (0..width).rfind(differs)];
+                for x in ends.into_iter().flatten() {
+                    include(&mut slices, IVec3::new(x as i32, row % size.y, row / size.y));
+                }
             }
         }
-        masks
+        let changed = slices.iter().copied().fold(VoxelBox::EMPTY, VoxelBox::union);
+        self.send_slices(&slices, first_z, patches);
+        self.send_regions(changed, first_z, patches);
     }
 
-    fn index(&self, position: IVec3) -> usize {
-        let (local, size) = (position - self.chunks.min, self.chunks.size());
+    /// `slices` has a box of local positions for each Z.
+    fn send_slices(&self, slices: &[VoxelBox], first_z: u32, patches: &mut TablePatches) {
+        for slice in slices.iter().filter(|slice| !slice.is_empty()) {
+            let row =
+                |y| &self.texels[self.index(slice.min.with_y(y))..][..slice.size().x as usize];
+            let texels = (slice.min.y..slice.max.y).map(row).collect::<Vec<_>>().concat();
+            let corner = slice.min.as_uvec3() + UVec3::Z * first_z;
+            patches.chunks.push(corner, slice.size().as_uvec3(), &texels);
+        }
+    }
+
+    /// Sends the masks of the regions around some local positions: a bit for each chunk that is not air.
+    fn send_regions(&self, changed: VoxelBox, first_z: u32, patches: &mut TablePatches) {
+        if changed.is_empty() {
+            return;
+        }
+        let side = REGION_CHUNKS as i32;
+        let regions = VoxelBox::new(changed.min / side, (changed.max + side - 1) / side);
+        let counts = regions.size();
+        let chunks =
+            VoxelBox::new(regions.min * side, (regions.max * side).min(self.chunks.size()));
+        let mut masks = vec![0_u64; regions.volume() as usize];
+        chunks.iter().filter(|&chunk| !is_air(&self.texels[self.index(chunk)])).for_each(|chunk| {
+            let region = chunk / side - regions.min;
+            masks[(region.x + counts.x * (region.y + counts.y * region.z)) as usize] |=
+                mask_bit(chunk);
+        });
+        let corner = regions.min.as_uvec3() + UVec3::Z * first_z / REGION_CHUNKS;
+        patches.regions.push(corner, counts.as_uvec3(), &masks);
+    }
+
+    /// Panics unless the entries are `other`'s, and every empty box holds only air.
+    #[cfg(test)]
+    pub fn assert_draws_as(&self, other: &Self) {
+        assert_eq!(self.chunks, other.chunks);
+        VoxelBox::new(IVec3::ZERO, self.chunks.size()).iter().for_each(|cell| {
+            let [ours, theirs] = [self, other].map(|table| table.texels[table.index(cell)]);
+            assert!(
+                ours == theirs || (is_air(&ours) && is_air(&theirs)),
+                "{cell}: {ours:x?}, {theirs:x?}"
+            );
+            for octant in (0..8).filter(|_| is_air(&ours)) {
+                let mut empty = super::empty_boxes::stored_box(ours, cell, octant).iter();
+                assert!(empty.all(|within| is_air(&self.texels[self.index(within)])), "{cell}");
+            }
+        });
+    }
+
+    fn index(&self, local: IVec3) -> usize {
+        let size = self.chunks.size();
         (local.x + size.x * (local.y + size.y * local.z)) as usize
+    }
+}
+
+fn is_air(texel: &Texel) -> bool {
+    texel[3] == 0
+}
+
+/// Widens the box of a local position's slice to hold it.
+fn include(slices: &mut [VoxelBox], local: IVec3) {
+    let slice = &mut slices[local.z as usize];
+    *slice = slice.union(VoxelBox::cell(local));
+}
+
+/// The few entries that an edit has changed in a table, by their local positions.
+pub struct TableEdit {
+    corner: IVec3,
+    /// A box around them for each Z.
+    slices: Vec<VoxelBox>,
+    /// One around those that were air, and one around those that are air now.
+    filled: VoxelBox,
+    emptied: VoxelBox,
+}
+
+impl TableEdit {
+    pub fn new(table: &Table) -> Self {
+        let slices = vec![VoxelBox::EMPTY; table.size().z as usize];
+        Self { corner: table.corner(), slices, filled: VoxelBox::EMPTY, emptied: VoxelBox::EMPTY }
+    }
+
+    pub fn note(&mut self, position: IVec3, was_air: bool, entry: Entry) {
+        let local = position - self.corner;
+        include(&mut self.slices, local);
+        if was_air {
+            self.filled = self.filled.union(VoxelBox::cell(local));
+        } else if entry == Entry::Air {
+            self.emptied = self.emptied.union(VoxelBox::cell(local));
+        }
+    }
+
+    pub fn has_changes(&self) -> bool {
+        self.slices.iter().any(|slice| !slice.is_empty())
+    }
+
+    /// Cuts short the empty boxes that ran through what is now filled, and adds all that has changed to
+    /// `patches`. That takes a hundredth of the time that finding them all again does.
+    pub fn finish(mut self, table: &mut Table, first_z: u32, patches: &mut TablePatches) {
+        let (size, flipped) = (table.size(), self.filled.union(self.emptied));
+        cut_chunk_boxes(&mut table.texels, size, self.filled, |local| {
+            include(&mut self.slices, local)
+        });
+        table.has_cut_boxes |= !flipped.is_empty();
+        table.send_slices(&self.slices, first_z, patches);
+        table.send_regions(flipped, first_z, patches);
     }
 }
 
@@ -125,59 +256,5 @@ pub struct TablePatches {
 impl TablePatches {
     pub fn bytes(&self) -> usize {
         self.chunks.bytes() + self.regions.bytes()
-    }
-}
-
-/// What the GPU has of one level's table, so that only differences are sent.
-#[derive(Default)]
-pub struct TableMirror {
-    table: Option<Table>,
-    texels: Vec<Texel>,
-}
-
-impl TableMirror {
-    /// Adds what `table` changes to `patches`, for the level that starts at depth `first_z`.
-    pub fn update(&mut self, table: Table, first_z: u32, patches: &mut TablePatches) {
-        if self.table.as_ref() == Some(&table) {
-            return;
-        }
-        let size = table.size();
-        let mut texels: Vec<Texel> = table.entries.iter().map(|entry| entry.texel()).collect();
-        let pairs = || texels.iter().zip(&self.texels);
-        if !self.texels.is_empty() && pairs().all(|(new, old)| (new[3] == 0) == (old[3] == 0)) {
-            // The same chunks are empty, so their boxes hold.
-            texels
-                .iter_mut()
-                .zip(&self.texels)
-                .filter(|(new, _)| new[3] == 0)
-                .for_each(|(new, old)| *new = *old);
-        } else {
-            add_chunk_boxes(&mut texels, size);
-            let corner = UVec3::Z * first_z / REGION_CHUNKS;
-            patches.regions.push(corner, regions_in(size), &table.region_masks());
-        }
-
-        let (width, area) = (size.x as usize, (size.x * size.y) as usize);
-        for (z, slice) in (0..).zip(texels.chunks(area)) {
-            let old = self.texels.get(z as usize * area..).unwrap_or_default();
-            let changed = (0..area)
-                .filter(|&index| old.get(index) != Some(&slice[index]))
-                .map(|index| {
-                    VoxelBox::cell(IVec3::new((index % width) as i32, (index / width) as i32, 0))
-                })
-                .fold(VoxelBox::EMPTY, VoxelBox::union);
-            if !changed.is_empty() {
-                let patch: Vec<Texel> = changed
-                    .iter()
-                    .map(|cell| slice[cell.x as usize + width * cell.y as usize])
-                    .collect();
-                patches.chunks.push(
-                    changed.min.as_uvec3().with_z(first_z + z),
-                    changed.size().as_uvec3(),
-                    &patch,
-                );
-            }
-        }
-        (self.table, self.texels) = (Some(table), texels);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::num::NonZero;
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
@@ -12,12 +12,15 @@ use rayon::prelude::*;
 use super::lamps::LampFinder;
 use super::octree::Prepared;
 use super::pack::PackedChunk;
-use super::residency::{Finished, Focus, Job, Residency, StreamStats, Upload};
+use super::residency::{Finished, Focus, Job, Residency, StreamStats, Task, Upload};
 use super::source::Source;
+use crate::priority::work_in_background;
 
 /// Workers rest while this much waits for the render thread, which bounds host memory.
 const MAX_BACKLOG_BYTES: usize = 24 << 20;
 const MAX_WORKERS: usize = 16;
+/// An edit of fewer chunks than this is repacked sooner than another thread wakes.
+const CHUNKS_A_THREAD: usize = 8;
 /// How soon a worker looks again while a publication is put off.
 const NAP: Duration = Duration::from_millis(10);
 
@@ -27,6 +30,8 @@ pub struct Exchange {
     /// Whether frames are being shown, so that partial results are worth publishing.
     pub is_watching: bool,
     pub stats: StreamStats,
+    /// Whether an edit is among the uploads, or the first tables are.
+    pub is_urgent: bool,
     uploads: VecDeque<Upload>,
     backlog_bytes: usize,
     /// The focus that the two flags below are about.
@@ -80,6 +85,7 @@ impl Workers {
             focus: residency.focus(),
             is_watching: false,
             stats: residency.stats(),
+            is_urgent: true,
             uploads: VecDeque::new(),
             backlog_bytes: 0,
             planned_focus: residency.focus(),
@@ -94,12 +100,13 @@ impl Workers {
             wake: Condvar::new(),
         };
         let mut workers = Self { shared: Arc::new(shared), threads: Vec::new() };
-        workers.shared.hand_over(&mut lock(&workers.shared.residency));
-        for _ in 0..thread::available_parallelism().map_or(1, NonZero::get).min(MAX_WORKERS) {
-            let shared = Arc::clone(&workers.shared);
-            workers.threads.push(
-                thread::Builder::new().name("stream".to_owned()).spawn(move || shared.work())?,
-            );
+        drop(workers.shared.hand_over(&mut lock(&workers.shared.residency)));
+        let cores = thread::available_parallelism().map_or(1, NonZero::get);
+        for number in 1..=cores.min(MAX_WORKERS) {
+            // While frames are shown, the render thread has a core to itself, where there are a few.
+            let (shared, gives_way) = (Arc::clone(&workers.shared), number == cores && cores > 2);
+            let thread = thread::Builder::new().name("stream".to_owned());
+            workers.threads.push(thread.spawn(move || shared.work(gives_way))?);
         }
         Ok(workers)
     }
@@ -125,17 +132,25 @@ impl Workers {
         self.threads.iter().any(JoinHandle::is_finished)
     }
 
-    /// Repacks the resident chunks in `region` now, and publishes them.
+    pub fn refresher(&self) -> Refresher {
+        Refresher(Arc::downgrade(&self.shared))
+    }
+}
+
+/// Brings edits to the GPU, from any thread. Once its streamer is gone, it does nothing.
+#[derive(Clone, Default)]
+pub struct Refresher(Weak<Shared>);
+
+impl Refresher {
+    /// Repacks the resident chunks in `region`, so that the next upload shows them as they are now.
     pub fn refresh(&self, region: VoxelBox) {
-        let shared = &self.shared;
+        let Some(shared) = self.0.upgrade().filter(|_| !region.is_empty()) else { return };
         let mut residency = lock(&shared.residency);
         let lamp_finder = shared.lamp_finder();
-        let keys = residency.invalidate(region);
-        let chunks: Vec<Prepared> =
-            keys.par_iter().map(|&key| shared.prepare(key, &lamp_finder)).collect();
-        keys.iter().zip(&chunks).for_each(|(&key, chunk)| residency.replace(key, chunk));
-        residency.publish();
-        shared.hand_over(&mut residency);
+        let keys = residency.invalidate(region).into_par_iter().with_min_len(CHUNKS_A_THREAD);
+        let chunks: Vec<_> = keys.map(|key| (key, shared.prepare(key, &lamp_finder))).collect();
+        residency.show_edit(region, &chunks);
+        shared.hand_over(&mut residency).is_urgent = true;
         shared.wake.notify_all();
     }
 }
@@ -150,9 +165,8 @@ impl Drop for Workers {
 }
 
 impl Shared {
-    fn work(&self) {
-        #[cfg(target_os = "linux")]
-        become_batch_thread();
+    fn work(&self, gives_way: bool) {
+        work_in_background();
         let mut finished = None;
         loop {
             let mut residency = lock(&self.residency);
@@ -165,17 +179,15 @@ impl Shared {
                     exchange.backlog_bytes < MAX_BACKLOG_BYTES,
                 ),
             };
-            if has_room {
-                if focus != residency.focus() {
-                    residency.move_to(focus);
-                }
-                residency.publish_if_due(is_watching);
+            let may_work = has_room && !(gives_way && is_watching);
+            if may_work && focus != residency.focus() {
+                residency.move_to(focus);
             }
-            let job = if has_room { residency.take_job() } else { None };
-            self.hand_over(&mut residency);
+            let task = if may_work { residency.take_task(is_watching) } else { None };
+            drop(self.hand_over(&mut residency));
             drop(residency);
 
-            finished = job.map(|job| self.run(job));
+            finished = task.map(|task| self.run(task));
             if finished.is_none() {
                 self.rest();
             }
@@ -191,7 +203,7 @@ impl Shared {
         }
     }
 
-    fn hand_over(&self, residency: &mut Residency) {
+    fn hand_over(&self, residency: &mut Residency) -> MutexGuard<'_, Exchange> {
         let mut exchange = lock(&self.exchange);
         exchange.backlog_bytes += residency.outbox.iter().map(Upload::bytes).sum::<usize>();
         exchange.uploads.extend(residency.outbox.drain(..));
@@ -199,18 +211,20 @@ impl Shared {
         exchange.planned_focus = residency.focus();
         exchange.is_complete = residency.is_complete();
         exchange.has_horizon = residency.has_horizon();
+        exchange
     }
 
-    fn run(&self, job: Job) -> Finished {
-        match job {
-            Job::Group(parent) => {
+    fn run(&self, task: Task) -> Finished {
+        match task {
+            Task::BuildTables(job) => Finished::Tables(job.run()),
+            Task::Generate(Job::Group(parent)) => {
                 let lamp_finder = self.lamp_finder();
                 Finished::Group(
                     parent,
                     parent.children().map(|key| self.prepare(key, &lamp_finder)).collect(),
                 )
             }
-            Job::Tile(key) => Finished::Tile(key, self.source.tile(key)),
+            Task::Generate(Job::Tile(key)) => Finished::Tile(key, self.source.tile(key)),
         }
     }
 
@@ -221,23 +235,6 @@ impl Shared {
     fn prepare(&self, key: ChunkKey, lamp_finder: &LampFinder) -> Prepared {
         let chunk = self.source.chunk(key);
         Prepared { chunk: PackedChunk::new(&chunk), lamps: lamp_finder.find(key, &chunk) }
-    }
-}
-
-/// A batch thread gets its fair share of the cores, but does not take one from the render thread as it
-/// wakes.
-#[cfg(target_os = "linux")]
-fn become_batch_thread() {
-    use thread_priority::{NormalThreadSchedulePolicy, ThreadPriority, ThreadSchedulePolicy};
-    // On the crate's scale of 0 to 99, this is the usual niceness of 0.
-    let usual = ThreadPriority::Crossplatform(47_u8.try_into().expect("47 is on the scale"));
-    let batch = ThreadSchedulePolicy::Normal(NormalThreadSchedulePolicy::Batch);
-    if let Err(error) = thread_priority::set_thread_priority_and_policy(
-        thread_priority::thread_native_id(),
-        usual,
-        batch,
-    ) {
-        tracing::debug!("cannot make a worker a batch thread: {error}");
     }
 }
 

@@ -234,3 +234,16 @@ fn bad_arguments_are_refused_before_anything_is_measured() {
     folder.fails(1, "bench --json castle.vox", &["castle.vox", "not a .json file"]);
     folder.fails(1, "bench --size 90000x90000", &["--size"]);
 }
+
+#[test]
+fn edits_are_timed_and_some_fill_or_empty_a_chunk() {
+    let folder = Folder::new();
+    let table = folder.succeeds("bench --part edits --quick --frames 12 --json edits.json");
+    assert!(table.contains("render thread"), "{table}");
+    let text = std::fs::read_to_string(folder.path("edits.json")).unwrap();
+    let edits = &serde_json::from_str::<serde_json::Value>(&text).unwrap()["edits"];
+    let [p5, median, p95] =
+        ["p5", "median", "p95"].map(|key| edits["render_thread_ms"][key].as_f64().unwrap());
+    assert!(0.0 < p5 && p5 <= median && median <= p95, "{edits}");
+    assert!(edits["edits"] == 12 && edits["filled_or_emptied"].as_u64() > Some(0), "{edits}");
+}

@@ -88,11 +88,16 @@ impl Desktop {
 
     /// Starts `farvox` with validation on, and waits until it draws and has the keyboard.
     pub fn open(&self, arguments: &str) -> Window<'_> {
+        self.open_until(arguments, "drawing the first frame")
+    }
+
+    /// The same, until it logs `words`.
+    pub fn open_until(&self, arguments: &str, words: &str) -> Window<'_> {
         let log = File::create(self.folder.path("log")).unwrap();
         let mut command = self.command(&format!("{arguments} --validate --verbose"));
         let process = Process::start(command.stderr(log));
         let mut window = Window { desktop: self, process, id: String::new(), read: 0 };
-        window.logs("drawing the first frame");
+        window.logs(words);
         window.id = window.focus();
         window
     }

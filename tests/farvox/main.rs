@@ -3,6 +3,7 @@
 mod bench;
 mod command_line;
 mod desktop;
+mod doctor;
 mod editing;
 mod formats;
 mod rendering;

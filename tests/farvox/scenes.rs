@@ -264,3 +264,13 @@ fn a_stamp_fills_the_voxels_whose_centres_are_inside() {
     folder.fails(1, "edit w.fvw stamp --sdf box={size=9000} --material stone", &["too large"]);
     folder.fails(1, "edit w.fvw stamp --sdf custom={size=9} --material stone", &["GPU"]);
 }
+
+#[test]
+fn an_empty_scene_is_drawn_with_a_word_about_it() {
+    let folder = Folder::new();
+    std::fs::write(folder.path("blank.toml"), "# nothing yet\n").unwrap();
+    let mut render = folder
+        .command("render --preset empty --scene blank.toml --view normals --size 8x8 -o a.png");
+    let log = crate::support::exits_with(0, &mut render).stderr;
+    assert_eq!(log.matches("blank.toml is empty").count(), 1, "{log}");
+}

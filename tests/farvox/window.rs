@@ -3,6 +3,7 @@
 #![cfg(target_os = "linux")]
 
 use std::fs;
+use std::io::Write;
 use std::process::{Command, Stdio};
 
 use farvox::world::World;
@@ -75,6 +76,73 @@ fn the_window_shows_what_render_does_in_either_format_and_survives_a_resize() {
         window.xdotool("key alt+F4");
         window.exits_with(0);
     }
+}
+
+#[test]
+#[cfg_attr(not(debug_assertions), ignore = "release builds have no faults")]
+fn a_graphics_card_with_dirty_memory_upscales_and_shows_an_edit_with_no_vsync() {
+    let desktop = Desktop::new();
+    let devices = desktop.folder.succeeds("devices");
+    // lavapipe 22.3 would compile the shaders for hardware again in every frame.
+    let device = if devices.contains("SwiftShader") { "--device swiftshader" } else { "" };
+    let view = "--preset flat --size 160x120 --quality low --detail-distance 32 --view-distance 2000 \
+                --camera 0.5,4,0.5 --look-at 0.5,0,-3.5 --without lamps,water";
+    desktop.folder.succeeds(&format!("render {view} -o still.png"));
+    let still = Screen::from_png(&desktop.folder.path("still.png"));
+
+    desktop.write("fault", "card");
+    let arguments = format!("explore {view} {device} --render-scale 0.5 --no-vsync");
+    let mut window = desktop.open(&arguments);
+    window.xdotool("key h");
+    window.shows("the picture of render", |screen| screen.difference(&still) < 3.0);
+    window.capture_mouse();
+    window.xdotool("key 3 b click 3");
+    window.shows("a ball of bricks", |screen| screen.share(|[red, green, _]| red > green) > 0.3);
+    window.xdotool("key ctrl+q");
+    let log = window.exits_with(0);
+    assert!(
+        log.contains("a discrete GPU") && (log.contains("IMMEDIATE") || log.contains("MAILBOX")),
+        "{log}"
+    );
+}
+
+#[test]
+fn the_window_answers_while_shaders_are_compiled_and_goes_on_with_the_old_ones() {
+    let desktop = Desktop::new();
+    let [shader, next] = ["mine/debug_view.comp", "next"].map(|name| desktop.folder.path(name));
+    let text = include_str!("../../shaders/debug_view.comp");
+    // A named pipe in the shader's place holds the compiler up until the test writes to it.
+    let hold_up = || {
+        assert!(Command::new("mkfifo").arg(&next).status().unwrap().success());
+        fs::rename(&next, &shader).unwrap();
+    };
+    let let_go = || {
+        let mut pipe = fs::File::options().write(true).open(&shader).unwrap();
+        fs::write(&next, text).and_then(|()| fs::rename(&next, &shader)).unwrap();
+        pipe.write_all(text.as_bytes()).unwrap();
+    };
+    let words = |screen: &Screen| screen.share(|pixel| pixel.iter().all(|&level| level > 200));
+    let sides = |screen: &Screen| screen.share(|[_, green, blue]| blue > 240 && green < 200);
+    fs::create_dir(desktop.folder.path("mine")).unwrap();
+    hold_up();
+
+    let mut window =
+        desktop.open_until(&format!("--preset flat {LAWN} --shader-dir mine"), "Compiling shaders");
+    window.xdotool("key h key F11");
+    window.shows("what it waits for", |screen| screen.size == [640, 480] && words(screen) > 0.0);
+    let_go();
+    window.logs("drawing the first frame");
+    window.shows("no words", |screen| words(screen) == 0.0);
+
+    hold_up();
+    window.shows("what it waits for", |screen| words(screen) > 0.0);
+    window.capture_mouse();
+    window.xdotool("click 3");
+    window.shows("a new block", |screen| sides(screen) > 0.005 && words(screen) > 0.0);
+    let_go();
+    window.logs("reloaded your files");
+    window.xdotool("key ctrl+q");
+    window.exits_with(0);
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod hud;
 mod meters;
 mod palette;
 mod panel;
+mod progress;
 
 use egui::{Align2, Color32, Context, CornerRadius, Frame, Margin, Shadow, Stroke, Ui, Vec2};
 use winit::event::WindowEvent;
@@ -13,6 +14,7 @@ use winit::window::Window;
 
 pub use meters::Meters;
 
+use super::chore::Status;
 use super::resolution::Resolution;
 use super::state::State;
 use crate::gpu::{Gpu, OverlayFrame};
@@ -95,50 +97,33 @@ impl Overlay {
         state: &mut State,
         meters: &Meters,
         resolution: &mut Resolution,
+        status: Option<Status>,
     ) -> OverlayFrame {
-        let search = &mut self.search;
-        run(&mut self.egui, window, |context| {
-            if !state.open.is_hidden {
+        let context = self.egui.egui_ctx().clone();
+        let mut output = context.run_ui(self.egui.take_egui_input(window), |ui| {
+            let context = ui.ctx();
+            if !state.open.is_hidden && meters.has_frames() {
                 aim::show(context, state);
                 hud::show(context, state, meters);
                 if state.open.panel {
                     panel::show(context, state, meters, resolution);
                 }
                 if state.open.palette {
-                    palette::show(context, state, search);
+                    palette::show(context, state, &mut self.search);
                 }
                 if state.open.help {
                     help::show(context, &state.preferences.bindings);
                 }
             }
             hud::show_urgent(context, state);
-        })
+            status
+                .into_iter()
+                .for_each(|status| progress::show(context, status, meters.has_frames()));
+        });
+        let frame = OverlayFrame::new(&context, &mut output);
+        self.egui.handle_platform_output(window, output.platform_output);
+        frame
     }
-
-    /// Only the reason why the picture stands still.
-    pub fn waiting(&mut self, window: &Window, reason: &str) -> OverlayFrame {
-        run(&mut self.egui, window, |context| {
-            let painter = context.layer_painter(egui::LayerId::background());
-            let font = egui::FontId::proportional(16.0);
-            let text = painter.layout_no_wrap(format!("{reason}…"), font, TEXT);
-            let place =
-                Align2::CENTER_CENTER.anchor_size(context.content_rect().center(), text.size());
-            painter.rect_filled(place.expand2(Vec2::new(16.0, 10.0)), 6.0, BACKDROP);
-            painter.galley(place.min, text, TEXT);
-        })
-    }
-}
-
-fn run(
-    egui: &mut egui_winit::State,
-    window: &Window,
-    mut show: impl FnMut(&Context),
-) -> OverlayFrame {
-    let context = egui.egui_ctx().clone();
-    let mut output = context.run_ui(egui.take_egui_input(window), |ui| show(ui.ctx()));
-    let frame = OverlayFrame::new(&context, &mut output);
-    egui.handle_platform_output(window, output.platform_output);
-    frame
 }
 
 /// A place for content at a side or a corner of the window, `inset` farther from its top or bottom.

@@ -10,7 +10,7 @@ use shaderc::{CompileOptions, Compiler, EnvVersion, ResolvedInclude, ShaderKind,
 use xxhash_rust::xxh3::Xxh3;
 
 use super::ShaderStruct;
-use super::cache::CacheEntry;
+use crate::gpu::disk_cache::CacheEntry;
 use crate::gpu::{GpuError, Result};
 
 /// Each file under `shaders/`: its path there, and its text.
@@ -132,8 +132,15 @@ impl ShaderLibrary {
         }
         let mut hasher = Xxh3::new();
         (env!("CARGO_PKG_VERSION"), file, &self.sources, &self.macros).hash(&mut hasher);
-        let entry = CacheEntry::new(hasher.digest128());
-        entry.load().map_or_else(|| self.run_compiler(file).inspect(|spirv| entry.store(spirv)), Ok)
+        let entry = CacheEntry::new(hasher.digest128(), "spv");
+        match entry.load() {
+            Some(bytes) => {
+                Ok(bytes.as_chunks().0.iter().copied().map(u32::from_ne_bytes).collect())
+            }
+            None => {
+                self.run_compiler(file).inspect(|spirv| entry.store(bytemuck::cast_slice(spirv)))
+            }
+        }
     }
 
     fn source(&self, name: &str) -> Result<&Source, String> {
@@ -221,6 +228,18 @@ mod tests {
             }
         }
         ShaderLibrary::embedded().declare::<Misaligned>();
+    }
+
+    /// Intel's GPUs in Macs can read and write one image only if it has a single channel of 32 bits.
+    #[test]
+    fn no_wide_image_is_both_read_and_written() {
+        let lines = EMBEDDED.iter().flat_map(|(_, text)| text.lines());
+        let images: Vec<_> =
+            lines.filter(|line| line.contains("uniform") && line.contains("image")).collect();
+        assert!(images.len() > 30);
+        for line in images.into_iter().filter(|line| line.contains("layout(")) {
+            assert!(["only ", "(r32"].iter().any(|word| line.contains(word)), "{line}");
+        }
     }
 
     #[test]

@@ -1,6 +1,5 @@
 //! GLSL in, SPIR-V and its interface out.
 
-mod cache;
 mod layout;
 mod library;
 mod reflect;

@@ -58,6 +58,8 @@ pub struct Objects {
     packed: Option<Packed>,
     ground: Ground,
     uploaded: Option<Uploaded>,
+    /// What the user should know of the files.
+    pub notice: Option<String>,
 }
 
 /// What the GPU holds.
@@ -79,6 +81,9 @@ impl Objects {
     ) -> anyhow::Result<Self> {
         let materials = world.materials();
         let mut scene = Scene::load_if_given(scene_file, &materials)?;
+        let notice = scene_file.filter(|_| scene.is_blank()).map(|path| {
+            format!("the scene {} is empty: give it an [[object]] or a [[light]]", path.display())
+        });
         let user_shader =
             shader_file.map(|path| UserShader::read(path, &scene.materials)).transpose()?;
         match (&scene.custom_use, user_shader.as_ref().is_some_and(|shader| shader.has_distance)) {
@@ -88,7 +93,7 @@ impl Objects {
         }
         let packed =
             scene_file.or(shader_file).map(|_| Packed::new(&scene, materials)).transpose()?;
-        Ok(Self { scene, user_shader, packed, ground: Ground::default(), uploaded: None })
+        Ok(Self { scene, user_shader, packed, ground: Ground::default(), uploaded: None, notice })
     }
 
     pub fn scene(&self) -> &Scene {

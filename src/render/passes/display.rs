@@ -46,10 +46,10 @@ impl Display {
     pub fn finish(&self, frame: &mut FrameRecorder<'_>) -> Result<Image> {
         if let Some(pass) = &self.bloom {
             blur(frame, pass)?;
+            frame.snapshot(pass.label, Target(BLOOM_UP[0], Format::Rgba16Float))?;
         }
         if let Some(pass) = &self.exposure {
-            let exposure = frame.buffer::<f32>("exposure")?;
-            frame.bindings.set("exposure_out", &exposure);
+            frame.buffer::<f32>("exposure")?;
             frame.run(pass, UVec3::ONE)?;
         }
         match self.sharpening.as_ref().zip(frame.shot.rest_size) {

@@ -99,7 +99,8 @@ impl VoxelRays {
         }
         self.prepass.record(frame.gpu, frame.commands, &mut frame.bindings, lens, size)?;
         frame.run_queue(&self.trace.lean, Queue::VoxelTiles)?;
-        frame.run_queue(&self.trace.full, Queue::RareHits)
+        frame.run_queue(&self.trace.full, Queue::RareHits)?;
+        frame.snapshot(self.trace.full.label, HIT_DISTANCES)
     }
 }
 
@@ -114,6 +115,7 @@ impl HeightRays {
             return frame.run(&self.trace, frame.size().extend(1));
         };
         frame.run_batches(queueing)?;
-        frame.run_queue(&self.trace, Queue::Far)
+        frame.run_queue(&self.trace, Queue::Far)?;
+        frame.snapshot(self.trace.label, HIT_DISTANCES)
     }
 }

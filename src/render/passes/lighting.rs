@@ -1,6 +1,7 @@
 //! The sun's shadows, and the light that lamps, water, glass and mirrors add to a surface.
 
 use super::IsOn;
+use super::surfaces::LIT;
 use crate::gpu::{Format, Result};
 use crate::render::Effect;
 use crate::render::compiler::{Pass, PassCompiler, TwinPasses};
@@ -57,16 +58,20 @@ impl Lighting {
     }
 
     pub fn light_surfaces(&self, frame: &mut FrameRecorder<'_>) -> Result<()> {
-        match self {
-            Self::PathTraced(pass) => frame.run(pass, frame.size().extend(1)),
-            Self::Queued(passes) => {
-                passes.iter().try_for_each(|QueuedPass(pass, queue, target)| {
-                    target
-                        .iter()
-                        .try_for_each(|&target| frame.aim_at(target, frame.size()).map(drop))?;
-                    frame.run_queue(pass, *queue)
-                })
+        let passes = match self {
+            Self::PathTraced(pass) => return frame.run(pass, frame.size().extend(1)),
+            Self::Queued(passes) => passes,
+        };
+        for step in passes.chunk_by(|one, next| one.0.label == next.0.label) {
+            for QueuedPass(pass, queue, target) in step {
+                target
+                    .iter()
+                    .try_for_each(|&target| frame.aim_at(target, frame.size()).map(drop))?;
+                frame.run_queue(pass, *queue)?;
             }
+            let QueuedPass(pass, _, target) = &step[step.len() - 1];
+            frame.snapshot(pass.label, target.unwrap_or(LIT))?;
         }
+        Ok(())
     }
 }

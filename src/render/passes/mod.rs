@@ -16,7 +16,7 @@ use super::frame::FrameRecorder;
 use super::macros::{is_active, shader_library};
 use super::objects::Objects;
 use super::settings::{DebugView, Effect, Settings};
-use crate::gpu::{Gpu, Image, Result};
+use crate::gpu::{Image, Result};
 use crate::stream::Layout;
 
 #[cfg(test)]
@@ -45,11 +45,6 @@ struct LightPasses {
 }
 
 impl Passes {
-    pub fn new(gpu: &Gpu, settings: &Settings, layout: Layout, objects: &Objects) -> Result<Self> {
-        let (passes, compiler) = Self::plan(settings, layout, objects)?;
-        compiler.finish(gpu).map(|()| passes)
-    }
-
     /// The passes, and the compiler that has yet to make their pipelines. A pass that is switched off is
     /// never compiled, and costs nothing.
     pub fn plan(

@@ -74,8 +74,7 @@ impl Radiance {
         }
 
         let corners = self.corners.map(|corner| (corner - frame.shot.camera.anchor()).extend(0));
-        let image = frame.volume(PYRAMID, UVec3::new(3, 2, CASCADES as u32) * self.side)?;
-        frame.bindings.set("radiance_out", &image);
+        frame.volume(PYRAMID, UVec3::new(3, 2, CASCADES as u32) * self.side)?;
         let constants = frame.buffer::<RadiancePyramid>("pyramid")?;
         for cascade in due {
             let pyramid =
@@ -84,7 +83,7 @@ impl Radiance {
             frame.commands.write_buffer(&constants, &[pyramid])?;
             self.fill(frame, cascade)?;
         }
-        Ok(())
+        frame.snapshot(LABEL, PYRAMID)
     }
 
     /// Nearly every face is in the air or under the ground, so only those that are not get rays.

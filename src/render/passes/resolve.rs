@@ -35,7 +35,8 @@ impl Resolve {
             }
             Self::Temporal(pass) => {
                 frame.keep_previous(RESOLVED, "history", frame.shot.size)?;
-                frame.draw_runs(pass, RESOLVED, frame.shot.size)?
+                let resolved = frame.draw_runs(pass, RESOLVED, frame.shot.size)?;
+                frame.snapshot(pass.label, RESOLVED).map(|()| resolved)?
             }
             Self::Off => frame.image(COLOUR, frame.size())?,
         };

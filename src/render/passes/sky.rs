@@ -55,8 +55,7 @@ impl Sky {
     }
 
     pub fn update(&mut self, frame: &mut FrameRecorder<'_>) -> Result<()> {
-        let daylight = frame.buffer::<Daylight>("daylight")?;
-        frame.bindings.set("daylight_out", &daylight);
+        frame.buffer::<Daylight>("daylight")?;
         let sky = frame.image(SKY, SKY_SIZE)?;
         frame.bindings.set("sky_texels", &sky);
 
@@ -70,6 +69,7 @@ impl Sky {
         }
         self.made_for = Some((hours, height));
         frame.draw(&self.scattering, SKY, SKY_SIZE)?;
+        frame.snapshot(self.scattering.label, SKY)?;
         frame.run(&self.summing, UVec3::ONE)
     }
 }

@@ -10,7 +10,7 @@ use crate::stream::Layout;
 /// `shaders/lib/surface.glsl` describes its texels.
 const SURFACES: Target = Target("surfaces", Format::Rg32Uint);
 /// The light that leaves each surface, which starts as what it emits.
-const LIT: Target = Target("lit", Format::Rgba16Float);
+pub const LIT: Target = Target("lit", Format::Rgba16Float);
 const PIXEL_WORK: Target = Target("pixel_work", Format::R32Uint);
 const BATCH_LIGHTS: Target = Target("batch_lights", Format::R32Uint);
 
@@ -43,6 +43,7 @@ impl Surfaces {
             frame.image(SUNLIGHT, frame.size())?;
             frame.run_queue(far, Queue::Far)?;
         }
+        frame.snapshot(self.surface.label, SURFACES)?;
         self.queueing.iter().try_for_each(|pass| frame.run_batches(pass))
     }
 }

@@ -230,11 +230,30 @@ fn a_world_that_is_still_loading_has_no_holes_and_a_dug_pit_stays_open() {
         );
         renderer.load_all(&down_the_shaft.camera, &|_, _| {}).unwrap();
         let before = look(&mut renderer, &down_the_shaft)[0].distance;
-        renderer.refresh(world.fill(shaft, MaterialId::AIR).unwrap());
+        renderer.refresher().refresh(world.fill(shaft, MaterialId::AIR).unwrap());
         let after = look(&mut renderer, &down_the_shaft)[0].distance;
         assert!(
             before < 200.0 && after > 300.0,
             "the ground was {before} m down, and is now {after}"
         );
+    });
+}
+
+#[test]
+fn the_far_sea_is_of_what_the_near_one_is() {
+    let preset = "sea_level = 0\n[ground]\nheight = -40\nsea = 'lava'";
+    let world = Arc::new(World::generate(&Preset::parse("inferno", preset).unwrap(), 0).unwrap());
+    let lava = world.material("lava").unwrap();
+    let shot =
+        Shot::new(Camera::new(DVec3::Y * 200.0, DVec3::new(900.0, 0.0, 0.0), 20.0).unwrap(), SIZE);
+    on_default_gpu(|gpu| {
+        let settings =
+            Settings { detail_distance: Some(128.0), ..distances_only(TerrainMode::Both) };
+        let hits = look(&mut super::studio::renderer(gpu, &world, settings, &shot.camera), &shot);
+        assert!(
+            hits.iter().any(|seen| seen.distance < 600.0)
+                && hits.iter().any(|seen| seen.distance > 3e3)
+        );
+        assert!(hits.iter().all(|seen| seen.material == lava));
     });
 }

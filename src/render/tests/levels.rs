@@ -55,7 +55,7 @@ impl DrawnVoxels {
                 let chunk = self.chunks.get(&ChunkKey::containing(cell << lod, lod));
                 chunk.map_or(MaterialId::AIR, |chunk| chunk.get(cell & 31))
             })?;
-            hit.voxel = hit.voxel << lod;
+            hit.voxel <<= lod;
             Some((hit, lod))
         };
         let hits = (0..).zip(&self.bounds).filter_map(in_level);

@@ -2,6 +2,7 @@
 
 mod animation;
 mod compilations;
+mod furnace;
 mod hits;
 mod horizon;
 mod kernels;

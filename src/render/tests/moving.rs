@@ -74,7 +74,7 @@ fn history_smooths_the_picture_and_leaves_no_ghost() {
         renderer.load_all(&from(0.0).camera, &|_, _| {}).unwrap();
         assert!(red_pixels(&play(renderer, 16, |_| from(0.0))) > 100);
         let pillar = VoxelBox::new(IVec3::new(-2, 0, -2), IVec3::new(2, 8, 2));
-        renderer.refresh(world.fill(pillar, farvox_world::MaterialId::AIR).unwrap());
+        renderer.refresher().refresh(world.fill(pillar, farvox_world::MaterialId::AIR).unwrap());
         assert_eq!(
             red_pixels(&play(renderer, 1, |_| from(0.0))),
             0,
@@ -122,7 +122,7 @@ fn a_camera_at_rest_converges_on_the_full_size_picture_and_a_move_or_an_edit_sho
         let on_the_ground = |colours: Vec<_>| red_pixels(&colours[36 * SIZE.x as usize..]);
         assert!(on_the_ground(play(renderer, 32, |_| resting)) > 40);
         let pillar = VoxelBox::new(IVec3::new(-2, 0, -2), IVec3::new(2, 8, 2));
-        renderer.refresh(world.fill(pillar, farvox_world::MaterialId::AIR).unwrap());
+        renderer.refresher().refresh(world.fill(pillar, farvox_world::MaterialId::AIR).unwrap());
         assert_eq!(on_the_ground(play(renderer, 1, |_| resting)), 0);
     });
 }
@@ -140,7 +140,7 @@ fn settings_that_cannot_be_had_leave_the_picture_as_it_was() {
         let before = play(renderer, 1, |_| shot);
 
         let starved = Settings { budget_bytes: Some(1000), ..settings.clone() };
-        let error = renderer.reconfigure(starved, &shot.camera).unwrap_err().to_string();
+        let error = reconfigure(renderer, &world, starved, &shot.camera).unwrap_err().to_string();
         assert!(error.contains("--gpu-budget"), "{error}");
         renderer.load_all(&shot.camera, &|_, _| {}).unwrap();
         renderer.forget_history();

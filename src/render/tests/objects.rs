@@ -10,6 +10,7 @@ use glam::{DVec3, IVec3, UVec2, UVec3, Vec4};
 use tempfile::TempDir;
 
 use super::hits::{Seen, look};
+use super::studio::reconfigure;
 use crate::gpu::testing::{on_default_gpu, on_every_gpu};
 use crate::gpu::{Bindings, Buffer, Commands, Gpu, Pipeline, ShaderLibrary};
 use crate::render::constants::Frame;
@@ -250,8 +251,9 @@ fn a_reload_takes_a_good_scene_keeps_the_old_on_a_mistake_and_leaves_the_world_a
         let mut renderer = stage.renderer(gpu, &ball(5), &shot);
         for (radius, is_good, depth) in [(-1, false, 15.0), (8, true, 12.0)] {
             stage.write(&ball(radius));
+            let settings = renderer.settings().clone();
             assert_eq!(
-                renderer.reconfigure(renderer.settings().clone(), &shot.camera).is_ok(),
+                reconfigure(&mut renderer, &stage.world, settings, &shot.camera).is_ok(),
                 is_good
             );
             let middle = &look(&mut renderer, &shot)[(SIZE.x * (SIZE.y + 1) / 2) as usize];

@@ -11,7 +11,8 @@ use farvox_world::{Preset, World};
 use glam::UVec2;
 
 use super::studio::*;
-use crate::gpu::testing::on_every_gpu;
+use crate::gpu::testing::{on_every_gpu, on_stand_in_card};
+use crate::gpu::{Commands, Pace};
 use crate::render::{Camera, Output, Quality, Settings, Shot};
 
 const MAX_MEAN_DIFFERENCE: f32 = 2.0;
@@ -64,5 +65,30 @@ fn pictures_match_their_references_and_repeat() {
         }
         // The other drivers are held to the first one's pictures.
         is_renewing = false;
+    });
+}
+
+#[test]
+fn a_still_in_bands_is_the_same_picture_from_submissions_of_bounded_size() {
+    let world =
+        build(&[([-40, -1, -40], [40, 0, 40], "grass"), ([-2, 0, -2], [2, 8, 2], "leaves")]);
+    let shot = at_noon(camera([0.0, 7.0, 20.0], [0.0, 3.0, 0.0]));
+    on_stand_in_card(|gpu| {
+        let renderer = &mut renderer(gpu, &world, exact(Quality::Low), &shot.camera);
+        let [whole, banded] = [Pace::Whole, Pace::Bands { most_groups: 32 }].map(|pace| {
+            let mut commands = Commands::new(gpu).unwrap();
+            commands.pace = pace;
+            let still = renderer.still_with(&mut commands, &shot, Some(1), &|_, _| {}).unwrap();
+            let labels: Vec<_> = still.pass_times.iter().map(|pass| pass.label).collect();
+            (still.picture.colours().to_vec(), labels, commands.submissions())
+        });
+        assert!(whole.0 == banded.0 && whole.1 == banded.1);
+        // A pass over all the pixels has 96 workgroups, and there are four of those.
+        assert!(
+            whole.2 == 1 && banded.2 >= 4 * 96 / 32,
+            "{} and {} submissions",
+            whole.2,
+            banded.2
+        );
     });
 }

@@ -58,13 +58,8 @@ fn stream(
 }
 
 /// Uploads what one frame would after an edit of `changed`, and says how many bytes that was.
-fn show_edit(
-    gpu: &Gpu,
-    streamer: &mut Streamer,
-    resident: &mut Resident,
-    changed: VoxelBox,
-) -> usize {
-    streamer.refresh(changed);
+fn show_edit(gpu: &Gpu, streamer: &Streamer, resident: &mut Resident, changed: VoxelBox) -> usize {
+    streamer.refresher().refresh(changed);
     Commands::new(gpu).unwrap().run(|commands| streamer.upload(commands, resident)).unwrap()
 }
 
@@ -120,7 +115,7 @@ fn the_gpu_matches_the_reference_after_any_edits() {
                     None
                 }
             };
-            show_edit(gpu, &mut streamer, &mut resident, changed.unwrap_or(VoxelBox::EMPTY));
+            show_edit(gpu, &streamer, &mut resident, changed.unwrap_or(VoxelBox::EMPTY));
             let hits = probe.trace(resident.grid.as_ref().unwrap(), anchor, &rays).unwrap();
             let references = rays.iter().map(|ray| world.cast_ray(ray.in_world(anchor)).unwrap());
             wrong.extend(
@@ -143,13 +138,13 @@ fn an_edit_uploads_only_what_it_touched() {
     let world = Arc::new(World::generate(&Preset::load("flat").unwrap(), 0).unwrap());
     let start = world.viewpoint().unwrap().position;
     on_default_gpu(|gpu| {
-        let (mut streamer, mut resident) =
+        let (streamer, mut resident) =
             stream(gpu, &world, StreamSettings { detail_distance: 256.0, ..SETTINGS }, start);
         let loaded = streamer.stats().pool_bytes as usize;
         let mut place = |voxel: IVec3| {
             show_edit(
                 gpu,
-                &mut streamer,
+                &streamer,
                 &mut resident,
                 world.fill(VoxelBox::cell(voxel), MaterialId(7)).unwrap(),
             )

@@ -7,7 +7,7 @@ use farvox_world::{VoxelBox, World};
 use glam::{DVec3, IVec3, UVec2, Vec3};
 
 use crate::gpu::Gpu;
-use crate::render::{Camera, Output, Picture, Quality, Renderer, Settings, Shot};
+use crate::render::{Camera, Compiled, Output, Picture, Quality, Renderer, Settings, Shot};
 
 pub const SIZE: UVec2 = UVec2::new(96, 64);
 
@@ -39,6 +39,15 @@ pub fn renderer(gpu: &Gpu, world: &Arc<World>, settings: Settings, camera: &Came
     let mut renderer = Renderer::new(gpu, Arc::clone(world), settings, camera, &|_, _| {}).unwrap();
     renderer.load_all(camera, &|_, _| {}).unwrap();
     renderer
+}
+
+pub fn reconfigure(
+    renderer: &mut Renderer,
+    world: &World,
+    settings: Settings,
+    camera: &Camera,
+) -> anyhow::Result<()> {
+    renderer.adopt(Compiled::new(renderer.gpu(), world, settings, &|_, _| {})?, camera)
 }
 
 pub fn shoot(renderer: &mut Renderer, shot: &Shot, frames: u32) -> Picture {

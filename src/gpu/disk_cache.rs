@@ -1,4 +1,4 @@
-//! SPIR-V kept on disk between runs. A cache that is missing, damaged or unwritable only costs time.
+//! Compiled shaders, kept on disk between runs. A cache that is missing, damaged or unwritable only costs time.
 
 use std::cmp::Reverse;
 use std::fs::{self, File};
@@ -11,37 +11,41 @@ use xxhash_rust::xxh3::xxh3_64;
 /// Room for the shaders of some dozens of combinations of settings.
 const MAX_BYTES: u64 = 64 << 20;
 
-/// A file holds the SPIR-V, then the checksum of it. Its time of change is that of its last use.
+/// Where the cache is, on a system that has a place for it.
+pub fn cache_folder() -> Option<PathBuf> {
+    dirs::cache_dir().map(|folder| folder.join("farvox").join("shaders"))
+}
+
+/// A file holds the data, then the checksum of it. Its time of change is that of its last use.
 pub struct CacheEntry(Option<PathBuf>);
 
 impl CacheEntry {
-    pub fn new(key: u128) -> Self {
-        Self(dirs::cache_dir().map(|folder| folder.join(format!("farvox/shaders/{key:032x}.spv"))))
+    pub fn new(key: u128, extension: &str) -> Self {
+        Self(cache_folder().map(|folder| folder.join(format!("{key:032x}.{extension}"))))
     }
 
-    pub fn load(&self) -> Option<Vec<u32>> {
+    pub fn load(&self) -> Option<Vec<u8>> {
         let path = self.0.as_ref()?;
         let bytes = fs::read(path).ok()?;
         // Where this fails nothing can be written, so nothing is removed either.
         let _ = set_last_use(path, SystemTime::now());
-        let (spirv, checksum) = bytes.split_last_chunk()?;
-        let words = spirv.as_chunks().0.iter().copied().map(u32::from_ne_bytes);
-        (xxh3_64(spirv) == u64::from_le_bytes(*checksum)).then(|| words.collect())
+        let (data, checksum) = bytes.split_last_chunk()?;
+        (xxh3_64(data) == u64::from_le_bytes(*checksum)).then(|| data.to_vec())
     }
 
-    pub fn store(&self, spirv: &[u32]) {
-        if let Err(error) = self.try_store(bytemuck::cast_slice(spirv)) {
+    pub fn store(&self, data: &[u8]) {
+        if let Err(error) = self.try_store(data) {
             tracing::debug!("cannot write the shader cache: {error}");
         }
     }
 
-    fn try_store(&self, spirv: &[u8]) -> io::Result<()> {
+    fn try_store(&self, data: &[u8]) -> io::Result<()> {
         let path = self.0.as_ref().ok_or(io::ErrorKind::NotFound)?;
         let folder = path.parent().ok_or(io::ErrorKind::NotFound)?;
         fs::create_dir_all(folder)?;
         let mut file = tempfile::NamedTempFile::new_in(folder)?;
-        file.write_all(spirv)?;
-        file.write_all(&xxh3_64(spirv).to_le_bytes())?;
+        file.write_all(data)?;
+        file.write_all(&xxh3_64(data).to_le_bytes())?;
         file.persist(path)?;
         trim(folder, MAX_BYTES)
     }
@@ -84,7 +88,7 @@ mod tests {
         assert_eq!(entry.load(), Some(vec![1, 2, 3]));
 
         let whole = fs::read(&path).unwrap();
-        for damaged in [&whole[..0], &whole[..15], &whole[4..]] {
+        for damaged in [&whole[..0], &whole[..10], &whole[1..]] {
             fs::write(&path, damaged).unwrap();
             assert_eq!(entry.load(), None);
         }
@@ -101,7 +105,7 @@ mod tests {
         let [used, unused, _, new] = paths.clone().map(|path| CacheEntry(Some(path)));
         used.store(&[1]);
         unused.store(&[2]);
-        File::create(&paths[2]).unwrap().set_len(MAX_BYTES - 24).unwrap();
+        File::create(&paths[2]).unwrap().set_len(MAX_BYTES - 18).unwrap();
         for (day, path) in (1..).zip(&paths[..3]) {
             let since = std::time::Duration::from_secs(day * 86_400);
             set_last_use(path, SystemTime::UNIX_EPOCH + since).unwrap();

@@ -1,0 +1,27 @@
+# Sourced by scripts/test: unpacks the lavapipe of Debian 12's backports, which is Mesa 25's, into the cache,
+# and adds it to the Vulkan devices. The system's Mesa stays as it is.
+
+add_mesa_25() {
+    local folder=$FARVOX_CACHE/mesa-25 libraries
+    libraries=$folder/usr/lib/$(cc -print-multiarch)
+    if [ ! -f "$folder/lavapipe.json" ]; then
+        local mirror package apt=(-qq -o "Dir::Etc::SourceList=$folder/sources.list" -o Dir::Etc::SourceParts=-
+            -o "Dir::State::Lists=$folder/lists" -o "Dir::Cache=$folder/cache" -o "APT::Sandbox::User=$(id -un)")
+        mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Codename: bookworm' 'Origin: Debian' | sed -n 1p)
+        [ -n "$mirror" ] || fail "Mesa 25 comes from the backports of Debian 12, and apt has no mirror of that."
+        say "Fetching Mesa 25 into $folder"
+        mkdir -p "$folder/lists/partial" "$folder/cache"
+        echo "deb $mirror bookworm-backports main" >"$folder/sources.list"
+        apt-get "${apt[@]}" update
+        (cd "$folder" && apt-get "${apt[@]}" download \
+            {mesa-vulkan-drivers,libdrm2,libdrm-amdgpu1,libwayland-client0}/bookworm-backports)
+        for package in "$folder"/*.deb; do dpkg -x "$package" "$folder"; done
+        # The system's lavapipe has the same file name, so this one must not be found by that.
+        mv "$libraries/libvulkan_lvp.so" "$folder/lavapipe.so"
+        rm "$libraries"/libvulkan_*.so "$libraries"/libVkLayer_*.so
+        sed "s|\"library_path\": \"[^\"]*\"|\"library_path\": \"$folder/lavapipe.so\"|" \
+            "$folder"/usr/share/vulkan/icd.d/lvp_icd*.json >"$folder/lavapipe.json"
+    fi
+    export LD_LIBRARY_PATH=$libraries${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
+    export VK_ADD_DRIVER_FILES=$folder/lavapipe.json${VK_ADD_DRIVER_FILES:+:$VK_ADD_DRIVER_FILES}
+}

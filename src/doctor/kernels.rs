@@ -1,0 +1,49 @@
+//! The traversal kernels against the CPU reference, by the benchmark's own check.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use farvox_world::World;
+use glam::UVec2;
+
+use super::{Finding, courtyard};
+use crate::bench::{Contender, Rays, Scene, Settings, Traverser};
+use crate::gpu::Gpu;
+use crate::render::Kernel;
+
+const SIZE: UVec2 = UVec2::new(160, 90);
+/// How far rays go, in metres.
+const REACH: f64 = 150.0;
+
+/// Every kernel's primary rays, and every kind of ray of the one that the renderer uses.
+pub fn check(gpu: &Gpu, world: &Arc<World>, shader_folder: Option<&PathBuf>) -> Vec<Finding> {
+    let settings = Settings {
+        size: Some(SIZE),
+        frames: Some(1),
+        quick: true,
+        budget_bytes: None,
+        shader_folder: shader_folder.cloned(),
+        validate: false,
+    };
+    let scene = Scene::of_world(
+        "the self-test".to_owned(),
+        Arc::clone(world),
+        courtyard::camera(0),
+        Some(REACH),
+    );
+    let run = || {
+        let mut traverser = Traverser::new(gpu, &settings)?;
+        let plain: Vec<Contender> = Kernel::built_in().map(Contender::plain).collect();
+        let mut results = traverser.run(&scene, &plain, &[Rays::Primary])?.0;
+        results.extend(traverser.run(&scene, &[Contender::standard()], &Rays::ALL)?.0);
+        anyhow::Ok(results)
+    };
+    match run() {
+        Ok(results) => (results.into_iter())
+            .map(|result| {
+                Finding::new(format!("{}, {} rays", result.kernel, result.rays), Ok(result.reason))
+            })
+            .collect(),
+        Err(error) => vec![Finding::new("the kernels".to_owned(), Err(error))],
+    }
+}

@@ -1,0 +1,115 @@
+//! A short test of a device against known answers, for bug reports.
+
+mod courtyard;
+mod kernels;
+mod steps;
+
+use std::fmt::Write;
+use std::path::PathBuf;
+use std::thread;
+
+use clap::ValueEnum;
+
+pub use self::steps::Sheet;
+use crate::bench::quality_name;
+use crate::gpu::{Gpu, GpuOptions};
+use crate::render::Quality;
+
+/// How one part of the test has gone.
+pub struct Finding {
+    pub subject: String,
+    /// What is wrong, if anything is.
+    pub fault: Option<String>,
+    /// What the passes drew, for a part that draws.
+    pub sheet: Option<Sheet>,
+}
+
+impl Finding {
+    fn new(subject: String, outcome: anyhow::Result<Option<String>>) -> Self {
+        Self {
+            subject,
+            fault: outcome.unwrap_or_else(|error| Some(format!("{error:#}"))),
+            sheet: None,
+        }
+    }
+}
+
+/// Checks each kernel, and then each quality. `shader_folder` is a user's copy of the shaders.
+pub fn examine(
+    gpu: &Gpu,
+    options: &GpuOptions,
+    shader_folder: Option<&PathBuf>,
+) -> anyhow::Result<Vec<Finding>> {
+    let world = courtyard::build()?;
+    let options = &GpuOptions { device: Some(gpu.info().index.to_string()), ..options.clone() };
+    let draw = |quality: Quality| {
+        // A software driver compiles as it runs, one shader at a time for each device that is open.
+        let gpu = if gpu.is_software() { Gpu::headless(options)? } else { gpu.clone() };
+        Sheet::draw(&gpu, &world, quality, shader_folder)
+    };
+    let judge = |quality: Quality, drawn: anyhow::Result<Sheet>| {
+        let subject = format!("{} quality", quality_name(quality));
+        match drawn {
+            Ok(sheet) => {
+                Finding { subject, fault: sheet.first_difference(quality), sheet: Some(sheet) }
+            }
+            Err(error) => Finding::new(subject, Err(error)),
+        }
+    };
+    Ok(thread::scope(|scope| {
+        let qualities = Quality::value_variants().iter();
+        let drawing: Vec<_> =
+            qualities.map(|&quality| (quality, scope.spawn(move || draw(quality)))).collect();
+        let mut findings = kernels::check(gpu, &world, shader_folder);
+        for (quality, thread) in drawing {
+            findings.push(judge(
+                quality,
+                thread.join().unwrap_or_else(|cause| std::panic::resume_unwind(cause)),
+            ));
+        }
+        findings
+    }))
+}
+
+/// A line for each finding.
+pub fn describe(findings: &[Finding]) -> String {
+    findings.iter().fold(String::new(), |mut text, Finding { subject, fault, .. }| {
+        let verdict = fault.as_ref().map_or("ok".to_owned(), |fault| format!("FAILED: {fault}"));
+        writeln!(text, "  {subject:<34}{verdict}").expect("a string has room");
+        text
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use super::*;
+    use crate::gpu::testing::{on_default_gpu, on_stand_in_card};
+
+    /// With `FARVOX_RENEW_PICTURES` set, this writes the references, which the next build takes in.
+    #[test]
+    fn the_references_are_what_the_passes_draw() {
+        let world = courtyard::build().unwrap();
+        on_default_gpu(|gpu| {
+            for &quality in Quality::value_variants() {
+                let sheet = Sheet::draw(gpu, &world, quality, None).unwrap();
+                if std::env::var_os("FARVOX_RENEW_PICTURES").is_some() {
+                    let name = format!("src/doctor/references/{}.png", quality_name(quality));
+                    sheet.save_png(&Path::new(env!("CARGO_MANIFEST_DIR")).join(name)).unwrap();
+                } else {
+                    assert_eq!(sheet.first_difference(quality), None);
+                }
+            }
+        });
+    }
+
+    #[test]
+    fn the_code_for_hardware_draws_the_same_in_dirty_memory() {
+        on_stand_in_card(|gpu| {
+            let findings = examine(gpu, &GpuOptions::default(), None).unwrap();
+            let is_sound = findings.len() == 10 && findings.iter().all(|it| it.fault.is_none());
+            assert!(is_sound, "{}", describe(&findings));
+        });
+    }
+}

@@ -1,0 +1,32 @@
+//! Says what the window is waiting for, and how far that has got.
+
+use egui::{Align2, Color32, Context, FontId, Id, LayerId, Order, Rect, Vec2};
+
+use super::{ACCENT, BACKDROP, TEXT};
+use crate::explore::chore::Status;
+
+/// In points.
+const BAR_HEIGHT: f32 = 4.0;
+const MIN_WIDTH: f32 = 200.0;
+const PADDING: Vec2 = Vec2::new(16.0, 12.0);
+
+/// In the middle of an empty window, and above the middle of one that has a picture.
+pub fn show(context: &Context, status: Status, has_picture: bool) {
+    let painter = context.layer_painter(LayerId::new(Order::Tooltip, Id::new("progress")));
+    let text =
+        painter.layout_no_wrap(format!("{}…", status.activity), FontId::proportional(16.0), TEXT);
+    let bar_room = if status.share.is_some() { 3.0 * BAR_HEIGHT } else { 0.0 };
+    let size = Vec2::new(text.size().x.max(MIN_WIDTH), text.size().y + bar_room);
+    let middle =
+        context.content_rect().lerp_inside(Vec2::new(0.5, if has_picture { 0.25 } else { 0.5 }));
+    let place = Align2::CENTER_CENTER.anchor_size(middle, size);
+    painter.rect_filled(place.expand2(PADDING), 6.0, BACKDROP);
+    painter.galley(Align2::CENTER_TOP.align_size_within_rect(text.size(), place).min, text, TEXT);
+
+    let Some(share) = status.share else { return };
+    let corner = place.left_bottom() - Vec2::Y * BAR_HEIGHT;
+    for (share, colour) in [(1.0, Color32::from_gray(70)), (share.min(1.0), ACCENT)] {
+        let bar = Rect::from_min_size(corner, Vec2::new(share * size.x, BAR_HEIGHT));
+        painter.rect_filled(bar, BAR_HEIGHT / 2.0, colour);
+    }
+}
