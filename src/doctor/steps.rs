@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use farvox_world::World;
-use farvox_world::internal::linear_to_srgb;
 use glam::{UVec2, Vec3};
 use half::f16;
 
@@ -18,8 +17,8 @@ const SIZE: UVec2 = UVec2::new(120, 72);
 const PANEL: UVec2 = UVec2::new(40, 24);
 /// The last has a history, and some motion.
 const FRAMES: u32 = 3;
-/// The sun is low enough for mist and long shadows.
-const TIME_OF_DAY: f64 = 16.8;
+/// The sun has risen over the hills, and is low enough for mist and long shadows.
+const TIME_OF_DAY: f64 = 8.0;
 
 /// How far a panel may be from its reference, in 8-bit levels: on average, and in all but a few texels.
 const MAX_MEAN_DIFFERENCE: f32 = 2.0;
@@ -66,7 +65,7 @@ impl Sheet {
                 .into_iter()
                 .flatten()
                 .map(|step| (step.label, panel_of(&step)));
-            for (label, panel) in steps.chain([("tone map", shrunk(finished, SIZE))]) {
+            for (label, panel) in steps.chain([("tone map", shrunk(finished, SIZE, false))]) {
                 match panels.iter_mut().find(|(known, _)| *known == label) {
                     Some((_, last)) => *last = panel,
                     None => panels.push((label, panel)),
@@ -88,16 +87,18 @@ impl Sheet {
             ));
         }
         self.0.iter().zip(wanted).find_map(|((label, panel), wanted)| {
-            let gap = |(ours, theirs): (&Colour, &Colour)| (0..3).map(|at| ours[at].abs_diff(theirs[at])).fold(0, u8::max);
+            let gap = |(ours, theirs): (&Colour, &Colour)| {
+                (0..3).map(|at| ours[at].abs_diff(theirs[at])).fold(0, u8::max)
+            };
             let gaps: Vec<u8> = panel.iter().zip(wanted).map(gap).collect();
             let mean = gaps.iter().copied().map(f32::from).sum::<f32>() / gaps.len() as f32;
             let plain = gaps.iter().filter(|&&gap| gap > PLAIN_DIFFERENCE).count();
             let share = 100.0 * plain as f32 / gaps.len() as f32;
-            tracing::debug!("{quality:?}, {label}: {mean:.2} levels on average, and plainly in {plain} texels");
+            tracing::debug!("{quality:?}, {label}: {mean:.2} levels, and {plain} texels");
             (mean > MAX_MEAN_DIFFERENCE || plain > MAX_PLAINLY_DIFFERENT).then(|| {
                 format!(
-                    "the first pass that differs is \"{label}\", by {mean:.1} levels on average, and plainly in \
-                     {share:.0}% of its image"
+                    "the first pass that differs is \"{label}\", by {mean:.1} levels on \
+                     average, and plainly in {share:.0}% of its image"
                 )
             })
         })
@@ -141,34 +142,34 @@ fn panel_of(step: &Snapshot) -> Vec<Colour> {
     };
     let colours = words.chunks(format.texel_bytes() as usize / 4).map(colour).collect();
     // The slices of a volume lie one under the other.
-    shrunk(colours, UVec2::new(step.size.x, step.size.y * step.size.z))
+    shrunk(colours, UVec2::new(step.size.x, step.size.y * step.size.z), step.size.z > 1)
 }
 
 fn bytes(word: u32) -> Vec3 {
     Vec3::from_slice(&word.to_le_bytes().map(f32::from)) / 255.0
 }
 
-/// Three half floats, of any brightness. What is not a number shows as white.
+/// Three half floats, at 16 levels for each doubling, since passes differ a thousandfold in brightness. What
+/// is not a number shows as white.
 fn light(red_and_green: u32, blue: u32) -> Vec3 {
     let level = |bits: u32| {
         let light = f16::from_bits(bits as u16).to_f32().abs();
-        if light.is_finite() {
-            f32::from(linear_to_srgb(light / (1.0 + light))) / 255.0
-        } else {
-            1.0
-        }
+        ((1.0 + 256.0 * light).log2() / 16.0).min(1.0)
     };
     Vec3::new(level(red_and_green), level(red_and_green >> 16), level(blue))
 }
 
-/// Each texel of a panel is the mean of those that it covers, or else the nearest.
-fn shrunk(colours: Vec<Vec3>, size: UVec2) -> Vec<Colour> {
+/// Each texel of a panel is the mean of those that it covers, or else the nearest. In a sparse image the
+/// black ones do not count, or it would all be black.
+fn shrunk(colours: Vec<Vec3>, size: UVec2, is_sparse: bool) -> Vec<Colour> {
     let texel = |at: UVec2| {
         let first = at * size / PANEL;
         let end = ((at + 1) * size / PANEL).max(first + 1);
         let row = |y| &colours[(y * size.x) as usize..][first.x as usize..end.x as usize];
-        let sum: Vec3 = (first.y..end.y).flat_map(row).sum();
-        (255.0 * sum / (end - first).element_product() as f32).round().as_u8vec3().to_array()
+        let covered =
+            (first.y..end.y).flat_map(row).filter(|&&colour| !is_sparse || colour != Vec3::ZERO);
+        let mean = covered.clone().sum::<Vec3>() / covered.count().max(1) as f32;
+        (255.0 * mean).round().as_u8vec3().to_array()
     };
     (0..PANEL.y).flat_map(|y| (0..PANEL.x).map(move |x| UVec2::new(x, y))).map(texel).collect()
 }

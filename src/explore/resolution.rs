@@ -60,6 +60,8 @@ pub struct Resolution {
     /// The decisions to wait between trials, and how many of them are left.
     patience: u32,
     wait: u32,
+    /// Trials of a faster rate and of a larger scale take turns, since either may be hopeless.
+    tries_scale_first: bool,
     /// The frames since the last decision.
     samples: Vec<FrameCost>,
 }
@@ -68,8 +70,18 @@ impl Resolution {
     pub fn new(fixed: Option<f64>, is_software: bool, screen: Screen) -> Self {
         let ladder = ladder(is_software, screen);
         let rung = if is_software { ladder.len() - 1 } else { 0 };
-        let (fallback, samples) = Default::default();
-        Self { fixed, is_software, screen, ladder, rung, fallback, patience: 1, wait: 0, samples }
+        Self {
+            fixed,
+            is_software,
+            screen,
+            ladder,
+            rung,
+            fallback: None,
+            patience: 1,
+            wait: 0,
+            tries_scale_first: false,
+            samples: Vec::new(),
+        }
     }
 
     /// Keeps about the same scale where the window has changed its size or its monitor.
@@ -132,6 +144,7 @@ impl Resolution {
             self.patience =
                 if fallback.is_some() { (2 * self.patience).min(MAX_PATIENCE) } else { 1 };
             self.wait = self.patience;
+            self.tries_scale_first ^= fallback.is_some();
             return;
         }
 
@@ -143,8 +156,10 @@ impl Resolution {
             .rung
             .checked_sub(1)
             .filter(|&next| ladder[next].scale > now.scale && is_light(&now));
-        let trial = better.iter().position(is_light).or(next).filter(|_| self.wait == 0);
-        if let Some(trial) = trial.filter(|&trial| sure.is_none_or(|sure| trial < sure)) {
+        let best = better.iter().position(is_light);
+        let trial = if self.tries_scale_first { next.or(best) } else { best.or(next) };
+        let is_due = |&trial: &usize| self.wait == 0 && sure.is_none_or(|sure| trial < sure);
+        if let Some(trial) = trial.filter(is_due) {
             (self.fallback, self.rung) = (Some(sure.unwrap_or(self.rung)), trial);
         } else if let Some(sure) = sure {
             self.rung = sure;
