@@ -1,6 +1,7 @@
 #version 450
 // While the camera rests, says where the small, live picture still shows what it has shown so far, so that
 // `sharpen.comp` may keep the samples that it has gathered there.
+#include "lib/float_bits.glsl"
 #include "lib/frame.glsl"
 #include "lib/rest.glsl"
 #if HAS_OBJECTS
@@ -64,6 +65,7 @@ void main() {
     gain = mix(gain, 1.0, change);
     float frames = min(mean.a * (1.0 - change) + 1.0, MAX_FRAMES);
     vec3 kept = mean.rgb * lasting_gain(gain), fresh = live / passing_gain(gain);
-    imageStore(rest_mean, pixel, vec4(mix(kept, fresh, max(change, 1.0 / min(frames, MEAN_FRAMES))), frames));
+    float freshness = max(change, 1.0 / min(frames, MEAN_FRAMES));
+    imageStore(rest_mean, pixel, nearest_half(vec4(mix(kept, fresh, freshness), frames)));
     imageStore(target, pixel, vec4(gain, 1.0 - change, frames, 0.0));
 }

@@ -1,6 +1,7 @@
 #version 450
 // Adds a small frame to the full-size picture of a camera at rest, and finishes that picture.
 #include "lib/film.glsl"
+#include "lib/float_bits.glsl"
 #include "lib/rest.glsl"
 
 FLOAT_TEXELS_2D(rgba16f) colour;
@@ -10,11 +11,16 @@ uniform sampler2D rest_changes;
 FLOAT_TEXELS_2D(rgba16f) rest_samples;
 layout(rgba16f) writeonly uniform image2D rest_samples_out;
 
-// A sample that is d texels away weighs (SPREAD + d²)^-3: about a texel wide where there are many
-// samples, and with a tail that fills the gaps while there are few.
-const float SPREAD = 0.25;
+// A sample that is d texels away weighs PEAK × (1 + d² / SPREAD)^-8: a bell about a texel wide, with a
+// tail that fills the gaps while there are few samples. The peak keeps that tail within a half float.
+const float SPREAD = 1.2, PEAK = 64.0;
 // What one sample a texel weighs in all, and how many of those are remembered.
-const float WEIGHT_A_SAMPLE = PI / (2.0 * SPREAD * SPREAD), MAX_SAMPLES = 12.0;
+const float WEIGHT_A_SAMPLE = PEAK * PI * SPREAD / 7.0, MAX_SAMPLES = 12.0;
+
+float sample_weight(vec2 offset) {
+    float closeness = SPREAD / (SPREAD + dot(offset, offset)), squared = closeness * closeness, fourth = squared * squared;
+    return PEAK * fourth * fourth + 1e-4;
+}
 
 // `scale` is the frame's size over the picture's.
 void sharpen(ivec2 texel, vec2 scale) {
@@ -23,13 +29,12 @@ void sharpen(ivec2 texel, vec2 scale) {
     float gain = changes.r, holds = changes.g * changes.g;
 
     ivec2 nearest = clamp(ivec2(floor(point - frame.jitter)), ivec2(0), frame.size - 1);
-    vec2 offset = (vec2(nearest) + 0.5 + frame.jitter - point) / scale;
-    float closeness = 1.0 / (SPREAD + dot(offset, offset)), weight = closeness * closeness * closeness + 1e-4;
+    float weight = sample_weight((vec2(nearest) + 0.5 + frame.jitter - point) / scale);
 
     vec4 samples = frame.rest_age > 0u ? load_texel(rest_samples, texel) : vec4(0.0);
     float total = min(samples.a * holds * holds, WEIGHT_A_SAMPLE * MAX_SAMPLES) + weight;
     vec3 mean = mix(samples.rgb * lasting_gain(gain), load_texel(colour, nearest).rgb / passing_gain(gain), weight / total);
-    imageStore(rest_samples_out, texel, vec4(mean, total));
+    imageStore(rest_samples_out, texel, nearest_half(vec4(mean, total)));
 
     // The live picture shows until there is about a sample for each texel.
     float readiness = smoothstep(0.1, 1.2, changes.b * scale.x * scale.y) * holds;

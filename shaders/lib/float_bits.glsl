@@ -10,6 +10,12 @@ int floor_log2(float value) {
     return (floatBitsToInt(value) >> 23) - 127;
 }
 
+// Rounded to the ten bits that a half float keeps. A driver may round down as it stores one, and a mean
+// that is stored in every frame would then grow darker.
+vec4 nearest_half(vec4 values) {
+    return uintBitsToFloat((floatBitsToUint(values) + 0x1000u) & ~0x1fffu);
+}
+
 // The greatest of three, where that is not negative; otherwise any negative one of them.
 float max_by_bits(vec3 values) {
     ivec3 bits = floatBitsToInt(values);

@@ -89,13 +89,13 @@ fn a_camera_at_rest_converges_on_the_full_size_picture_and_a_move_or_an_edit_sho
         vec![([-40, -1, -40], [40, 0, 40], "#c0c0c0"), ([-2, 0, -2], [2, 8, 2], "#e01010")];
     // Railings that are finer than the rays.
     boxes.extend((-12..12).map(|bar| ([2 * bar, 0, -20], [2 * bar + 1, 14, -19], "#202020")));
-    let world = build(&boxes);
     let settings =
         |output| Settings { detail_distance: Some(64.0), ..Settings::new(output, Quality::Low) };
     let full = at_noon(camera([0.0, 7.0, 20.0], [0.0, 3.0, 0.0]));
     let coarse = Shot { size: SIZE / 4, ..full };
     let resting = Shot { rest_size: Some(SIZE), ..coarse };
     on_every_gpu(|gpu| {
+        let world = build(&boxes);
         let converged =
             shoot(&mut renderer(gpu, &world, settings(Output::Still), &full.camera), &full, 32);
         let renderer = &mut renderer(
