@@ -184,7 +184,8 @@ fn a_damaged_or_unwritable_shader_cache_changes_nothing() {
     let entries = fs::read_dir(folder.path("cache/farvox/shaders")).unwrap();
     for path in entries.map(|entry| entry.unwrap().path()) {
         let mut bytes = fs::read(&path).unwrap();
-        bytes[100..200].fill(0xff);
+        let middle = bytes.len() / 2;
+        bytes[middle..].iter_mut().take(100).for_each(|byte| *byte = !*byte);
         fs::write(path, bytes).unwrap();
     }
     assert_eq!(render_with("cache"), picture);
