@@ -4,6 +4,7 @@
 // Some Macs cannot read and write a wide image through one binding. So a shader that changes one reads it
 // like any other, and then writes the texel once, through a second binding with `_out` after the name.
 #extension GL_EXT_control_flow_attributes : require
+#extension GL_EXT_samplerless_texture_functions : require
 #include "structs.glsl"
 
 #if IS_SOFTWARE_DRIVER
@@ -26,10 +27,11 @@
 #define UINT_TEXELS_3D(format) layout(format) readonly uniform uimage3D
 #define load_texel(texels, at) imageLoad(texels, at)
 #else
-#define FLOAT_TEXELS_2D(format) uniform sampler2D
-#define FLOAT_TEXELS_ARRAY(format) uniform sampler2DArray
-#define FLOAT_TEXELS_3D(format) uniform sampler3D
-#define UINT_TEXELS_2D(format) uniform usampler2D
-#define UINT_TEXELS_3D(format) uniform usampler3D
+// These take no sampler, since Metal allows a shader only 16.
+#define FLOAT_TEXELS_2D(format) uniform texture2D
+#define FLOAT_TEXELS_ARRAY(format) uniform texture2DArray
+#define FLOAT_TEXELS_3D(format) uniform texture3D
+#define UINT_TEXELS_2D(format) uniform utexture2D
+#define UINT_TEXELS_3D(format) uniform utexture3D
 #define load_texel(texels, at) texelFetch(texels, at, 0)
 #endif

@@ -141,6 +141,7 @@ fn describe(
     let is_stand_in = Fault::Card.is_on();
     if is_stand_in {
         properties.device_type = vk::PhysicalDeviceType::DISCRETE_GPU;
+        // As few as MoltenVK reports.
         properties.limits.max_per_stage_descriptor_samplers = 16;
         properties.limits.max_per_stage_descriptor_storage_images = 8;
     }

@@ -90,6 +90,7 @@ impl DescriptorPools {
         if pool_index == self.pools.len() {
             let sizes = [
                 vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
+                vk::DescriptorType::SAMPLED_IMAGE,
                 vk::DescriptorType::STORAGE_IMAGE,
                 vk::DescriptorType::UNIFORM_BUFFER,
                 vk::DescriptorType::STORAGE_BUFFER,

@@ -110,8 +110,9 @@ impl Gpu {
             (self.max_image_2d(), self.max_image_3d(), self.max_image_layers());
         let (image, buffer) = (self.max_image_bytes() >> 20, self.max_buffer_bytes() >> 20);
         let resources = format!(
-            "{} samplers, {} storage images, {} uniform buffers, {} storage buffers",
+            "{} samplers, {} textures, {} storage images, {} uniform buffers, {} storage buffers",
             limits.max_per_stage_descriptor_samplers,
+            limits.max_per_stage_descriptor_sampled_images,
             limits.max_per_stage_descriptor_storage_images,
             limits.max_per_stage_descriptor_uniform_buffers,
             limits.max_per_stage_descriptor_storage_buffers

@@ -135,13 +135,16 @@ fn check_limits(gpu: &Gpu, interface: &Interface, file: &str) -> Result<()> {
     use vk::DescriptorType as Kind;
     let limits = &gpu.0.adapter.limits;
     let used = |kind| interface.slots.iter().filter(|slot| slot.kind == kind).count() as u64;
-    let textures = limits
-        .max_per_stage_descriptor_samplers
-        .min(limits.max_per_stage_descriptor_sampled_images);
+    let samplers = used(Kind::COMBINED_IMAGE_SAMPLER);
     let group = interface.group_size.as_u64vec3();
     let [width, height, depth] = limits.max_compute_work_group_size;
     for (what, needed, most) in [
-        ("textures", used(Kind::COMBINED_IMAGE_SAMPLER), textures),
+        ("samplers", samplers, limits.max_per_stage_descriptor_samplers),
+        (
+            "textures",
+            samplers + used(Kind::SAMPLED_IMAGE),
+            limits.max_per_stage_descriptor_sampled_images,
+        ),
         (
             "storage images",
             used(Kind::STORAGE_IMAGE),

@@ -67,13 +67,18 @@ fn slot(module: &Module, variable: Word, binding: u32) -> Option<Slot> {
     let [Operand::StorageClass(class), Operand::IdRef(pointee)] = pointer.operands[..] else {
         return None;
     };
-    let kind = match (class, definition(module, pointee)?.class.opcode) {
+    let its_type = definition(module, pointee)?;
+    let kind = match (class, its_type.class.opcode) {
         (StorageClass::Uniform, Op::TypeStruct) => vk::DescriptorType::UNIFORM_BUFFER,
         (StorageClass::StorageBuffer, Op::TypeStruct) => vk::DescriptorType::STORAGE_BUFFER,
         (StorageClass::UniformConstant, Op::TypeSampledImage) => {
             vk::DescriptorType::COMBINED_IMAGE_SAMPLER
         }
-        (StorageClass::UniformConstant, Op::TypeImage) => vk::DescriptorType::STORAGE_IMAGE,
+        // The operand that SPIR-V calls `Sampled` is 1 for a texture, and 2 for a storage image.
+        (StorageClass::UniformConstant, Op::TypeImage) => match its_type.operands.get(5)? {
+            Operand::LiteralBit32(1) => vk::DescriptorType::SAMPLED_IMAGE,
+            _ => vk::DescriptorType::STORAGE_IMAGE,
+        },
         _ => return None,
     };
     let name_where = |wanted: &[Operand]| {
