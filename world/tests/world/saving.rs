@@ -40,7 +40,9 @@ fn make_read_only(path: &Path) -> impl FnOnce() {
 #[test]
 fn the_file_keeps_the_terrain_the_materials_and_the_camera() {
     let folder = TempDir::new().unwrap();
-    let path = folder.path().join("a name? with 100% ünïcode.fvw");
+    // These signs mean something in the URIs that SQLite can take. Windows allows no question mark.
+    let name = format!("a name{} with 100% ünïcode.fvw", if cfg!(windows) { "#" } else { "?#" });
+    let path = folder.path().join(name);
     let world = World::create(&path, &Preset::load("islands").unwrap(), u64::MAX).unwrap();
     let mut grass = Material::plain([1, 2, 3]);
     (grass.name, grass.roughness) = ("grass".to_owned(), 0.123_456_7);
