@@ -142,12 +142,11 @@ fn an_edit_uploads_only_what_it_touched() {
             stream(gpu, &world, StreamSettings { detail_distance: 256.0, ..SETTINGS }, start);
         let loaded = streamer.stats().pool_bytes as usize;
         let mut place = |voxel: IVec3| {
-            show_edit(
-                gpu,
-                &streamer,
-                &mut resident,
-                world.fill(VoxelBox::cell(voxel), MaterialId(7)).unwrap(),
-            )
+            let changed = world.fill(VoxelBox::cell(voxel), MaterialId(7)).unwrap();
+            let bytes = show_edit(gpu, &streamer, &mut resident, changed);
+            // The workers then regrow the boxes that the edit cut, which is not the next edit's cost.
+            streamer.load_all(gpu, &mut resident, focus(start), &|_, _| {}).unwrap();
+            bytes
         };
         // The first voxel in the sky changes the empty boxes around it. The next changes a chunk a level.
         let sky = start.as_ivec3() + IVec3::Y * 70;
