@@ -8,7 +8,7 @@
 //! spacing of 1 m, so the "tile level" in a `TileKey` is greater by `ClipmapShape::first_level`.
 
 use farvox_world::internal::{
-    HeightSample, HeightTile, MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, TileKey,
+    HeightSample, HeightTile, METRE_MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, TileKey,
 };
 use farvox_world::{Material, MaterialId, MaterialTable, VoxelBox};
 use glam::{DVec3, IVec2, IVec3, UVec3, Vec3, Vec3Swizzles};
@@ -34,9 +34,13 @@ impl ClipmapShape {
     /// Enough levels from `first_level` up to reach `view_distance` in every direction.
     pub fn new(side: u32, first_level: u8, view_distance: f64) -> Self {
         let reach = f64::from(Self { side, first_level, levels: 1 }.reach());
-        let last_level = (first_level..MAX_HEIGHT_LEVEL)
+        let last_level = (first_level..METRE_MAX_HEIGHT_LEVEL)
             .find(|level| reach * f64::from(1 << level) >= view_distance);
-        Self { side, first_level, levels: last_level.unwrap_or(MAX_HEIGHT_LEVEL) - first_level + 1 }
+        Self {
+            side,
+            first_level,
+            levels: last_level.unwrap_or(METRE_MAX_HEIGHT_LEVEL) - first_level + 1,
+        }
     }
 
     /// How far a level is drawn on each side of the camera, in its own samples. The rest of the window is

@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 use farvox_world::VoxelBox;
-use farvox_world::internal::{CHUNK_SHIFT, MAX_LOD};
+use farvox_world::internal::{CHUNK_SHIFT, METRE_MAX_LOD};
 use glam::{IVec3, IVec4, UVec3};
 
 use super::WorldLayout;
@@ -13,7 +13,7 @@ use crate::gpu::{
     shader_struct,
 };
 
-pub const MAX_LODS: usize = MAX_LOD as usize + 1;
+pub const MAX_LODS: usize = METRE_MAX_LOD as usize + 1;
 
 /// The steps after which a walk gives up. The largest table is crossed in fewer even at one voxel a step, and
 /// lavapipe ends a shader's loops after 65,535.

@@ -4,7 +4,7 @@
 //! Accurate, and Scalable Dynamic Height Field Rendering", 2008). `shaders/lib/heights/height_layout.glsl`
 //! describes the images.
 
-use farvox_world::internal::{MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE};
+use farvox_world::internal::{METRE_MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE};
 use glam::{IVec2, IVec3, UVec3, Vec3Swizzles};
 
 use super::clipmap::{ClipmapShape, LevelUpdate};
@@ -13,7 +13,7 @@ use crate::gpu::{
     shader_struct,
 };
 
-const MAX_LEVELS: usize = MAX_HEIGHT_LEVEL as usize + 1;
+const MAX_LEVELS: usize = METRE_MAX_HEIGHT_LEVEL as usize + 1;
 
 shader_struct! {
     /// A rectangle of cells to recompute in one mip of one level. Its coordinates wrap around.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
 use farvox_world::glam::{IVec2, IVec3, Vec3Swizzles};
-use farvox_world::internal::{MAX_HEIGHT_LEVEL, MAX_LOD, TileKey};
+use farvox_world::internal::{METRE_MAX_HEIGHT_LEVEL, METRE_MAX_LOD, TileKey};
 use farvox_world::{ChunkBuilder, ChunkKey, CustomTerrain, MaterialId, VoxelBox, World};
 
 const Y_RANGE: Range<i32> = -64..64;
@@ -47,10 +47,11 @@ fn by_chunk() -> CustomTerrain {
 fn sine_hills(criterion: &mut Criterion) {
     let block = VoxelBox::new(IVec3::new(-3, -12, -3), IVec3::new(3, 12, 3));
     let chunks = Vec::from_iter(
-        (0..=MAX_LOD).flat_map(|lod| block.iter().map(move |position| ChunkKey { lod, position })),
+        (0..=METRE_MAX_LOD)
+            .flat_map(|lod| block.iter().map(move |position| ChunkKey { lod, position })),
     );
     let tiles =
-        Vec::from_iter((3..=MAX_HEIGHT_LEVEL).flat_map(|level| {
+        Vec::from_iter((3..=METRE_MAX_HEIGHT_LEVEL).flat_map(|level| {
             (-4..4).map(move |x| TileKey { level, position: IVec2::new(x, -x) })
         }));
     // `black_box` stands for a function that the compiler cannot move out of the loop over Y.

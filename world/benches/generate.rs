@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
 use farvox_world::glam::{IVec2, IVec3};
-use farvox_world::internal::{Generator, MAX_LOD, Terrain, TileKey};
+use farvox_world::internal::{Generator, METRE_MAX_LOD, Terrain, TileKey};
 use farvox_world::{ChunkKey, MaterialTable, Preset, VoxelBox};
 
 /// With empty caches.
@@ -26,7 +26,7 @@ fn keys(terrain: &Generator, lod: u8) -> Vec<ChunkKey> {
 fn surface_chunks(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("surface chunks");
     group.sample_size(10);
-    let levels = (0..=MAX_LOD).map(|lod| ("default", lod));
+    let levels = (0..=METRE_MAX_LOD).map(|lod| ("default", lod));
     for (name, lod) in levels.chain(["alpine", "canyon", "caves", "town"].map(|name| (name, 0))) {
         let preset = Preset::load(name).unwrap();
         let keys = keys(&generator(&preset), lod);

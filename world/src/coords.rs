@@ -11,8 +11,11 @@ pub const CHUNK_SHIFT: i32 = 5;
 /// Voxels along each side of a chunk.
 pub const CHUNK_SIZE: i32 = 1 << CHUNK_SHIFT;
 
-/// The coarsest level of detail: its voxels are 8 m wide.
-pub const MAX_LOD: u8 = 3;
+/// The coarsest level of detail of a world of 1 m: its voxels are 8 m wide.
+pub const METRE_MAX_LOD: u8 = 3;
+
+/// The coarsest height level of a world of 1 m: its samples are 4 km apart.
+pub const METRE_MAX_HEIGHT_LEVEL: u8 = 12;
 
 /// Where cameras and edits may be. It stops well short of the ends of `i32`, so that positions in
 /// the view around a camera cannot overflow.
@@ -21,14 +24,11 @@ pub const WORLD_LIMITS: VoxelBox = VoxelBox {
     max: IVec3::new(1 << 30, 1 << 20, 1 << 30),
 };
 
-/// Terrain goes on past [`WORLD_LIMITS`], to fill the view from there, but ends here. Much farther
-/// out, the positions in a chunk would not fit in an `i32`.
-pub const TERRAIN_LIMITS: VoxelBox = VoxelBox::new(IVec3::splat(-(3 << 29)), IVec3::splat(3 << 29));
-
 /// Names one chunk at one level of detail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ChunkKey {
-    /// The level of detail, 0 to 3: a voxel is 2^lod metres wide.
+    /// The level of detail, from 0 to [`VoxelSize::max_lod`](crate::VoxelSize::max_lod): a voxel
+    /// is as wide as 2^lod voxels of full detail.
     pub lod: u8,
     /// The position, counted in chunks of that level of detail.
     pub position: IVec3,
@@ -153,13 +153,13 @@ impl VoxelBox {
     }
 }
 
-/// The box of `size` voxels at `corner`, if it is inside the world.
-pub fn place(corner: I64Vec3, size: IVec3) -> Result<VoxelBox, String> {
+/// The box of `size` voxels at `corner`, if it is inside the world's `limits`.
+pub fn place(corner: I64Vec3, size: IVec3, limits: VoxelBox) -> Result<VoxelBox, String> {
     let end = corner + size.as_i64vec3();
-    let (min, max) = (WORLD_LIMITS.min.as_i64vec3(), WORLD_LIMITS.max.as_i64vec3());
+    let (min, max) = (limits.min.as_i64vec3(), limits.max.as_i64vec3());
     if corner.cmplt(min).any() || end.cmpgt(max).any() {
         let I64Vec3 { x, y, z } = corner;
-        return Err(format!("its part at {x},{y},{z} is outside the world's box, {WORLD_LIMITS}"));
+        return Err(format!("its part at {x},{y},{z} is outside the world's box, {limits}"));
     }
     Ok(VoxelBox::new(corner.as_ivec3(), end.as_ivec3()))
 }
@@ -172,7 +172,7 @@ impl fmt::Display for VoxelBox {
     }
 }
 
-/// Where a camera stands and what it looks at.
+/// Where a camera stands and what it looks at, in metres.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Viewpoint {
     /// The eye.

@@ -1,7 +1,8 @@
 //! The voxel worlds of farvox, with no GPU.
 //!
-//! Space is right-handed with Y up. Voxel (x, y, z) fills [x, x+1) × [y, y+1) × [z, z+1), and one
-//! voxel is one metre.
+//! Space is right-handed with Y up. Voxel (x, y, z) fills [x, x+1) × [y, y+1) × [z, z+1) times the
+//! world's [`VoxelSize`], which is 1 m unless another is chosen. Whatever addresses voxels counts in
+//! voxels. Cameras, rays and the sea's level are in metres.
 //!
 //! Start with [`World`], which has an example.
 //!
@@ -38,6 +39,7 @@ mod store;
 mod sync;
 mod terrain;
 mod text;
+mod voxel_size;
 mod world;
 
 pub use glam;
@@ -52,24 +54,23 @@ pub use material::{Material, MaterialId, MaterialTable, RenderType, Shape, Textu
 pub use raycast::{Face, Hit, Ray};
 pub use terrain::custom::{ChunkBuilder, CustomTerrain};
 pub use terrain::generator::Preset;
+pub use voxel_size::VoxelSize;
 pub use world::{Autosaver, Checkup, Saved, Summary, World};
 
 /// What the `farvox` crate needs beyond the documented API. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::chunk::CHUNK_VOLUME;
-    pub use crate::coords::{CHUNK_SHIFT, MAX_LOD, WORLD_LIMITS};
+    pub use crate::coords::{CHUNK_SHIFT, METRE_MAX_HEIGHT_LEVEL, METRE_MAX_LOD, WORLD_LIMITS};
     pub use crate::draft::{abandon_drafts, folder_of, write_atomically};
     pub use crate::formats::{VoxFile, is_saved_world};
     pub use crate::material::{
-        ShapeBox, linear_colour, linear_to_srgb, parse_colour, srgb_to_linear,
+        ShapeBox, Veil, linear_colour, linear_to_srgb, parse_colour, srgb_to_linear,
     };
     pub use crate::parallel::try_map;
     pub use crate::raycast::cast_ray;
     pub use crate::terrain::generator::{Generator, GeneratorVersion};
-    pub use crate::terrain::{
-        HeightSample, HeightTile, MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, Terrain, TileKey,
-    };
+    pub use crate::terrain::{HeightSample, HeightTile, NO_GROUND, TILE_SIZE, Terrain, TileKey};
     pub use crate::text::TextFile;
     pub use crate::world::{ChunkSink, EditListener, TerrainSource};
 }

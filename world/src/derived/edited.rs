@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::material::MaterialTable;
 use crate::store::{Record, Records, pack_chunk, unpack_chunk};
 use crate::terrain::AnyTerrain;
+use crate::voxel_size::VoxelSize;
 
 /// At most 32 MiB of voxels.
 const CACHED_CHUNKS: usize = 512;
@@ -18,12 +19,17 @@ type Version = (ChunkKey, Option<u64>);
 /// The terrain, with the chunks that edits and picking have used lately.
 pub struct CachedTerrain {
     pub uncached: AnyTerrain,
+    pub voxel_size: VoxelSize,
     recent: Cache<Version, Chunk>,
 }
 
 impl CachedTerrain {
     pub fn new(terrain: AnyTerrain) -> Self {
-        Self { uncached: terrain, recent: new_cache(CACHED_CHUNKS) }
+        Self {
+            voxel_size: terrain.voxel_size(),
+            uncached: terrain,
+            recent: new_cache(CACHED_CHUNKS),
+        }
     }
 
     /// The terrain's own chunk.

@@ -110,7 +110,7 @@ pub fn apply_overrides(records: &dyn Records, key: TileKey, tile: &mut HeightTil
     Ok(())
 }
 
-/// The override for a sample `spacing` metres wide, from the four in it.
+/// The override for a sample `spacing` voxels wide, from the four in it.
 ///
 /// An edit that fills only one or two of the four is kept if it rises by a quarter of the spacing,
 /// or sinks by half of it. So a tower shows from afar, but one block does not repaint a hillside.

@@ -15,12 +15,11 @@ pub use coarse::affects_chunk_above;
 pub use edited::{CachedTerrain, EditedChunks};
 pub use heights::apply_overrides;
 
-use crate::coords::{ChunkKey, MAX_LOD};
+use crate::coords::ChunkKey;
 use crate::error::Result;
 use crate::material::{MaterialTable, Solids};
 use crate::parallel;
 use crate::store::Batch;
-use crate::terrain::MAX_HEIGHT_LEVEL;
 
 /// A chunk that has new voxels.
 #[derive(Clone, Copy)]
@@ -44,12 +43,13 @@ pub fn update(
     // of `lod` n. Both read the same chunks, so they are done together, two by two columns at a
     // time, while those chunks are in the cache.
     let mut tiles: Vec<IVec2> = changed.iter().map(|chunk| chunk.position.xz()).collect();
-    for level in 0..=MAX_HEIGHT_LEVEL {
+    for level in 0..=terrain.voxel_size.max_height_level() {
+        changed.retain(|_| level < terrain.voxel_size.max_lod());
         let mut columns = BTreeMap::<[i32; 2], Stale>::new();
         for tile in tiles {
             columns.entry((tile >> 1_i32).into()).or_default().tiles.insert(tile.into());
         }
-        for Changed { position, affects_above } in changed.into_iter().filter(|_| level < MAX_LOD) {
+        for Changed { position, affects_above } in changed {
             let column = columns.entry((position.xz() >> 1_i32).into()).or_default();
             for child in [position].into_iter().chain(affects_above.then_some(position + IVec3::Y))
             {

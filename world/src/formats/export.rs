@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::detect::extension;
 use super::{heightmap, minecraft, vox};
-use crate::coords::{VoxelBox, WORLD_LIMITS};
+use crate::coords::VoxelBox;
 use crate::error::{Error, Result};
 use crate::world::World;
 
@@ -30,7 +30,7 @@ impl World {
             let reason = "the world is endless: choose a part with a `VoxelBox`";
             Error::Invalid(reason.to_owned())
         })?;
-        let part = part.intersection(WORLD_LIMITS);
+        let part = part.intersection(self.voxel_size().limits());
         match extension(path).as_str() {
             "vox" => vox::export::export(self, part, path),
             "schem" => minecraft::export::export(self, part, region.is_some(), path),

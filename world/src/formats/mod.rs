@@ -30,9 +30,9 @@ impl World {
     /// unless [`World::save_as`] is called.
     pub fn load(path: impl AsRef<Path>, options: &ImportOptions) -> Result<Self> {
         if is_saved_world(path.as_ref())? {
-            return Self::open_read_only(path);
+            return Self::open_read_only(path).inspect(|world| world.keep_size(options));
         }
-        let mut world = Self::empty()?;
+        let mut world = Self::empty_with(options.voxel_size.unwrap_or_default())?;
         world.import_file(path, options)?;
         Ok(world)
     }
@@ -53,6 +53,7 @@ impl World {
         if let Some(unused) = options.unused_by(format) {
             tracing::warn!("{}: {unused} not for this kind of file", path.display());
         }
+        self.keep_size(options);
         match format {
             Format::Vox => vox::import(self, path, options),
             Format::Minecraft => minecraft::anvil::import(self, path, options),
@@ -63,6 +64,17 @@ impl World {
                 path,
                 "it is a saved world already: to bring part of it into another, export that first",
             )),
+        }
+    }
+
+    /// Tells whoever asked for another size of voxel that this world keeps its own.
+    #[doc(hidden)]
+    pub fn keep_size(&self, options: &ImportOptions) {
+        let size = self.voxel_size();
+        if options.voxel_size.is_some_and(|asked| asked != size) {
+            tracing::warn!(
+                "the world keeps its voxels of {size} m: `ImportOptions::voxel_size` is for new worlds"
+            );
         }
     }
 }

@@ -9,6 +9,7 @@ use serde::Serialize;
 
 use super::detect::Format;
 use super::heightmap::HeightmapFormat;
+use crate::voxel_size::VoxelSize;
 
 /// How to read a file. The defaults suit most; each format ignores the options of the others.
 ///
@@ -23,8 +24,11 @@ use super::heightmap::HeightmapFormat;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ImportOptions {
-    /// Added to every position.
+    /// Added to every position, in voxels.
     pub at: IVec3,
+    /// The size of the voxels of the world that [`World::load`](crate::World::load) makes: 1 m if
+    /// none is given. A world that exists keeps its own.
+    pub voxel_size: Option<VoxelSize>,
     /// The frame of a `.vox` animation, counted from 0.
     pub frame: u32,
     /// The dimension of a Minecraft save: `overworld`, `nether`, `end` or `namespace:name`.

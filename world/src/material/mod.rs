@@ -4,6 +4,7 @@ mod colour;
 mod shape;
 mod solids;
 mod table;
+mod veil;
 
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
@@ -12,6 +13,7 @@ pub use colour::{colour_distance, linear_colour, linear_to_srgb, parse_colour, s
 pub use shape::{Shape, ShapeBox};
 pub use solids::Solids;
 pub use table::MaterialTable;
+pub use veil::Veil;
 
 /// A material's place in its world's [`MaterialTable`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]

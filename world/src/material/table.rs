@@ -7,15 +7,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::{Material, MaterialId, parse_colour};
+use super::{Material, MaterialId, Veil, parse_colour};
 use crate::error::{Error, Result};
 use crate::text::TextFile;
+use crate::voxel_size::VoxelSize;
 
 /// The materials of one world. Id 0 is air, and an id never changes its name.
 #[derive(Clone, Debug, PartialEq)]
 pub struct MaterialTable {
     materials: Vec<Material>,
     ids: FxHashMap<String, MaterialId>,
+    /// The highest id that it may give.
+    last_id: u16,
 }
 
 #[derive(Deserialize)]
@@ -32,6 +35,7 @@ impl MaterialTable {
         Self {
             ids: FxHashMap::from_iter([(air.name.clone(), MaterialId::AIR)]),
             materials: vec![air],
+            last_id: u16::MAX,
         }
     }
 
@@ -52,6 +56,23 @@ impl MaterialTable {
             table
         });
         TABLE.clone()
+    }
+
+    /// Holds the table to the ids that a world of this size has room for. The finer worlds keep the
+    /// top bits of an id for the [`Veil`] of a coarse voxel.
+    pub(crate) fn limit_for(&mut self, size: VoxelSize) -> Result<()> {
+        self.last_id = if size == VoxelSize::METRE { u16::MAX } else { Veil::LAST_MATERIAL.0 };
+        match self.materials.get(usize::from(self.last_id) + 1) {
+            Some(material) => Err(self.no_room_for(material)),
+            None => Ok(()),
+        }
+    }
+
+    fn no_room_for(&self, material: &Material) -> Error {
+        let (name, thousands, rest) = (&material.name, self.last_id / 1000, self.last_id % 1000);
+        Error::Invalid(format!(
+            "no room for \"{name}\": a world with voxels of this size holds {thousands},{rest:03} materials"
+        ))
     }
 
     /// The material with this id, if there is one.
@@ -99,12 +120,8 @@ impl MaterialTable {
                 Ok(id)
             }
             None => {
-                let id = u16::try_from(self.materials.len()).map(MaterialId).map_err(|_| {
-                    let name = &material.name;
-                    Error::Invalid(format!(
-                        "no room for \"{name}\": a world holds 65,535 materials"
-                    ))
-                })?;
+                let id = u16::try_from(self.materials.len()).ok().filter(|&id| id <= self.last_id);
+                let id = id.map(MaterialId).ok_or_else(|| self.no_room_for(&material))?;
                 self.ids.insert(material.name.clone(), id);
                 self.materials.push(material);
                 Ok(id)

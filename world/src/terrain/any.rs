@@ -6,6 +6,7 @@ use crate::chunk::Chunk;
 use crate::coords::{ChunkKey, Viewpoint, VoxelBox};
 use crate::error::Result;
 use crate::material::MaterialId;
+use crate::voxel_size::VoxelSize;
 
 /// Has the methods of [`Terrain`], but reading can fail, because a user's function can.
 pub enum AnyTerrain {
@@ -25,6 +26,13 @@ impl AnyTerrain {
         match self {
             Self::Infallible(terrain) => Ok(terrain.height_tile(key)),
             Self::Custom(sampler) => sampler.height_tile(key),
+        }
+    }
+
+    pub fn voxel_size(&self) -> VoxelSize {
+        match self {
+            Self::Infallible(terrain) => terrain.voxel_size(),
+            Self::Custom(_) => VoxelSize::METRE,
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod any;
 pub mod custom;
+mod empty;
 pub mod generator;
 pub mod heightmap;
 
@@ -10,13 +11,12 @@ use glam::IVec2;
 use crate::chunk::Chunk;
 use crate::coords::{ChunkKey, Viewpoint, VoxelBox};
 use crate::material::MaterialId;
+use crate::voxel_size::VoxelSize;
 pub use any::AnyTerrain;
+pub use empty::Empty;
 
 /// Samples along each side of a height tile.
 pub const TILE_SIZE: i32 = 32;
-
-/// The coarsest height level: its samples are 4 km apart.
-pub const MAX_HEIGHT_LEVEL: u8 = 12;
 
 /// The height of a sample where there is nothing: far below any camera.
 pub const NO_GROUND: f32 = -4.0e6;
@@ -24,7 +24,7 @@ pub const NO_GROUND: f32 = -4.0e6;
 /// Names one tile of heights.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TileKey {
-    /// Samples are 2^level metres apart.
+    /// Samples are 2^level voxels apart.
     pub level: u8,
     /// X and Z, counted in tiles of that level.
     pub position: IVec2,
@@ -42,7 +42,7 @@ impl TileKey {
 /// One column of the world, as seen from far above.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct HeightSample {
-    /// The Y of the ground's surface, under any sea and trees, or [`NO_GROUND`].
+    /// The Y of the ground's surface in voxels, under any sea and trees, or [`NO_GROUND`].
     pub ground: f32,
     /// What the surface is made of.
     pub material: MaterialId,
@@ -82,8 +82,13 @@ pub trait Terrain: Send + Sync {
     /// The surface, which agrees with the chunks to within the detail that the level leaves out.
     fn height_tile(&self, key: TileKey) -> HeightTile;
 
-    /// The Y of the sea's surface. A multiple of 8, so that it is the same at every level of
-    /// detail.
+    /// The width of a voxel at full detail.
+    fn voxel_size(&self) -> VoxelSize {
+        VoxelSize::METRE
+    }
+
+    /// The Y of the sea's surface in metres. A multiple of 8, so that it is the same at every level
+    /// of detail.
     fn sea_level(&self) -> Option<i32> {
         None
     }

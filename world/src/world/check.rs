@@ -7,9 +7,7 @@ use crate::chunk::Chunk;
 use crate::coords::ChunkKey;
 use crate::error::Result;
 use crate::material::MaterialTable;
-use crate::store::{
-    Database, Properties, RecordKey, TERRAIN, Table, WorldFile, WriterLock, unpack_chunk,
-};
+use crate::store::{Database, Properties, RecordKey, Table, WorldFile, WriterLock, unpack_chunk};
 use crate::terrain::custom::CustomTerrain;
 
 /// What a check of a world's file found.
@@ -31,10 +29,10 @@ impl World {
     /// A world on a [`CustomTerrain`] is checked without that terrain.
     pub fn check(path: impl AsRef<Path>) -> Result<Checkup> {
         let database = Database::snapshot(path.as_ref())?;
-        let source: TerrainSource = database.text_property(TERRAIN)?;
+        let (source, voxel_size) = TerrainSource::read(&database)?;
         let mut materials = MaterialTable::clone(&Properties::read(&database)?.materials);
         if !matches!(source, TerrainSource::Custom { .. }) {
-            source.restore(&database, None, &mut materials)?;
+            source.restore(&database, voxel_size, None, &mut materials)?;
         }
         let mut intact_chunks = 0;
         let chunks = salvage(&database, &materials, |_, _| {

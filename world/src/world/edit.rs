@@ -8,7 +8,7 @@ use glam::{DVec3, IVec2, IVec3};
 use super::World;
 use super::history::{Side, Step};
 use crate::chunk::Chunk;
-use crate::coords::{CHUNK_SIZE, ChunkKey, VoxelBox, WORLD_LIMITS};
+use crate::coords::{CHUNK_SIZE, ChunkKey, VoxelBox};
 use crate::derived::{self, Changed, EditedChunks, affects_chunk_above};
 use crate::error::{Error, Result};
 use crate::material::{MaterialId, MaterialTable};
@@ -51,8 +51,9 @@ impl World {
                 "a sphere needs a finite centre and a radius of 0 or more, not {centre} and {radius}"
             )));
         }
-        if centre.abs().cmpgt(WORLD_LIMITS.max.as_dvec3()).any() {
-            return Err(past_the_limits(centre));
+        let limits = self.voxel_size().limits();
+        if centre.abs().cmpgt(limits.max.as_dvec3()).any() {
+            return Err(past_the_limits(centre, limits));
         }
         let is_inside = |offset: DVec3| offset.length_squared() <= radius * radius;
         let offset = |voxel: IVec3| voxel.as_dvec3() + 0.5 - centre;
@@ -103,7 +104,7 @@ impl World {
         region: VoxelBox,
         change: impl Fn(VoxelBox, &mut Chunk) + Sync,
     ) -> Result<VoxelBox> {
-        check_edit(region)?;
+        check_edit(region, self.voxel_size().limits())?;
         let mut history = lock(&self.history);
         if self.store.pending_bytes() > SPILL_BYTES {
             self.store.spill()?;
@@ -141,7 +142,7 @@ impl World {
     }
 }
 
-fn check_edit(region: VoxelBox) -> Result<()> {
+fn check_edit(region: VoxelBox, limits: VoxelBox) -> Result<()> {
     let chunks = region.chunk_positions(0).volume();
     if chunks > MAX_EDIT_CHUNKS {
         return Err(Error::Invalid(format!(
@@ -149,18 +150,18 @@ fn check_edit(region: VoxelBox) -> Result<()> {
              {MAX_EDIT_CHUNKS} (a cube about 1,600 voxels wide). Make it in parts"
         )));
     }
-    check_within_limits(region)
+    check_within_limits(region, limits)
 }
 
-pub(super) fn check_within_limits(region: VoxelBox) -> Result<()> {
-    if region.is_empty() || region.intersection(WORLD_LIMITS) == region {
+pub(super) fn check_within_limits(region: VoxelBox, limits: VoxelBox) -> Result<()> {
+    if region.is_empty() || region.intersection(limits) == region {
         return Ok(());
     }
-    Err(past_the_limits(region))
+    Err(past_the_limits(region, limits))
 }
 
-fn past_the_limits(place: impl std::fmt::Display) -> Error {
-    Error::Invalid(format!("{place} is not within the limits of the world, {WORLD_LIMITS}"))
+fn past_the_limits(place: impl std::fmt::Display, limits: VoxelBox) -> Error {
+    Error::Invalid(format!("{place} is not within the limits of the world, {limits}"))
 }
 
 pub(super) fn check_materials(chunk: &Chunk, materials: &MaterialTable) -> Result<()> {

@@ -45,13 +45,18 @@ impl ChunkSink<'_> {
         self.change(position, |before| overlay(chunk, before))
     }
 
+    /// The box that the world's voxels must be in.
+    pub fn limits(&self) -> VoxelBox {
+        self.world.voxel_size().limits()
+    }
+
     pub(super) fn change(
         &self,
         position: IVec3,
         change: impl FnOnce(&Chunk) -> Chunk,
     ) -> Result<()> {
         let corner = position.saturating_mul(IVec3::splat(CHUNK_SIZE)).min(IVec3::MAX - CHUNK_SIZE);
-        check_within_limits(VoxelBox::new(corner, corner + CHUNK_SIZE))?;
+        check_within_limits(VoxelBox::new(corner, corner + CHUNK_SIZE), self.limits())?;
         let (key, terrain) = (ChunkKey::new(position), &self.world.terrain);
 
         let mut merged = lock(&self.stripes[FxBuildHasher.hash_one(position) as usize % STRIPES]);
@@ -138,7 +143,7 @@ impl World {
             mem::replace(&mut self.terrain, CachedTerrain::new(AnyTerrain::Infallible(terrain)));
         let outcome = self.import(|sink| {
             self.replace_materials(materials);
-            TerrainSource::Heightmap.write(sink.transaction, Some(bytes))?;
+            TerrainSource::Heightmap.write(sink.transaction, self.voxel_size(), Some(bytes))?;
             // Coarse chunks and heights are stored as differences from the terrain, so with a new
             // terrain they must all be worked out again.
             sink.transaction.execute("DELETE FROM derived", [])?;

@@ -26,11 +26,12 @@ use crate::coords::{Viewpoint, VoxelBox, WORLD_LIMITS};
 use crate::derived::CachedTerrain;
 use crate::error::{Error, Result};
 use crate::material::{MaterialId, MaterialTable};
-use crate::store::{Database, Properties, Store, TERRAIN};
+use crate::store::{Database, Properties, Store};
 use crate::sync::lock;
 use crate::terrain::custom::CustomTerrain;
 use crate::terrain::generator::Preset;
 use crate::terrain::{AnyTerrain, Terrain};
+use crate::voxel_size::VoxelSize;
 use history::History;
 use listeners::Listeners;
 
@@ -77,8 +78,8 @@ pub struct Saved {
 }
 
 impl World {
-    /// Where cameras and edits may be: about a million kilometres each way, and a thousand up and
-    /// down.
+    /// Where cameras and edits may be: with voxels of 1 m, about a million kilometres each way and
+    /// a thousand up and down. [`VoxelSize::limits`] has the box for any size.
     pub const LIMITS: VoxelBox = WORLD_LIMITS;
 
     /// A world with no file yet: [`World::save_as`] gives it one.
@@ -95,7 +96,12 @@ impl World {
 
     /// A world of nothing but air, with no file yet.
     pub fn empty() -> Result<Self> {
-        Self::generate(&Preset::load("empty")?, 0)
+        Self::empty_with(VoxelSize::METRE)
+    }
+
+    /// [`World::empty`] with voxels of any size.
+    pub fn empty_with(voxel_size: VoxelSize) -> Result<Self> {
+        Self::generate(&Preset::load("empty")?.with_voxel_size(voxel_size)?, 0)
     }
 
     /// A world in a new file. It fails if anything is at `path` already.
@@ -128,11 +134,12 @@ impl World {
         source: TerrainSource,
         heightmap: Option<&[u8]>,
         terrain: AnyTerrain,
-        materials: MaterialTable,
+        mut materials: MaterialTable,
     ) -> Result<Self> {
+        materials.limit_for(terrain.voxel_size())?;
         let (database, properties) = (Database::scratch()?, Properties::new(materials));
         let transaction = database.begin()?;
-        source.write(&transaction, heightmap)?;
+        source.write(&transaction, terrain.voxel_size(), heightmap)?;
         properties.write(&transaction, None)?;
         transaction.commit()?;
         Ok(Self::new(source, terrain, Store::new(database, properties)))
@@ -140,10 +147,11 @@ impl World {
 
     /// `custom` is the terrain that the caller gave, if any.
     fn from_database(database: Database, custom: Option<&CustomTerrain>) -> Result<Self> {
-        let source: TerrainSource = database.text_property(TERRAIN)?;
+        let (source, voxel_size) = TerrainSource::read(&database)?;
         let properties = Properties::read(&database)?;
         let mut materials = MaterialTable::clone(&properties.materials);
-        let terrain = source.restore(&database, custom, &mut materials)?;
+        materials.limit_for(voxel_size)?;
+        let terrain = source.restore(&database, voxel_size, custom, &mut materials)?;
         let world = Self::new(source, terrain, Store::new(database, properties));
         // Any materials that the terrain added are written with the next save.
         world.replace_materials(materials);
@@ -160,6 +168,11 @@ impl World {
             defining_materials,
             listeners,
         }
+    }
+
+    /// The width of its voxels, which never changes.
+    pub fn voxel_size(&self) -> VoxelSize {
+        self.terrain.voxel_size
     }
 
     /// The world's file, if it has one.
@@ -235,6 +248,7 @@ impl World {
         let mut after = MaterialTable::clone(&before);
         let result = update(&mut after)?;
         after.require_ids_of(&before)?;
+        after.limit_for(self.voxel_size())?;
         if after != *before {
             self.store.change_properties(|properties| properties.materials = Arc::new(after));
         }
@@ -260,8 +274,7 @@ impl World {
     /// limits, is ignored.
     pub fn set_viewpoint(&self, viewpoint: Viewpoint) {
         let Viewpoint { position, look_at } = viewpoint;
-        if position.is_finite() && look_at.is_finite() && WORLD_LIMITS.contains(position.as_ivec3())
-        {
+        if look_at.is_finite() && self.voxel_size().is_within_limits(position) {
             self.store.change_properties(|properties| properties.state.viewpoint = Some(viewpoint));
         }
     }

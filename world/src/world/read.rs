@@ -4,13 +4,13 @@ use glam::{IVec2, IVec3, Vec3Swizzles};
 
 use super::World;
 use crate::chunk::Chunk;
-use crate::coords::{CHUNK_SHIFT, ChunkKey, MAX_LOD, TERRAIN_LIMITS, VoxelBox, WORLD_LIMITS};
+use crate::coords::{CHUNK_SHIFT, ChunkKey, VoxelBox};
 use crate::derived::{EditedChunks, apply_overrides};
 use crate::error::{Error, Result};
 use crate::material::MaterialId;
 use crate::raycast::{Hit, Ray, cast_ray};
 use crate::store::{Records, unpack_chunk};
-use crate::terrain::{HeightTile, MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, TileKey};
+use crate::terrain::{HeightTile, NO_GROUND, TILE_SIZE, TileKey};
 
 /// How far a ray is followed, in metres, so that one that never hits still ends.
 const MAX_RAY_LENGTH: f64 = 65_536.0;
@@ -19,13 +19,14 @@ impl World {
     /// The voxels of a chunk at any level of detail, with every edit so far. One that is far past
     /// the world's limits is air.
     pub fn chunk(&self, key: ChunkKey) -> Result<Chunk> {
-        if key.lod > MAX_LOD {
-            let lod = key.lod;
+        let (size, lod) = (self.voxel_size(), key.lod);
+        let max_lod = size.max_lod();
+        if lod > max_lod {
             return Err(Error::Invalid(format!(
-                "there is no level of detail {lod}: 0 to {MAX_LOD}"
+                "there is no level of detail {lod}: 0 to {max_lod}"
             )));
         }
-        if !TERRAIN_LIMITS.chunk_positions(key.lod).contains(key.position) {
+        if !size.terrain_limits().chunk_positions(key.lod).contains(key.position) {
             return Ok(Chunk::AIR);
         }
         let mut edited = self.extent().chunk_positions(key.lod);
@@ -47,10 +48,10 @@ impl World {
     /// The surface as seen from far above, with every edit so far.
     #[doc(hidden)]
     pub fn height_tile(&self, key: TileKey) -> Result<HeightTile> {
-        if key.level > MAX_HEIGHT_LEVEL {
-            let level = key.level;
+        let (level, max_level) = (key.level, self.voxel_size().max_height_level());
+        if level > max_level {
             return Err(Error::Invalid(format!(
-                "there is no height level {level}: 0 to {MAX_HEIGHT_LEVEL}"
+                "there is no height level {level}: 0 to {max_level}"
             )));
         }
         let mut tile = self.terrain.uncached.height_tile(key)?;
@@ -63,16 +64,17 @@ impl World {
     }
 
     /// The Y of whatever is highest at an X and a Z: the ground with all that is built on it, the
-    /// crowns of trees, or the sea. `None` where there is no ground.
+    /// crowns of trees, or the sea. `None` where there is no ground. All three count in voxels.
     pub fn surface_height(&self, column: IVec2) -> Result<Option<f64>> {
-        if !WORLD_LIMITS.contains(IVec3::new(column.x, 0, column.y)) {
+        if !self.voxel_size().limits().contains(IVec3::new(column.x, 0, column.y)) {
             return Ok(None);
         }
         let key = TileKey { level: 0, position: column.div_euclid(IVec2::splat(TILE_SIZE)) };
         let local = column - key.position * TILE_SIZE;
         let sample = self.height_tile(key)?[(local.x + TILE_SIZE * local.y) as usize];
-        let top = f64::from(sample.ground) + f64::from(sample.canopy_height);
-        let sea = self.sea_level().map_or(f64::MIN, f64::from);
+        let in_voxels = |metres: i32| f64::from(metres) / self.voxel_size().metres();
+        let top = f64::from(sample.ground) + in_voxels(sample.canopy_height.into());
+        let sea = self.sea_level().map_or(f64::MIN, in_voxels);
         Ok((sample.ground != NO_GROUND).then_some(top.max(sea)))
     }
 
@@ -81,12 +83,14 @@ impl World {
         Ok(self.chunk_around(voxel)?.get(voxel))
     }
 
-    /// The first voxel on `ray` that is not air, within 65,536 metres.
+    /// The first voxel on `ray` that is not air, within 65,536 metres. The ray is in metres.
     pub fn cast_ray(&self, ray: Ray) -> Result<Option<Hit>> {
         let max_distance = ray.max_distance.min(MAX_RAY_LENGTH / ray.direction.length());
         let (mut key, mut chunk) = (None, Ok(Chunk::AIR));
-        let bounds = self.bounds().unwrap_or(WORLD_LIMITS);
-        let hit = cast_ray(Ray { max_distance, ..ray }, bounds, |voxel| {
+        let bounds = self.bounds().unwrap_or(self.voxel_size().limits());
+        let [origin, direction] =
+            [ray.origin, ray.direction].map(|it| self.voxel_size().to_voxels(it));
+        let hit = cast_ray(Ray { origin, direction, max_distance }, bounds, |voxel| {
             if key.replace(voxel >> CHUNK_SHIFT) != Some(voxel >> CHUNK_SHIFT) {
                 chunk = self.chunk_around(voxel);
             }
@@ -100,14 +104,14 @@ impl World {
     /// The full-detail chunk that holds `voxel`, through the cache of those that were used lately.
     #[doc(hidden)]
     pub fn chunk_around(&self, voxel: IVec3) -> Result<Chunk> {
-        if !WORLD_LIMITS.contains(voxel) {
+        if !self.voxel_size().limits().contains(voxel) {
             return Ok(Chunk::AIR);
         }
         EditedChunks::new(&self.store, &self.terrain, &self.materials())
             .chunk(ChunkKey::containing(voxel, 0))
     }
 
-    /// The Y of the sea's surface, if there is a sea.
+    /// The Y of the sea's surface in metres, if there is a sea.
     pub fn sea_level(&self) -> Option<i32> {
         self.terrain.uncached.sea_level()
     }

@@ -4,17 +4,29 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::material::MaterialTable;
-use crate::store::{CUSTOM_TERRAIN_FORMAT, Database, PROPERTY_TABLES, TERRAIN, Transaction};
+use crate::store::{
+    CUSTOM_TERRAIN_FORMAT, Database, FINE_FORMAT, PROPERTY_TABLES, TERRAIN, Transaction,
+};
 use crate::terrain::AnyTerrain;
 use crate::terrain::custom::{CustomTerrain, Sampler};
 use crate::terrain::generator::{GeneratorVersion, Preset};
 use crate::terrain::heightmap::HeightmapTerrain;
+use crate::voxel_size::VoxelSize;
 
 /// The property that holds a heightmap's bytes. Unlike the others it has no spare copy, because of
 /// its size.
 const HEIGHTMAP: &str = "heightmap";
 
-/// What a world's terrain is made from: its `terrain` property.
+/// A world's `terrain` property.
+#[derive(Serialize, Deserialize)]
+struct TerrainProperty {
+    #[serde(flatten)]
+    source: TerrainSource,
+    /// Left out for 1 m, as in format 1.
+    voxel_size: Option<VoxelSize>,
+}
+
+/// What a world's terrain is made from.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum TerrainSource {
@@ -58,19 +70,29 @@ impl TerrainSource {
         }
     }
 
+    /// The source of a saved world, and the size of its voxels.
+    pub(super) fn read(database: &Database) -> Result<(Self, VoxelSize)> {
+        let TerrainProperty { source, voxel_size } = database.text_property(TERRAIN)?;
+        Ok((source, voxel_size.unwrap_or_default()))
+    }
+
     /// Records the source in a new world's database. `heightmap` has the bytes of a heightmap,
     /// where that is the source.
     pub(super) fn write(
         &self,
         transaction: &Transaction<'_>,
+        voxel_size: VoxelSize,
         heightmap: Option<&[u8]>,
     ) -> Result<()> {
-        if let Self::Custom { .. } = self {
-            // A reader of format 1 then asks for an update. Otherwise it would complain that the
-            // file does not say what its terrain is.
-            transaction.execute(&format!("PRAGMA user_version = {CUSTOM_TERRAIN_FORMAT}"), [])?;
+        let voxel_size = Some(voxel_size).filter(|&size| size != VoxelSize::METRE);
+        // An older reader then asks for an update. Otherwise it would complain that the file does
+        // not say what its terrain is, or take the voxels for metres.
+        let custom_format = matches!(self, Self::Custom { .. }).then_some(CUSTOM_TERRAIN_FORMAT);
+        if let Some(format) = voxel_size.and(Some(FINE_FORMAT)).or(custom_format) {
+            transaction.execute(&format!("PRAGMA user_version = {format}"), [])?;
         }
-        transaction.put_text_property(TERRAIN, self)?;
+        let property = TerrainProperty { source: self.clone(), voxel_size };
+        transaction.put_text_property(TERRAIN, &property)?;
         heightmap
             .map_or(Ok(()), |bytes| transaction.put_property(PROPERTY_TABLES[0], HEIGHTMAP, bytes))
     }
@@ -86,6 +108,7 @@ impl TerrainSource {
     pub(super) fn restore(
         &self,
         database: &Database,
+        voxel_size: VoxelSize,
         custom: Option<&CustomTerrain>,
         materials: &mut MaterialTable,
     ) -> Result<AnyTerrain> {
@@ -116,6 +139,7 @@ impl TerrainSource {
                 let version = GeneratorVersion::try_from(*generator_version)
                     .map_err(|unknown| refuse(unknown.to_string()))?;
                 Preset::parse(preset_name, preset)
+                    .and_then(|preset| preset.with_voxel_size(voxel_size))
                     .and_then(|preset| version.terrain(&preset, *seed, copy))
                     .map(AnyTerrain::Infallible)
                     .map_err(|error| refuse(format!("its preset cannot be used: {error}")))

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::World;
 use crate::chunk::Chunk;
-use crate::coords::{CHUNK_SIZE, ChunkKey, VoxelBox, WORLD_LIMITS};
+use crate::coords::{CHUNK_SIZE, ChunkKey, VoxelBox};
 use crate::error::{Error, Result};
 use crate::material::{MaterialId, MaterialTable};
 use crate::store::RecordKey;
@@ -42,7 +42,7 @@ impl World {
     pub fn summary(&self, region: Option<VoxelBox>) -> Result<Summary> {
         let finite_terrain = self.terrain.uncached.bounds();
         let terrain = region.map_or(VoxelBox::EMPTY, |region| {
-            region.intersection(finite_terrain.unwrap_or(WORLD_LIMITS))
+            region.intersection(finite_terrain.unwrap_or(self.voxel_size().limits()))
         });
         let terrain_chunks = terrain.chunk_positions(0);
         if terrain_chunks.volume() > MAX_SUMMARY_CHUNKS {
@@ -75,7 +75,7 @@ impl World {
                 if let Some(chunk) = chunk {
                     tally.add_chunk(
                         &chunk,
-                        key.bounds().intersection(region.unwrap_or(WORLD_LIMITS)),
+                        key.bounds().intersection(region.unwrap_or(self.voxel_size().limits())),
                     );
                 }
                 Ok(tally)

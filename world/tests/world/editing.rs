@@ -3,7 +3,7 @@
 use std::panic::{self, AssertUnwindSafe};
 
 use farvox_world::glam::{DVec3, IVec3};
-use farvox_world::internal::{MAX_LOD, WORLD_LIMITS};
+use farvox_world::internal::{METRE_MAX_LOD, WORLD_LIMITS};
 use farvox_world::{
     Chunk, ChunkKey, Error, Face, MaterialId, MaterialTable, Preset, Ray, VoxelBox, World,
 };
@@ -42,7 +42,7 @@ fn the_far_corners_of_the_world_can_be_built_in() {
 fn a_chunk_whose_voxels_have_no_position_is_air() {
     let world = World::generate(&Preset::load("default").unwrap(), 1).unwrap();
     for position in [IVec3::MIN, IVec3::MAX, IVec3::new(1 << 26, -99, 0)] {
-        for lod in 0..=MAX_LOD {
+        for lod in 0..=METRE_MAX_LOD {
             assert_eq!(world.chunk(ChunkKey { lod, position }).unwrap(), Chunk::AIR);
         }
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use farvox_world::glam::{DVec2, DVec3, IVec2, IVec3, Vec3Swizzles};
 use farvox_world::internal::{
-    Generator, HeightSample, MAX_HEIGHT_LEVEL, MAX_LOD, Terrain, TileKey,
+    Generator, HeightSample, METRE_MAX_HEIGHT_LEVEL, METRE_MAX_LOD, Terrain, TileKey,
 };
 use farvox_world::{Chunk, ChunkKey, MaterialId, MaterialTable, Preset, Shape, VoxelBox};
 use rayon::prelude::*;
@@ -91,12 +91,15 @@ impl Sample {
         let mut hasher = Xxh3::new();
         let chosen = ChunkKey::containing(voxel, 0);
         for column in [column, voxel.xz(), IVec2::new(1_000_000_000, -1_000_000_000)] {
-            for key in (0..=MAX_LOD).flat_map(|lod| self.surface_keys(column, lod)).chain([chosen])
+            for key in
+                (0..=METRE_MAX_LOD).flat_map(|lod| self.surface_keys(column, lod)).chain([chosen])
             {
                 let mut chunk = self.terrain.chunk(key);
                 hasher.update(chunk.voxels_mut().map(name).as_flattened());
             }
-            for sample in (0..=MAX_HEIGHT_LEVEL).flat_map(|level| self.tile_around(column, level)) {
+            for sample in
+                (0..=METRE_MAX_HEIGHT_LEVEL).flat_map(|level| self.tile_around(column, level))
+            {
                 hasher.update(&sample.ground.to_le_bytes());
                 hasher.update([sample.material, sample.canopy_material].map(name).as_flattened());
                 hasher.update(&[sample.canopy_cover, sample.canopy_height]);
@@ -148,7 +151,7 @@ fn chunks_do_not_depend_on_order_threads_or_what_was_cached() {
         let shared = Sample::new(name, 3).terrain;
         let middle = shared.viewpoint().unwrap().look_at.as_ivec3();
         let region = VoxelBox::new(middle - 70, middle + 70);
-        let keys: Vec<_> = (0..=MAX_LOD).flat_map(|lod| region.chunks(lod)).collect();
+        let keys: Vec<_> = (0..=METRE_MAX_LOD).flat_map(|lod| region.chunks(lod)).collect();
         let threads = rayon::ThreadPoolBuilder::new().num_threads(5).build().unwrap();
         let chunks: Vec<_> =
             threads.install(|| keys.par_iter().map(|&it| shared.chunk(it)).collect());
@@ -208,7 +211,7 @@ fn the_canyon_starts_with_a_view_along_it_and_not_of_its_wall() {
 #[test]
 fn voxels_of_every_size_have_the_height_and_material_of_the_finest_tiles() {
     let bare = Sample::default_without("[[scatter]]");
-    for (lod, middle) in (0..=MAX_LOD).zip([999_000_000, 0, -999_000_000, 0]) {
+    for (lod, middle) in (0..=METRE_MAX_LOD).zip([999_000_000, 0, -999_000_000, 0]) {
         let (mut errors, mut matches) = (Vec::new(), Vec::new());
         for column in scattered(60, middle, 200_000) {
             let profiles = bare.profiles(column, lod);
@@ -258,7 +261,7 @@ fn the_canopy_of_a_tile_is_what_the_trees_look_like_at_every_level_of_detail() {
         let text = format!("[[scatter]]\nshape = \"{shape}\"\ndensity = {density}");
         let forest = Sample::of(&Preset::parse(shape, &text).unwrap(), 0);
         let canopy = forest.tile_around(IVec2::ZERO, 6)[0];
-        for lod in 0..=MAX_LOD {
+        for lod in 0..=METRE_MAX_LOD {
             let columns = scattered(32 >> lod, 0, 100_000);
             let profiles: Vec<_> = columns.flat_map(|it| forest.profiles(it, lod)).collect();
             let is_crown = |it: &&Profile| it.material == canopy.canopy_material;
@@ -295,7 +298,7 @@ fn a_village_has_its_parts_and_keeps_its_roofs_from_afar() {
         (roofs.count() << (2 * lod)) as f32
     };
     let fine = roof_area(0);
-    for lod in 1..=MAX_LOD {
+    for lod in 1..=METRE_MAX_LOD {
         let ratio = roof_area(lod) / fine;
         assert!((0.7..1.3).contains(&ratio), "{ratio} times the roofs at {lod}");
     }
@@ -313,7 +316,7 @@ fn alpine_rises_two_kilometres_from_its_lakes() {
 fn the_sea_fills_up_to_its_level_even_in_the_middle_of_a_chunk() {
     let text = "sea_level = 8\n[ground]\nheight = -8192";
     let ocean = Sample::of(&Preset::parse("ocean", text).unwrap(), 0);
-    for lod in 0..=MAX_LOD {
+    for lod in 0..=METRE_MAX_LOD {
         for (y, expected) in [(8, "air"), (7, "water"), (-8192, "water"), (-8193, "stone")] {
             let chunk = ocean.terrain.chunk(ChunkKey::containing(IVec3::Y * y, lod));
             assert_eq!(ocean.name(chunk.get(IVec3::Y * (y >> lod))), expected, "{y} at {lod}");

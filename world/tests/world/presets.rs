@@ -4,7 +4,8 @@ use std::fs;
 
 use farvox_world::glam::{IVec2, IVec3};
 use farvox_world::internal::{
-    Generator, GeneratorVersion, MAX_HEIGHT_LEVEL, MAX_LOD, Terrain, TerrainSource, TileKey,
+    Generator, GeneratorVersion, METRE_MAX_HEIGHT_LEVEL, METRE_MAX_LOD, Terrain, TerrainSource,
+    TileKey,
 };
 use farvox_world::{ChunkKey, Material, MaterialTable, Preset, VoxelBox, World};
 
@@ -125,11 +126,11 @@ fn the_extremes_of_every_range_still_give_a_world() {
         let preset = Preset::parse("extreme", &text).unwrap();
         let terrain = Generator::new(&preset, u64::MAX, &mut MaterialTable::built_in()).unwrap();
         assert!(terrain.viewpoint().unwrap().position.is_finite());
-        for level in 0..=MAX_HEIGHT_LEVEL {
+        for level in 0..=METRE_MAX_HEIGHT_LEVEL {
             let tile = terrain.height_tile(TileKey { level, position: IVec2::ZERO });
             assert!(tile.iter().all(|sample| sample.ground.abs() <= 30_001.0));
         }
-        for lod in 0..=MAX_LOD {
+        for lod in 0..=METRE_MAX_LOD {
             let mut column =
                 VoxelBox::new(IVec3::Y * -31_000, IVec3::new(1, 31_000, 1)).chunks(lod);
             assert!(column.any(|key| terrain.chunk(key).uniform().is_none()));

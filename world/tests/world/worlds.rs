@@ -4,7 +4,9 @@ use std::fmt::Debug;
 use std::path::PathBuf;
 
 use farvox_world::glam::{IVec2, IVec3, Vec3Swizzles};
-use farvox_world::internal::{HeightSample, MAX_HEIGHT_LEVEL, MAX_LOD, TILE_SIZE, TileKey};
+use farvox_world::internal::{
+    HeightSample, METRE_MAX_HEIGHT_LEVEL, METRE_MAX_LOD, TILE_SIZE, TileKey,
+};
 use farvox_world::{Preset, Result, VoxelBox, World};
 use tempfile::TempDir;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -42,10 +44,10 @@ pub fn height_at(world: &World, column: IVec2, level: u8) -> HeightSample {
 /// Compares the chunks and the heights of every level over `region`.
 #[track_caller]
 pub fn assert_same_at_every_level(actual: &World, expected: &World, region: VoxelBox) {
-    for key in (0..=MAX_LOD).flat_map(|lod| region.chunks(lod)) {
+    for key in (0..=METRE_MAX_LOD).flat_map(|lod| region.chunks(lod)) {
         assert_eq!(actual.chunk(key).unwrap(), expected.chunk(key).unwrap(), "{key:?}");
     }
-    for level in 0..=MAX_HEIGHT_LEVEL {
+    for level in 0..=METRE_MAX_HEIGHT_LEVEL {
         let tiles = region.chunk_positions(level);
         for position in VoxelBox::new(tiles.min.with_y(0), tiles.max.with_y(1)).iter() {
             let key = TileKey { level, position: position.xz() };

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use farvox_world::internal::is_saved_world;
-use farvox_world::{ImportReport, Preset, World};
+use farvox_world::{ImportReport, Preset, VoxelSize, World};
 
 use super::import_args::ImportArgs;
 
@@ -16,13 +16,24 @@ pub struct TerrainArgs {
     /// The seed of the terrain: any whole number [default: 0]
     #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = parse_seed)]
     pub seed: Option<u64>,
+
+    #[command(flatten)]
+    pub size: SizeArgs,
+}
+
+#[derive(Clone, Copy, Debug, Default, clap::Args)]
+pub struct SizeArgs {
+    /// The width of a voxel: 1, 0.5, 0.25, 0.125 or 0.0625. A saved world keeps its own [default: 1]
+    #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
+    pub voxel_size: Option<VoxelSize>,
 }
 
 impl TerrainArgs {
     /// A world with no file.
     pub fn generate(&self) -> anyhow::Result<World> {
         let preset = Preset::load(self.preset.as_deref().unwrap_or(DEFAULT_PRESET))?;
-        Ok(World::generate(&preset, self.seed.unwrap_or_default())?)
+        let size = self.size.voxel_size.unwrap_or(preset.voxel_size());
+        Ok(World::generate(&preset.with_voxel_size(size)?, self.seed.unwrap_or_default())?)
     }
 }
 
@@ -100,11 +111,14 @@ impl WorldArgs {
         open_saved: fn(&Path) -> farvox_world::Result<World>,
     ) -> anyhow::Result<(World, ImportReport)> {
         let mut report = ImportReport::default();
+        let options = self.reading.options(self.terrain.size);
         let world = match &self.world {
-            Some(path) if is_saved_world(path)? => open_saved(path)?,
+            Some(path) if is_saved_world(path)? => {
+                open_saved(path).inspect(|world| world.keep_size(&options))?
+            }
             Some(path) => {
-                let mut world = World::empty()?;
-                report = world.import_file(path, &self.reading.options())?;
+                let mut world = World::empty_with(options.voxel_size.unwrap_or_default())?;
+                report = world.import_file(path, &options)?;
                 world
             }
             None => self.terrain.generate()?,

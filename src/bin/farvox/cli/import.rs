@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use farvox_world::{ImportReport, World};
 use glam::IVec3;
 
+use super::args::SizeArgs;
 use super::count;
 use super::import_args::ImportArgs;
 use super::values::parse_voxel;
@@ -27,20 +28,24 @@ pub struct Args {
     #[arg(short, long, value_name = "WORLD.fvw")]
     output: PathBuf,
 
-    /// Shift what is imported by this much
+    /// Shift what is imported by this many voxels
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = parse_voxel)]
     at: Option<IVec3>,
+
+    #[command(flatten)]
+    size: SizeArgs,
 
     #[command(flatten)]
     reading: ImportArgs,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    let mut options = args.reading.options();
+    let mut options = args.reading.options(args.size);
     options.at = args.at.unwrap_or_default();
     // A new world gets its file last, so that a failed import leaves nothing behind.
     let is_new = !args.output.exists();
-    let mut world = if is_new { World::empty()? } else { World::open(&args.output)? };
+    let size = options.voxel_size.unwrap_or_default();
+    let mut world = if is_new { World::empty_with(size)? } else { World::open(&args.output)? };
     let report = world.import_file(&args.file, &options)?;
     let saved = if is_new { world.save_as(&args.output)? } else { world.save()? };
     let (file, world) = (args.file.display(), saved.path.display());

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use farvox_world::{ImportOptions, Sea};
 use glam::UVec2;
 
+use super::args::SizeArgs;
 use super::progress;
 use super::values::{parse_numbers, parse_positive, parse_size};
 
@@ -55,8 +56,9 @@ pub struct ImportArgs {
 }
 
 impl ImportArgs {
-    pub fn options(&self) -> ImportOptions {
+    pub fn options(&self, size: SizeArgs) -> ImportOptions {
         let mut options = ImportOptions::default();
+        options.voxel_size = size.voxel_size;
         options.frame = self.frame.unwrap_or_default();
         options.dimension = self.dimension.clone();
         options.spawn_radius = self.spawn_radius;

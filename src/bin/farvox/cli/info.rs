@@ -35,6 +35,7 @@ pub struct Args {
 /// The JSON. Scripts depend on its names.
 #[derive(Serialize)]
 struct Json {
+    voxel_size: f64,
     #[serde(flatten)]
     figures: Option<Figures>,
     #[serde(flatten)]
@@ -73,13 +74,15 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let has_voxels = imported.heightmap.is_none() || args.region.is_some();
     let summary = has_voxels.then(|| world.summary(args.region)).transpose()?;
     let out = &mut io::stdout().lock();
+    let voxel_size = world.voxel_size().metres();
     if args.json {
-        let json = Json { figures: summary.as_ref().map(Figures::new), imported };
+        let json = Json { voxel_size, figures: summary.as_ref().map(Figures::new), imported };
         return Ok(writeln!(out, "{}", serde_json::to_string(&json)?)?);
     }
     for (label, text) in super::import::details(&imported) {
         row(out, label, text)?;
     }
+    row(out, "voxel size", format_args!("{voxel_size} m"))?;
     let Some(summary) = summary else {
         let bounds = world.bounds().unwrap_or(VoxelBox::EMPTY);
         return Ok(row(out, "bounds", format_args!("{bounds} (--box counts voxels)"))?);

@@ -4,8 +4,7 @@
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use farvox_world::VoxelBox;
-use farvox_world::internal::WORLD_LIMITS;
+use farvox_world::{VoxelBox, VoxelSize};
 use glam::{DVec3, IVec3, UVec2};
 
 /// A parser for a number from `least` to `most`.
@@ -50,7 +49,8 @@ pub fn parse_numbers<T: FromStr, const N: usize>(
 }
 
 fn within_limits(point: DVec3) -> Result<DVec3, String> {
-    let VoxelBox { min, max } = WORLD_LIMITS;
+    // The widest of any world. Each world holds a point to its own.
+    let VoxelBox { min, max } = VoxelSize::FINEST.limits();
     if point.cmpge(min.as_dvec3()).all() && point.cmple(max.as_dvec3()).all() {
         return Ok(point);
     }

@@ -12,7 +12,7 @@ use crate::draft::write_atomically;
 use crate::error::{Error, Result};
 use crate::formats::export::{ExportReport, too_large};
 use crate::terrain::heightmap::grid::{Grid, positions};
-use crate::terrain::{MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, TileKey};
+use crate::terrain::{NO_GROUND, TILE_SIZE, TileKey};
 use crate::world::World;
 
 /// The most pixels along a side. A larger box gets one pixel for every 2, 4, 8... metres.
@@ -27,7 +27,8 @@ pub fn export(world: &World, region: VoxelBox, path: &Path) -> Result<ExportRepo
         let first = region.min.xz() >> i32::from(level);
         (first, ((region.max.xz() - 1) >> i32::from(level)).as_i64vec2() - first.as_i64vec2() + 1)
     };
-    let level = (0..=MAX_HEIGHT_LEVEL).find(|&level| span(level).1.max_element() <= MAX_SIDE);
+    let level = (0..=world.voxel_size().max_height_level())
+        .find(|&level| span(level).1.max_element() <= MAX_SIDE);
     let level = level.ok_or_else(|| too_large(path, region, "16,000 km a side"))?;
     let (first, size) = span(level);
     let heights = read_heights(world, region, level, first, size.as_ivec2())?;

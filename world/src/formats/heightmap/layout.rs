@@ -4,7 +4,7 @@ use glam::{DVec2, I64Vec3, IVec2, IVec3};
 
 use super::{Heightmap, Units};
 use crate::bytes::Decoded;
-use crate::coords::{MAX_LOD, VoxelBox, place};
+use crate::coords::{METRE_MAX_LOD, VoxelBox, place};
 use crate::formats::options::{ImportOptions, Sea};
 use crate::terrain::heightmap::Layout;
 use crate::terrain::heightmap::grid::{Grid, positions};
@@ -16,7 +16,7 @@ const DEFAULT_SPACING: f64 = 4.0;
 const DEFAULT_RELIEF: f64 = 0.1;
 
 /// The side of the coarsest voxel. The sea and the map's floor lie on multiples of it.
-const COARSEST_VOXEL: i32 = 1 << MAX_LOD;
+const COARSEST_VOXEL: i32 = 1 << METRE_MAX_LOD;
 
 impl Heightmap {
     /// Its samples as world heights with no voids, and how they lie.
@@ -94,7 +94,7 @@ fn bounds(grid: &Grid<f32>, extent: DVec2, sea: Option<i32>, at: IVec3) -> Decod
     let top = (highest.ceil() as i32).max(sea.unwrap_or(i32::MIN));
     let height = (i64::from(top) - corner.y).min(i32::MAX.into()) as i32;
     let footprint = extent.round().as_ivec2().max(IVec2::ONE);
-    place(corner, IVec3::new(footprint.x, height, footprint.y)).map_err(|_| {
+    place(corner, IVec3::new(footprint.x, height, footprint.y), crate::coords::WORLD_LIMITS).map_err(|_| {
         format!(
             "at this scale it is {:.0} by {:.0} m, with heights from {lowest:.0} to {highest:.0} m, \
              and does not fit in the world: lower `ImportOptions::horizontal_scale` or \

@@ -73,7 +73,9 @@ pub fn import(world: &World, path: &Path, options: &ImportOptions) -> Result<Imp
         importer.finish(path)
     })?;
     if was_empty && let Some(view) = viewpoint(world, save.spawn, &heartland, options.at)? {
-        world.set_viewpoint(view);
+        let [position, look_at] =
+            [view.position, view.look_at].map(|it| world.voxel_size().to_metres(it));
+        world.set_viewpoint(crate::coords::Viewpoint { position, look_at });
     }
     Ok(report)
 }
@@ -165,7 +167,7 @@ impl Importer<'_> {
     ) -> Result<Placed> {
         let position = IVec3::new(chunk.x, section.y, chunk.y).as_i64vec3();
         let corner = position * i64::from(SECTION_SIZE) + self.at.as_i64vec3();
-        let bounds = place(corner, IVec3::splat(SECTION_SIZE));
+        let bounds = place(corner, IVec3::splat(SECTION_SIZE), self.sink.limits());
         let ids = section.palette.iter().map(|name| self.blocks.id(name.as_deref(), materials));
         Ok(Placed {
             bounds: bounds.map_err(|reason| Error::file(path, reason))?,

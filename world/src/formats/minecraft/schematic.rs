@@ -97,7 +97,8 @@ pub fn import(world: &World, path: &Path, options: &ImportOptions) -> Result<Imp
     let nbt = read_file(path, MAX_SCHEMATIC_BYTES)?;
     let nbt = decompress_file(nbt, MAX_SCHEMATIC_BYTES).map_err(refuse)?;
     let schematic = Tag::root(&nbt).and_then(Schematic::decode).map_err(refuse)?;
-    let bounds = place(options.at.as_i64vec3(), schematic.size).map_err(refuse)?;
+    let bounds = place(options.at.as_i64vec3(), schematic.size, world.voxel_size().limits())
+        .map_err(refuse)?;
     let mut names = BlockMaterials::default();
     world.import(|sink| {
         let ids: FxHashMap<u32, MaterialId> = world.update_materials(|materials| {

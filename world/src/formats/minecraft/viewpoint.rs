@@ -29,7 +29,8 @@ impl Heartland {
     }
 }
 
-/// Above the spawn if it was imported, else over the heartland. `at` is the import's shift.
+/// Above the spawn if it was imported, else over the heartland. `at` is the import's shift. The
+/// result counts in voxels.
 pub fn viewpoint(
     world: &World,
     spawn: Option<IVec3>,

@@ -33,7 +33,7 @@ pub fn import(world: &World, path: &Path, options: &ImportOptions) -> Result<Imp
         let models =
             world.update_materials(|materials| file.frame_models(options.frame, materials))?;
         let mut buffer = ImportBuffer::default();
-        models.paint(options.at, |voxel, material| {
+        models.paint(options.at, sink.limits(), |voxel, material| {
             buffer.set(voxel, material);
             if buffer.is_full() { buffer.flush(sink) } else { Ok(()) }
         })?;

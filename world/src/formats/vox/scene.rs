@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::file::{Model, VoxFile};
 use super::to_y_up;
 use crate::bytes::Decoded;
-use crate::coords::place;
+use crate::coords::{VoxelBox, WORLD_LIMITS, place};
 use crate::error::{Error, Result};
 use crate::material::{MaterialId, MaterialTable};
 
@@ -182,12 +182,13 @@ impl FrameModels<'_> {
     pub fn paint(
         &self,
         at: IVec3,
+        limits: VoxelBox,
         mut set: impl FnMut(IVec3, MaterialId) -> Result<()>,
     ) -> Result<()> {
         for (model, transform) in &self.instances {
             for &[x, y, z, colour] in model.voxels.iter().filter(|voxel| voxel[3] != 0) {
                 let cell = transform.cell(I64Vec3::new(x.into(), y.into(), z.into()), model.size);
-                let cell = place(to_y_up(cell) + at.as_i64vec3(), IVec3::ONE)
+                let cell = place(to_y_up(cell) + at.as_i64vec3(), IVec3::ONE, limits)
                     .map_err(|reason| Error::file(self.path, reason))?;
                 set(cell.min, self.ids[usize::from(colour)])?;
             }
@@ -213,10 +214,14 @@ impl VoxFile {
         materials: &mut MaterialTable,
     ) -> Result<Vec<(IVec3, MaterialId)>> {
         let mut cells = FxHashMap::default();
-        self.frame_models(frame, materials)?.paint(IVec3::ZERO, |voxel, material| {
-            cells.insert(voxel, material);
-            Ok(())
-        })?;
+        self.frame_models(frame, materials)?.paint(
+            IVec3::ZERO,
+            WORLD_LIMITS,
+            |voxel, material| {
+                cells.insert(voxel, material);
+                Ok(())
+            },
+        )?;
         Ok(cells.into_iter().collect())
     }
 

@@ -12,7 +12,7 @@ use super::Sampler;
 use super::builder::Lattice;
 use crate::cache::get_or_try;
 use crate::chunk::Chunk;
-use crate::coords::{CHUNK_SIZE, ChunkKey, MAX_LOD};
+use crate::coords::{CHUNK_SIZE, ChunkKey, METRE_MAX_LOD};
 use crate::error::Result;
 use crate::material::MaterialId;
 
@@ -22,7 +22,7 @@ const SIDE: usize = CHUNK_SIZE as usize;
 /// For each `lod`, the X and Z within a voxel of the fine column that it is made from. Each is near
 /// the middle, and is also used by the next finer `lod`, so that a pillar or a shaft does not
 /// vanish at one distance and come back at the next.
-const SAMPLED_COLUMN: [i32; MAX_LOD as usize + 1] = [0, 1, 1, 5];
+const SAMPLED_COLUMN: [i32; METRE_MAX_LOD as usize + 1] = [0, 1, 1, 5];
 
 impl Sampler {
     pub fn chunk(&self, key: ChunkKey) -> Result<Chunk> {

@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use glam::IVec3;
 
-use crate::coords::{MAX_LOD, Viewpoint, VoxelBox, WORLD_LIMITS};
+use crate::coords::{METRE_MAX_LOD, Viewpoint, VoxelBox, WORLD_LIMITS};
 use crate::error::{Error, Result};
 use crate::material::{MaterialId, MaterialTable};
 pub use builder::ChunkBuilder;
@@ -192,7 +192,7 @@ impl CustomTerrain {
                  lie between {lowest} and {highest}"
             )
         } else if let Some((level, _)) = self.sea
-            && (level % (1 << MAX_LOD) != 0 || !(lowest..=highest).contains(&level))
+            && (level % (1 << METRE_MAX_LOD) != 0 || !(lowest..=highest).contains(&level))
         {
             format!("its sea level, {level}, must be a multiple of 8 from {lowest} to {highest}")
         } else if let Some(bounds) = self.bounds

@@ -10,7 +10,7 @@ use super::builder::Lattice;
 use super::function::TerrainFunction;
 use super::{ChunkBuilder, CustomTerrain};
 use crate::cache::{Cache, new_cache};
-use crate::coords::{TERRAIN_LIMITS, Viewpoint, VoxelBox};
+use crate::coords::{Viewpoint, VoxelBox};
 use crate::error::Result;
 use crate::material::{MaterialId, MaterialTable, Solids};
 use crate::terrain::HeightTile;
@@ -59,7 +59,8 @@ impl Sampler {
         if sea.is_some_and(|sea| sea.material == MaterialId::AIR) {
             return Err(terrain.error("its sea cannot be made of air"));
         }
-        let (limits, y_range) = (terrain.bounds.unwrap_or(TERRAIN_LIMITS), &terrain.y_range);
+        let (limits, y_range) =
+            (terrain.bounds.unwrap_or(crate::VoxelSize::METRE.terrain_limits()), &terrain.y_range);
         Ok(Self {
             terrain: terrain.clone(),
             function,

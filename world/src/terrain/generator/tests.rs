@@ -4,7 +4,7 @@ use glam::IVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::*;
-use crate::coords::MAX_LOD;
+use crate::coords::METRE_MAX_LOD;
 use crate::material::Shape;
 
 struct Explorer {
@@ -91,8 +91,8 @@ fn nothing_is_cut_off_by_the_shortcuts_for_plain_rock_and_air() {
     let explorer = Explorer::new("caves");
     let middle = explorer.generator.viewpoint().unwrap().look_at.as_ivec3();
     let reach = IVec3::new(60, 400, 60);
-    for key in
-        (0..=MAX_LOD).flat_map(|lod| VoxelBox::new(middle - reach, middle + reach).chunks(lod))
+    for key in (0..=METRE_MAX_LOD)
+        .flat_map(|lod| VoxelBox::new(middle - reach, middle + reach).chunks(lod))
     {
         let column = Column::new(explorer.landscape(), key.lod, key.position.xz());
         assert_eq!(

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use super::{Generator, Preset};
 use crate::error::Result;
 use crate::material::MaterialTable;
-use crate::terrain::Terrain;
+use crate::terrain::{Empty, Terrain};
 
 /// Which generator makes a world. A preset that names none gets the first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
@@ -36,7 +36,14 @@ impl GeneratorVersion {
         materials: &mut MaterialTable,
     ) -> Result<Box<dyn Terrain>> {
         match self {
-            Self::One => Ok(Box::new(Generator::new(preset, seed, materials)?)),
+            Self::One => {
+                // An empty preset may still define materials.
+                let generator = Generator::new(preset, seed, materials)?;
+                Ok(match preset.is_empty() {
+                    true => Box::new(Empty(preset.voxel_size())),
+                    false => Box::new(generator),
+                })
+            }
         }
     }
 }

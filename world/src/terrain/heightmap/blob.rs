@@ -61,7 +61,11 @@ fn decode(mut bytes: Cursor<'_>) -> Decoded<(Layout, Grid<f32>, Option<ColourMap
     }
     let length = bytes.count_le()?;
     let header: Header = toml::from_slice(bytes.take(length)?).map_err(|_| "it is damaged")?;
-    place(header.layout.bounds.min.as_i64vec3(), header.layout.bounds.size())?;
+    place(
+        header.layout.bounds.min.as_i64vec3(),
+        header.layout.bounds.size(),
+        crate::coords::WORLD_LIMITS,
+    )?;
     let count = |size: IVec2| {
         checked_size(size.x as u64, size.y as u64).map(|size| size.element_product() as usize)
     };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use farvox_world::glam::{DVec3, IVec2, IVec3, Vec3Swizzles};
-use farvox_world::internal::{HeightSample, MAX_HEIGHT_LEVEL, MAX_LOD, TileKey};
+use farvox_world::internal::{HeightSample, METRE_MAX_HEIGHT_LEVEL, METRE_MAX_LOD, TileKey};
 use farvox_world::{
     Chunk, ChunkBuilder, ChunkKey, CustomTerrain, MaterialId, Ray, Viewpoint, VoxelBox, World,
 };
@@ -74,7 +74,7 @@ fn both_forms_give_the_same_chunks_and_heights() {
 fn heights_are_exact_at_every_level_and_as_far_out_as_the_world_goes() {
     for world in [world(&hills()), world(&hills_by_chunk())] {
         let grass = world.material("grass").unwrap();
-        for level in 0..=MAX_HEIGHT_LEVEL {
+        for level in 0..=METRE_MAX_HEIGHT_LEVEL {
             for position in [IVec2::new(-1, 2), IVec2::new(1 << (25 - level), -1 << (25 - level))] {
                 let key = TileKey { level, position };
                 for (index, &sample) in world.height_tile(key).unwrap().iter().enumerate() {
@@ -91,7 +91,7 @@ fn heights_are_exact_at_every_level_and_as_far_out_as_the_world_goes() {
 fn coarse_ground_is_within_half_a_voxel_and_keeps_its_grass_but_not_its_flowers() {
     let world = world(&hills_by_chunk());
     let grass = world.material("grass").unwrap();
-    for (lod, x) in (1..=MAX_LOD).flat_map(|lod| (-20..20).map(move |x| (lod, x))) {
+    for (lod, x) in (1..=METRE_MAX_LOD).flat_map(|lod| (-20..20).map(move |x| (lod, x))) {
         let (corner, size) = (IVec2::new(16 * x, -8 * x), 1 << lod);
         let (top, material) = top_at(&world, corner, lod).unwrap();
         let mut fine = region([0; 3], [size, 1, size]).iter().map(|at| height(corner + at.xz()));
@@ -106,7 +106,7 @@ fn a_floor_one_voxel_thick_shows_once_at_every_distance_whatever_its_height() {
     let world = world(&terrain);
     let stone = world.material("stone").unwrap();
     for floor in (-9..=1).map(|y| IVec3::new((y + 9) << 12, y, 0)) {
-        for lod in 0..=MAX_LOD {
+        for lod in 0..=METRE_MAX_LOD {
             let around = [-1, 0, 1].map(|up| voxel_at(&world, floor + IVec3::Y * (up << lod), lod));
             assert_eq!(around, [AIR, stone, AIR], "{floor} at {lod}");
         }
@@ -120,7 +120,7 @@ fn a_floor_one_voxel_thick_shows_once_at_every_distance_whatever_its_height() {
 fn each_column_goes_on_downwards_as_it_is_below_the_range() {
     let world = world(&stone_where(0..0, |voxel| voxel.x >= 16 && voxel.y == -1));
     let stone = world.material("stone").unwrap();
-    for (lod, y) in (0..=MAX_LOD).flat_map(|lod| [(lod, -1), (lod, -9000)]) {
+    for (lod, y) in (0..=METRE_MAX_LOD).flat_map(|lod| [(lod, -1), (lod, -9000)]) {
         let across = [15, 16, 300].map(|x| voxel_at(&world, IVec3::new(x, y, 0), lod));
         assert_eq!(across, [AIR, stone, stone]);
         assert_eq!(voxel_at(&world, IVec3::X * 16, lod), AIR);
@@ -134,7 +134,7 @@ fn a_coast_stays_where_it_is_at_every_level_of_detail() {
     let terrain = stone_where(-8..8, |voxel| voxel.y < if voxel.x < 0 { -1 } else { 0 });
     let world = world(&terrain.with_sea(0, "water"));
     let [water, stone] = ["water", "stone"].map(|name| world.material(name).unwrap());
-    for lod in 0..=MAX_LOD {
+    for lod in 0..=METRE_MAX_LOD {
         assert_eq!(top_at(&world, IVec2::NEG_X, lod), Some((0, water)));
         assert_eq!(top_at(&world, IVec2::ZERO, lod), Some((0, stone)));
         assert_eq!(voxel_at(&world, IVec3::new(-1, -1 - (1 << lod), 0), lod), stone);
@@ -148,7 +148,7 @@ fn edits_show_from_afar_and_change_nothing_beside_them() {
     let (tower, pit) = (region([8, -40, 8], [16, 80, 16]), region([32, -56, 8], [48, 48, 24]));
     edited.fill(tower, brick).unwrap();
     edited.fill(pit, AIR).unwrap();
-    for lod in 0..=MAX_LOD {
+    for lod in 0..=METRE_MAX_LOD {
         for key in tower.union(pit).chunks(lod) {
             let (now, before) = (edited.chunk(key).unwrap(), natural.chunk(key).unwrap());
             for cell in region([0; 3], [32; 3]).iter() {
@@ -189,7 +189,7 @@ fn distant_and_plain_chunks_and_the_horizon_take_few_calls() {
     assert_eq!(per_column(), 2, "the floor once, and again for the chunk that holds it");
     world.chunk(ChunkKey { lod: 3, position: IVec3::ZERO }).unwrap();
     assert!(per_column() <= 36, "about one in four of the 128 voxels that are in the range");
-    for level in 3..=MAX_HEIGHT_LEVEL {
+    for level in 3..=METRE_MAX_HEIGHT_LEVEL {
         world.height_tile(TileKey { level, position: IVec2::ZERO }).unwrap();
         assert!(per_column() <= 24, "level {level}");
     }

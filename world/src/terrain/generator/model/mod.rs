@@ -11,7 +11,7 @@ use glam::{IVec2, IVec3, Vec3Swizzles};
 
 use super::area::{Area, ChunkCanvas};
 use super::random::Random;
-use crate::coords::{CHUNK_SIZE, MAX_LOD, VoxelBox};
+use crate::coords::{CHUNK_SIZE, METRE_MAX_LOD, VoxelBox};
 use crate::material::MaterialId;
 
 pub use buildings::Architecture;
@@ -45,7 +45,7 @@ pub struct Crown {
 /// A tree, boulder or building. Its foot is the voxel (0, 0, 0), the first above the ground.
 /// Buildings face -Z.
 pub struct Model {
-    lods: [ModelVoxels; MAX_LOD as usize + 1],
+    lods: [ModelVoxels; METRE_MAX_LOD as usize + 1],
     pub crown: Crown,
     /// What most of its upper side is made of.
     pub roof: MaterialId,

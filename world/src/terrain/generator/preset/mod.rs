@@ -10,6 +10,7 @@ use super::GeneratorVersion;
 use crate::error::{Error, Result};
 use crate::material::{MaterialId, MaterialTable};
 use crate::text::TextFile;
+use crate::voxel_size::VoxelSize;
 use recipe::{MaterialName, Recipe};
 
 pub use layer::{Layer, LayerKind};
@@ -20,6 +21,7 @@ pub use values::{Fade, Interval};
 pub struct Preset {
     file: TextFile,
     pub(super) recipe: Recipe,
+    voxel_size: VoxelSize,
 }
 
 macro_rules! built_in {
@@ -67,11 +69,34 @@ impl Preset {
             generator: GeneratorVersion,
         }
         let Versioned { generator } = file.parse()?;
-        let preset = Self { recipe: file.parse()?, file };
+        let preset = Self { recipe: file.parse()?, file, voxel_size: VoxelSize::METRE };
         layer::check_keys(&preset.file, &preset.recipe.layer)?;
         // Setting a generator up is quick, and finds every unknown material.
         generator.terrain(&preset, 0, &mut MaterialTable::built_in())?;
         Ok(preset)
+    }
+
+    /// The same land in voxels of another size. Generator 1 makes land only in voxels of 1 m, and
+    /// refuses any other; `empty` takes them all.
+    pub fn with_voxel_size(self, voxel_size: VoxelSize) -> Result<Self> {
+        if voxel_size != VoxelSize::METRE && !self.is_empty() {
+            return Err(Error::Invalid(format!(
+                "the preset {} is for generator 1, whose voxels are 1 m wide and not {voxel_size}: \
+                 leave out `Preset::with_voxel_size`, or choose the preset empty",
+                self.name()
+            )));
+        }
+        Ok(Self { voxel_size, ..self })
+    }
+
+    /// The size of the voxels of the worlds that it makes.
+    pub fn voxel_size(&self) -> VoxelSize {
+        self.voxel_size
+    }
+
+    /// Whether it makes nothing but air.
+    pub(super) fn is_empty(&self) -> bool {
+        self.recipe.empty
     }
 
     pub(crate) fn generator(&self) -> GeneratorVersion {

@@ -10,7 +10,7 @@ use super::maths::{normal_deviations, smoothstep_with_slope};
 use super::octave::{LANES, Vectors};
 use super::preset::{Fade, Layer, LayerKind};
 use super::random::Random;
-use crate::terrain::MAX_HEIGHT_LEVEL;
+use crate::coords::METRE_MAX_HEIGHT_LEVEL;
 use fractal::Fractal;
 use reshape::Curve;
 
@@ -196,7 +196,7 @@ struct Stage {
     operation: Operation,
     fade: Option<Fade>,
     /// How many octaves are sampled at each level.
-    octaves: [usize; MAX_HEIGHT_LEVEL as usize + 1],
+    octaves: [usize; METRE_MAX_HEIGHT_LEVEL as usize + 1],
 }
 
 /// A preset's layers, ready to sample.
@@ -213,7 +213,7 @@ impl Relief {
             octaves: <_>::default(),
         };
         let mut stages: Vec<Stage> = layers.iter().zip(0..).map(stage).collect();
-        for level in 0..=usize::from(MAX_HEIGHT_LEVEL) {
+        for level in 0..=usize::from(METRE_MAX_HEIGHT_LEVEL) {
             // Gullies follow the slope of the layers before them. Those keep all their octaves, or
             // the gullies would move from one level to the next.
             let mut spacing = (1 << level) as f32;
