@@ -6,14 +6,16 @@
 
 use std::ops::Range;
 
-use glam::IVec3;
+use glam::{IVec3, USizeVec3};
 
+use super::downsample::{Cell, downsample, downsample_finely};
 use super::{Changed, Deriver};
 use crate::chunk::{CHUNK_VOLUME, Chunk};
 use crate::coords::ChunkKey;
 use crate::error::Result;
 use crate::material::{MaterialId, Solids};
 use crate::rows::{ROW, Row, Rows};
+use crate::voxel_size::VoxelSize;
 
 const AIR: MaterialId = MaterialId::AIR;
 
@@ -32,9 +34,6 @@ pub fn affects_chunk_above(before: &Chunk, after: &Chunk) -> bool {
     (ROW - 2 * CLEARED_ABOVE..ROW).any(|y| (0..ROW).any(|z| before.at(y, z) != after.at(y, z)))
 }
 
-/// The eight voxels in a coarse one: the lower four, then the upper four.
-type Cell = [MaterialId; 8];
-
 /// The four rows of voxels in a row of coarse ones, in the order of a [`Cell`].
 type CellRow<'a> = [&'a Row; 4];
 
@@ -52,8 +51,12 @@ fn cell(rows: CellRow<'_>, x: usize, solids: &Solids) -> Cell {
 }
 
 /// Splits a row of cells into runs, within which the cells repeat in both the edited and the
-/// natural chunk, so that each run is downsampled once. Most rows are one run.
-fn runs(now: CellRow<'_>, natural: CellRow<'_>) -> impl Iterator<Item = Range<usize>> + use<> {
+/// natural chunk, as do the terrain's `own` coarse voxels, so that each run is downsampled once. Most rows are one run.
+fn runs(
+    now: CellRow<'_>,
+    natural: CellRow<'_>,
+    own: &[u16],
+) -> impl Iterator<Item = Range<usize>> + use<> {
     // Not zero where a voxel differs from the one at the same place in the next cell along X.
     let mut steps = [0_u16; ROW];
     for rows in [now, natural] {
@@ -61,35 +64,12 @@ fn runs(now: CellRow<'_>, natural: CellRow<'_>) -> impl Iterator<Item = Range<us
             (0..ROW - 2).for_each(|x| steps[x] |= row[x] ^ row[x + 2]);
         }
     }
-    let (steps, mut start) = (bytemuck::cast::<_, [u32; OCTANT]>(steps), 0);
+    let (mut steps, mut start) = (bytemuck::cast::<_, [u32; OCTANT]>(steps), 0);
+    (0..OCTANT - 1).for_each(|x| steps[x] |= u32::from(own[x] ^ own[x + 1]));
     std::iter::from_fn(move || {
         let last = (start..OCTANT).find(|&x| steps[x] != 0 || x == OCTANT - 1)?;
         Some(std::mem::replace(&mut start, last + 1)..last + 1)
     })
-}
-
-/// The coarse voxel for a changed cell, or `None` to keep the terrain's own.
-///
-/// If anything in the cell was built, the voxel is solid, so that a thin wall shows at every `lod`.
-/// It takes the material that shows most from above. If the cell was only dug, the voxel becomes
-/// air once half of what was there is gone.
-fn downsample(now: Cell, natural: Cell) -> Option<MaterialId> {
-    if now == [now[0]; 8] {
-        return Some(now[0]);
-    }
-    let is_built = |index: usize| now[index] != AIR && now[index] != natural[index];
-    if !(0..8).any(is_built) {
-        let solid = |cell: Cell| cell.iter().filter(|&&material| material != AIR).count();
-        return (2 * solid(now) <= solid(natural)).then_some(AIR);
-    }
-    let top = |column: usize| if now[column + 4] == AIR { column } else { column + 4 };
-    let tops = [top(0), top(1), top(2), top(3)];
-    let mut best = None;
-    for top in tops.into_iter().filter(|&top| now[top] != AIR) {
-        let votes = tops.iter().filter(|&&other| now[other] == now[top]).count();
-        best = best.max(Some((is_built(top), votes, top)));
-    }
-    best.map(|(_, _, top)| now[top])
 }
 
 impl Deriver<'_> {
@@ -119,7 +99,6 @@ impl Deriver<'_> {
         natural_parent: &Chunk,
         parent: &mut [MaterialId; CHUNK_VOLUME],
     ) -> Result<()> {
-        let terrain = self.edited.terrain;
         // For each column, how many more coarse voxels are within `CLEARED_ABOVE` of a change
         // below.
         let mut to_clear = [[0; OCTANT]; OCTANT];
@@ -130,11 +109,16 @@ impl Deriver<'_> {
         if natural_parent.uniform() != Some(AIR)
             && let Some(now) = self.edited.stored(under)?
         {
-            let top_layers = OCTANT - CLEARED_ABOVE..OCTANT;
-            self.sweep(&now, &terrain.natural(under)?, top_layers, &mut to_clear, |_, _, _, _| {});
+            self.sweep(
+                under,
+                &now,
+                OCTANT - CLEARED_ABOVE..OCTANT,
+                &mut to_clear,
+                |_, _, _, _| {},
+            )?;
         }
 
-        let corner = (child.position & 1).as_usizevec3() * OCTANT;
+        let corner = octant_corner(child);
         let row_start = |y: usize, z: usize| ((corner.y + y) * ROW + corner.z + z) * ROW + corner.x;
         let coarse = Rows::of(natural_parent);
         for (y, z) in (0..OCTANT * OCTANT).map(|row| (row / OCTANT, row % OCTANT)) {
@@ -142,42 +126,45 @@ impl Deriver<'_> {
             parent[row_start(y, z)..][..OCTANT].copy_from_slice(bytemuck::cast_slice(own));
         }
         let set = |run: Range<usize>, y, z, material| parent[row_start(y, z)..][run].fill(material);
-        self.sweep(
-            &self.edited.chunk(child)?,
-            &terrain.natural(child)?,
-            0..OCTANT,
-            &mut to_clear,
-            set,
-        );
-        Ok(())
+        self.sweep(child, &self.edited.chunk(child)?, 0..OCTANT, &mut to_clear, set)
     }
 
-    /// Goes up through `layers` of a chunk's cells, and calls `set` with the range of X, the Y, the
-    /// Z and the material of each run of coarse voxels that is not the terrain's own. `to_clear`
-    /// carries each column's count for [`CLEARED_ABOVE`] from one layer to the next.
+    /// Goes up through `layers` of the cells of the chunk at `key`, which is `now`. It calls `set`
+    /// with the range of X, the Y, the Z and the material of each run of coarse voxels that is not
+    /// the terrain's own. `to_clear` carries each column's count for [`CLEARED_ABOVE`] from one layer
+    /// to the next.
     fn sweep(
         &self,
+        key: ChunkKey,
         now: &Chunk,
-        natural: &Chunk,
         layers: Range<usize>,
         to_clear: &mut [[u8; OCTANT]; OCTANT],
         mut set: impl FnMut(Range<usize>, usize, usize, MaterialId),
-    ) {
-        let (now, natural) = (Rows::of(now), Rows::of(natural));
+    ) -> Result<()> {
+        let (terrain, corner) = (self.edited.terrain, octant_corner(key));
+        let is_fine = terrain.voxel_size != VoxelSize::METRE;
+        // The rule for voxels of 1 m does not look at the terrain's coarse voxel.
+        let coarse = if is_fine { terrain.natural(key.parent())? } else { Chunk::AIR };
+        let natural = terrain.natural(key)?;
+        let (now, natural, coarse) = (Rows::of(now), Rows::of(&natural), Rows::of(&coarse));
         for y in layers {
             for (z, to_clear) in to_clear.iter_mut().enumerate() {
                 let (now, natural) = (cell_row(&now, y, z), cell_row(&natural, y, z));
                 if *to_clear == [0; OCTANT] && now == natural {
                     continue;
                 }
-                for run in runs(now, natural) {
+                let own = &coarse.at(corner.y + y, corner.z + z)[corner.x..][..OCTANT];
+                for run in runs(now, natural, own) {
                     let now = cell(now, run.start, &self.solids);
                     let natural = cell(natural, run.start, &self.solids);
-                    if now != natural {
+                    let voxel = (now != natural).then(|| match is_fine {
+                        true => downsample_finely(now, natural, MaterialId(own[run.start])),
+                        false => downsample(now, natural),
+                    });
+                    // In a fine world, a change that is too small to show uncovers nothing either.
+                    if let Some(voxel) = voxel.filter(|voxel| voxel.is_some() || !is_fine) {
                         to_clear[run.clone()].fill(CLEARED_ABOVE as u8);
-                        if let Some(material) = downsample(now, natural) {
-                            set(run, y, z, material);
-                        }
+                        voxel.into_iter().for_each(|voxel| set(run.clone(), y, z, voxel));
                         continue;
                     }
                     for x in run {
@@ -189,33 +176,11 @@ impl Deriver<'_> {
                 }
             }
         }
+        Ok(())
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn coarse(now: [u16; 8], natural: [u16; 8], coarse: u16) -> u16 {
-        downsample(now.map(MaterialId), natural.map(MaterialId)).map_or(coarse, |id| id.0)
-    }
-
-    #[test]
-    fn what_shows_from_above_wins() {
-        assert_eq!(coarse([1, 1, 1, 1, 2, 2, 2, 0], [0; 8], 0), 2);
-        assert_eq!(coarse([1, 1, 1, 1, 2, 0, 0, 0], [0; 8], 0), 1);
-        assert_eq!(coarse([3, 1, 1, 1, 1, 1, 1, 1], [1; 8], 1), 1, "buried");
-    }
-
-    #[test]
-    fn one_built_voxel_outweighs_the_terrain_around_it() {
-        assert_eq!(coarse([1, 1, 1, 1, 0, 3, 0, 0], [1, 1, 1, 1, 0, 0, 0, 0], 1), 3);
-        assert_eq!(coarse([0, 0, 3, 0, 0, 0, 0, 0], [0; 8], 0), 3);
-    }
-
-    #[test]
-    fn digging_clears_a_voxel_from_half_way() {
-        assert_eq!(coarse([1, 1, 1, 1, 1, 0, 0, 0], [1; 8], 2), 2);
-        assert_eq!(coarse([1, 1, 1, 1, 0, 0, 0, 0], [1; 8], 2), 0);
-    }
+/// Where the part that a chunk covers starts in its parent.
+fn octant_corner(child: ChunkKey) -> USizeVec3 {
+    (child.position & 1).as_usizevec3() * OCTANT
 }

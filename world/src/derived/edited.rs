@@ -61,16 +61,16 @@ impl CachedTerrain {
 pub struct EditedChunks<'a> {
     records: &'a dyn Records,
     pub terrain: &'a CachedTerrain,
-    material_count: usize,
+    materials: &'a MaterialTable,
 }
 
 impl<'a> EditedChunks<'a> {
     pub fn new(
         records: &'a dyn Records,
         terrain: &'a CachedTerrain,
-        materials: &MaterialTable,
+        materials: &'a MaterialTable,
     ) -> Self {
-        Self { records, terrain, material_count: materials.iter().len() }
+        Self { records, terrain, materials }
     }
 
     /// The chunk, if it differs from the terrain's.
@@ -78,7 +78,10 @@ impl<'a> EditedChunks<'a> {
         let Some(record) = self.records.get(key.into())? else { return Ok(None) };
         let version = (key, Some(record.checksum()));
         let chunk = self.terrain.recent.get(&version).or_else(|| {
-            Some(self.terrain.remember(version, unpack_chunk(record.data(), self.material_count)?))
+            Some(self.terrain.remember(
+                version,
+                unpack_chunk(record.data(), |voxel| self.materials.knows(voxel, key.lod))?,
+            ))
         });
         chunk.map(Some).ok_or_else(|| self.records.damaged(key.into()))
     }

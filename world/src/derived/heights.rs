@@ -10,6 +10,7 @@ use crate::material::MaterialId;
 use crate::rows::{ROW, Rows};
 use crate::store::{Record, Records, compress, decompress};
 use crate::terrain::{HeightSample, HeightTile, NO_GROUND, TILE_SIZE, TileKey};
+use crate::voxel_size::VoxelSize;
 
 const SAMPLES: usize = (TILE_SIZE * TILE_SIZE) as usize;
 
@@ -114,8 +115,13 @@ pub fn apply_overrides(records: &dyn Records, key: TileKey, tile: &mut HeightTil
 ///
 /// An edit that fills only one or two of the four is kept if it rises by a quarter of the spacing,
 /// or sinks by half of it. So a tower shows from afar, but one block does not repaint a hillside.
-fn coarsen(finer: [Option<Override>; 4], spacing: i32) -> Option<Override> {
+///
+/// Up to a spacing of 1 m it must fill three, or a wire would hang over the land as a wall.
+fn coarsen(finer: [Option<Override>; 4], spacing: i32, size: VoxelSize) -> Option<Override> {
     let edited = || finer.into_iter().flatten();
+    if spacing <= size.per_metre() && edited().count() < 3 {
+        return None;
+    }
     let is_tower = |top: &Override| i64::from(top.relief()) * 4 >= spacing.into();
     let is_pit = |floor: &Override| i64::from(floor.relief()) * -2 >= spacing.into();
     (edited().max_by_key(Override::relief).filter(is_tower))
@@ -149,7 +155,8 @@ impl Deriver<'_> {
                 let first = index(sample * 2);
                 let four =
                     [finer[first], finer[first + 1], finer[first + ROW], finer[first + ROW + 1]];
-                merged[index(quarter * HALF + sample)] = coarsen(four, 1 << key.level);
+                merged[index(quarter * HALF + sample)] =
+                    coarsen(four, 1 << key.level, self.edited.terrain.voxel_size);
             }
         }
         Ok(merged)

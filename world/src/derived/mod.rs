@@ -4,6 +4,7 @@
 //! so they can always be rebuilt. Both are stored only where they differ from the terrain's own.
 
 mod coarse;
+mod downsample;
 mod edited;
 mod heights;
 

@@ -68,6 +68,11 @@ impl MaterialTable {
         }
     }
 
+    /// Whether a chunk of `lod` may hold `voxel`.
+    pub(crate) fn knows(&self, voxel: MaterialId, lod: u8) -> bool {
+        self.get(if lod == 0 { voxel } else { MaterialId(voxel.0 & self.last_id) }).is_some()
+    }
+
     fn no_room_for(&self, material: &Material) -> Error {
         let (name, thousands, rest) = (&material.name, self.last_id / 1000, self.last_id % 1000);
         Error::Invalid(format!(

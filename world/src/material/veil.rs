@@ -19,6 +19,9 @@ impl Veil {
     /// The highest id that leaves those bits free.
     pub const LAST_MATERIAL: MaterialId = MaterialId((1 << Self::SHIFT) - 1);
 
+    /// No veil at all.
+    pub const OPAQUE: Self = Self { halvings: 0 };
+
     /// The veil that is nearest in ratio to `opacity`, or `None` for one that is too faint to keep.
     pub fn nearest(opacity: f32) -> Option<Self> {
         let least = |halvings: u16| std::f32::consts::FRAC_1_SQRT_2 * Self { halvings }.opacity();

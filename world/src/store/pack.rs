@@ -97,8 +97,8 @@ fn pack_indices<const ROW_BYTES: usize>(
     }
 }
 
-/// `None` where `data` is not a chunk of a world with `material_count` materials.
-pub fn unpack_chunk(data: &[u8], material_count: usize) -> Option<Chunk> {
+/// `None` where `data` is not a chunk of voxels that `is_known` accepts.
+pub fn unpack_chunk(data: &[u8], is_known: impl Fn(MaterialId) -> bool) -> Option<Chunk> {
     let bytes = decompress(data, MAX_PACKED_BYTES)?;
     let (length, rest) = bytes.split_first_chunk()?;
     let length = usize::from(u16::from_le_bytes(*length));
@@ -106,9 +106,7 @@ pub fn unpack_chunk(data: &[u8], material_count: usize) -> Option<Chunk> {
     let palette: Vec<MaterialId> =
         palette.as_chunks().0.iter().map(|&id| MaterialId(u16::from_le_bytes(id))).collect();
     let bits = index_bits(length);
-    if indices.len() != CHUNK_VOLUME * bits / 8
-        || palette.iter().any(|material| usize::from(material.0) >= material_count)
-    {
+    if indices.len() != CHUNK_VOLUME * bits / 8 || !palette.iter().all(|&voxel| is_known(voxel)) {
         return None;
     }
 
@@ -160,13 +158,13 @@ mod tests {
                 *voxel = MaterialId(u16::MAX - (index * 7 % materials) as u16);
             }
             assert_eq!(palette_of(&chunk).len(), materials);
-            assert_eq!(unpack_chunk(&pack_chunk(&chunk), 1 << 16), Some(chunk));
+            assert_eq!(unpack_chunk(&pack_chunk(&chunk), |_| true), Some(chunk));
         }
     }
 
     #[test]
     fn bytes_that_are_no_chunk_are_refused() {
-        let unpack = |bytes: &[u8]| unpack_chunk(&compress(bytes), 4);
+        let unpack = |bytes: &[u8]| unpack_chunk(&compress(bytes), |id| id.0 < 4);
         assert_eq!(unpack(&[1, 0, 3, 0]), Some(Chunk::filled(MaterialId(3))));
         assert_eq!(unpack(&[1, 0, 4, 0]), None, "a material that the world lacks");
         assert_eq!(unpack(&[0, 0]), None, "no palette");
@@ -174,6 +172,6 @@ mod tests {
         let past_the_palette = [&[3, 0, 0, 0, 1, 0, 2, 0][..], &[0xff; CHUNK_VOLUME / 4]].concat();
         assert_eq!(unpack(&past_the_palette), None);
         assert_eq!(unpack(&vec![0; 2 * MAX_PACKED_BYTES]), None);
-        assert_eq!(unpack_chunk(b"not zstd", 4), None);
+        assert_eq!(unpack_chunk(b"not zstd", |_| true), None);
     }
 }

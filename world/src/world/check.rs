@@ -110,7 +110,7 @@ fn salvage(
     mut keep: impl FnMut(RecordKey, Chunk) -> Result<()>,
 ) -> Result<Vec<RecordKey>> {
     let damaged = database.scan(Table::CHUNKS, |key, record| {
-        let chunk = unpack_chunk(record.data(), materials.iter().len());
+        let chunk = unpack_chunk(record.data(), |voxel| materials.knows(voxel, 0));
         chunk.map_or(Ok(false), |chunk| keep(key, chunk).map(|()| true))
     })?;
     Ok(damaged.into_iter().collect())

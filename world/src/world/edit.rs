@@ -111,7 +111,8 @@ impl World {
         }
 
         let draft = Draft::new(&self.store);
-        let edited = EditedChunks::new(&self.store, &self.terrain, &self.materials());
+        let materials = self.materials();
+        let edited = EditedChunks::new(&self.store, &self.terrain, &materials);
         // Sorted column by column, because chunks above one another share most of the work of
         // generating them.
         let mut keys: Vec<ChunkKey> = region.chunks(0).collect();

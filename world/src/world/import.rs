@@ -121,7 +121,8 @@ impl World {
     }
 
     /// Whether it has any voxels before it is edited.
-    pub(crate) fn has_terrain(&self) -> bool {
+    #[doc(hidden)]
+    pub fn has_terrain(&self) -> bool {
         self.terrain.uncached.bounds().is_none_or(|bounds| !bounds.is_empty())
     }
 

@@ -7,10 +7,12 @@ use crate::chunk::Chunk;
 use crate::coords::{CHUNK_SHIFT, ChunkKey, VoxelBox};
 use crate::derived::{EditedChunks, apply_overrides};
 use crate::error::{Error, Result};
-use crate::material::MaterialId;
+use crate::material::{MaterialId, Veil};
 use crate::raycast::{Hit, Ray, cast_ray};
+use crate::rows::highest_material;
 use crate::store::{Records, unpack_chunk};
 use crate::terrain::{HeightTile, NO_GROUND, TILE_SIZE, TileKey};
+use crate::voxel_size::VoxelSize;
 
 /// How far a ray is followed, in metres, so that one that never hits still ends.
 const MAX_RAY_LENGTH: f64 = 65_536.0;
@@ -19,6 +21,17 @@ impl World {
     /// The voxels of a chunk at any level of detail, with every edit so far. One that is far past
     /// the world's limits is air.
     pub fn chunk(&self, key: ChunkKey) -> Result<Chunk> {
+        let mut chunk = self.veiled_chunk(key)?;
+        let may_have_veils = key.lod > 0 && self.voxel_size() != VoxelSize::METRE;
+        if may_have_veils && highest_material(&chunk).0 > Veil::LAST_MATERIAL.0 {
+            chunk.voxels_mut().iter_mut().for_each(|voxel| *voxel = Veil::split(*voxel).1);
+        }
+        Ok(chunk)
+    }
+
+    /// The same as it is drawn: each coarse voxel of a fine world has its [`Veil`] too.
+    #[doc(hidden)]
+    pub fn veiled_chunk(&self, key: ChunkKey) -> Result<Chunk> {
         let (size, lod) = (self.voxel_size(), key.lod);
         let max_lod = size.max_lod();
         if lod > max_lod {
@@ -41,7 +54,8 @@ impl World {
     /// streaming reads each chunk only once, and would push out those that edits use again.
     pub(super) fn stored(&self, key: ChunkKey) -> Result<Option<Chunk>> {
         let Some(record) = self.store.get(key.into())? else { return Ok(None) };
-        let chunk = unpack_chunk(record.data(), self.materials().iter().len());
+        let materials = self.materials();
+        let chunk = unpack_chunk(record.data(), |voxel| materials.knows(voxel, key.lod));
         chunk.map(Some).ok_or_else(|| self.store.damaged(key.into()))
     }
 
