@@ -46,7 +46,7 @@ void main() {
 
     Hit hit = pixel_hit(pixel);
     vec3 direction = pixel_direction(pixel);
-    vec3 origin = above_surface(frame.lens.origin + hit.t * direction, hit);
+    vec3 origin = ray_origin(hit, direction);
     vec2 random = random_pair(pixel >> 1, 2u);
     // Inside water there is no surface, and the light that counts is what comes down.
     vec3 facing = (hit.t == 0.0) ? vec3(0.0, 1.0, 0.0) : hit.normal;

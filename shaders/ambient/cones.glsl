@@ -19,14 +19,14 @@ const float MAX_CONE_GAIN = 4.0;
 int cascade_at(vec3 position) {
     int finest = CASCADES;
     for (int cascade = CASCADES - 1; cascade >= 0; cascade--) {
-        vec3 cell = (position - vec3(pyramid.corners[cascade].xyz)) / float(1 << cascade);
+        vec3 cell = (position - vec3(pyramid.corners[cascade].xyz)) / float(1 << cell_shift(cascade));
         finest = (cell == clamp(cell, 1.0, CASCADE_SIDE - 1.0)) ? cascade : finest;
     }
     return finest;
 }
 
 vec4 radiance_at(vec3 position, int cascade, int face) {
-    vec3 cell = clamp((position - vec3(cascade_corner(cascade))) / float(1 << cascade), 0.5, CASCADE_SIDE - 0.5);
+    vec3 cell = clamp((position - vec3(cascade_corner(cascade))) / float(1 << cell_shift(cascade)), 0.5, CASCADE_SIDE - 0.5);
     vec3 texel = vec3(cascade_texel(cascade, face)) + cell;
     return textureLod(radiance_pyramid, texel / (vec3(3.0, 2.0, CASCADES) * CASCADE_SIDE), 0.0);
 }
@@ -34,7 +34,7 @@ vec4 radiance_at(vec3 position, int cascade, int face) {
 // The light that comes down a cone, given the `hit` of the ray along its axis. False if the pyramid has no
 // light for that place.
 bool trace_cone(vec3 origin, vec3 direction, Hit hit, out vec3 radiance) {
-    vec3 inside = origin + hit.t * direction - 0.5 * hit.normal;
+    vec3 inside = (origin + hit.t * direction) * VOXELS_PER_METRE - 0.5 * hit.normal;
     int finest = cascade_at(inside);
     radiance = vec3(0.0);
     if (finest == CASCADES || hit.kind != HIT_VOXEL) return false;
@@ -44,10 +44,10 @@ bool trace_cone(vec3 origin, vec3 direction, Hit hit, out vec3 radiance) {
     int face = 2 * axis + int(hit.normal[axis] > 0.0);
     vec4 on_axis = radiance_at(inside, finest, face);
 
-    int cascade = clamp(findMSB(int(CONE_APERTURE * hit.t)), finest, CASCADES - 1);
+    int cascade = clamp(findMSB(int(CONE_APERTURE * hit.t * VOXELS_PER_METRE)) - FIRST_CELL_SHIFT, finest, CASCADES - 1);
     vec4 gathered = vec4(0.0);
     for (int index = 0; index < CONE_STEPS; index++) {
-        float ahead = float(index - CONE_STEPS / 2) * 0.75 * float(1 << cascade);
+        float ahead = float(index - CONE_STEPS / 2) * 0.75 * float(1 << cell_shift(cascade));
         gathered += (1.0 - gathered.a) * radiance_at(inside + ahead * direction, cascade, face);
     }
     radiance = min(gathered.rgb / max(gathered.a, 1e-3), MAX_CONE_GAIN * on_axis.rgb / max(on_axis.a, 1e-3))

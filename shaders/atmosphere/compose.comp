@@ -18,6 +18,19 @@ layout(rgba16f) writeonly uniform image2D target;
 const float DISC_RADIUS = 0.011;
 const float SKY_DISTANCE = 1e7;
 
+// What distant ground gets beyond an even sky, since no ambient ray is traced for it. The sky is brighter
+// towards the sun, and the slopes that hide part of it send back light of their own. Those face the other way,
+// so it is in the shade that they give the most.
+vec3 valley_light(Pixel pixel) {
+    if (HAS_HEIGHTS == 0 || SKY_LIGHT == 0) return vec3(0.0);
+    Surface surface = pixel.surface;
+    float sunward = dot(surface.normal.xz, frame.light_direction.xz);
+    float hidden = 1.0 - surface.occlusion * (0.75 + 0.25 * surface.normal.y);
+    vec3 on_slopes = daylight.direct * saturate(0.7 * (frame.light_direction.y - sunward)) + daylight.around;
+    vec3 bounce = hidden * mix(surface.albedo, vec3(0.17, 0.17, 0.12), 0.5) * on_slopes;
+    return (1.0 - traced_share(pixel.hit)) * (bounce + 0.4 * sunward * surface.occlusion * daylight.around);
+}
+
 // The light of the sun and the sky that a pixel's surface sends to the camera.
 vec3 daylit(Pixel pixel) {
     Surface surface = pixel.surface;
@@ -29,7 +42,7 @@ vec3 daylit(Pixel pixel) {
     // sun.
     vec3 radiance = pixel.sun * reflected_light(surface, view, frame.light_direction)
                   * mix(surface.occlusion, 1.0, 0.6);
-    radiance += pixel.ambient * surface.occlusion * diffuse_colour(surface);
+    radiance += (pixel.ambient * surface.occlusion + valley_light(pixel)) * diffuse_colour(surface);
     if (!has_traced_reflection(surface)) {
         vec3 mirrored = pixel.ambient;
         if (surface.roughness < MAX_MIRROR_ROUGHNESS) {

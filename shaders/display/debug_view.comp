@@ -18,8 +18,8 @@ vec3 lod_colour(Hit hit) {
 
 bool is_on_chunk_border(Hit hit, vec3 position) {
     int side = 32 << hit.lod;
-    vec3 within = fract((position + vec3(frame.anchor & (side - 1))) / float(side));
-    vec3 to_border = (0.5 - abs(within - 0.5)) * float(side) + abs(hit.normal) * 1e6;
+    vec3 within = fract((position * VOXELS_PER_METRE + vec3(anchor_voxel() & (side - 1))) / float(side));
+    vec3 to_border = (0.5 - abs(within - 0.5)) * float(side) * VOXEL_METRES + abs(hit.normal) * 1e6;
     return hit.kind == HIT_VOXEL
         && min(min(to_border.x, to_border.y), to_border.z) < (1.5 * hit.t * frame.lens.pixel_angle);
 }

@@ -18,6 +18,7 @@ void main() {
     if (is_outside(pixel, frame.size)) return;
     Hit near = no_hit(0.0);
 #endif
+    delay_arrival(pixel);
     Hit hit = trace_heights(frame.lens.origin, pixel_direction(pixel), near.t, frame.view_distance);
     hit.steps += near.steps;
     store_hit(pixel, hit);

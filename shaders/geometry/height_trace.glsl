@@ -133,9 +133,9 @@ Hit trace_heights(vec3 origin, vec3 direction, float t, float t_max) {
         is_hit = t < t_end && trace_level(level, origin, direction, t, t_end, hit.steps);
         if (is_hit || ++level == HEIGHT_LEVELS || t >= t_max || !is_under_horizon(direction, level)) break;
     }
-    if (is_hit) return Hit(HIT_HEIGHTS, t, hit.normal, 0u, HEIGHT_FIRST_LEVEL + level, hit.steps, 0u);
+    if (is_hit) return Hit(HIT_HEIGHTS, t, hit.normal, 0u, level_lod(level), hit.steps, 0u);
     if (meets_sea) {
-        int lod = HEIGHT_FIRST_LEVEL + level_at(origin + t_sea * direction, 1.0);
+        int lod = level_lod(level_at(origin + t_sea * direction, 1.0));
         hit = Hit(HIT_HEIGHTS, t_sea, hit.normal, frame.sea_material, lod, hit.steps, 0u);
     }
     return hit;

@@ -16,10 +16,10 @@ layout(push_constant) uniform Constants { Lens lens; ivec2 tiles; };
 layout(r32ui) writeonly uniform uimage2D start_planes;
 
 // The most cells that are looked up: for the whole beam, and to cover one cross-section with boxes.
-const int MAX_LOOKUPS = (GRID_LEVELS == 1) ? 56 : 80, MAX_COVER_LOOKUPS = 10;
+const int MAX_LOOKUPS = (GRID_LEVELS == 1) ? 56 : 80 + 8 * max(GRID_LEVELS - 4, 0), MAX_COVER_LOOKUPS = 10;
 const int UNBOUNDED = 1 << 30, FARTHEST = 1 << 20;
 const float NO_VOXELS = 1e30;
-// Allowances for rounding, here and in the rays: for positions in voxels, and for slopes in voxels per metre.
+// Allowances for rounding, here and in the rays: for positions in voxels, and for slopes.
 const float MARGIN = 1.0 / 64.0, SLOPE_MARGIN = 1e-5;
 
 struct Beam {
@@ -29,7 +29,7 @@ struct Beam {
 };
 
 // Slides the beam forwards until it may touch a voxel. `least` and `most` bound how far its rays move on each
-// axis for each metre along `axis`.
+// axis for each voxel along `axis`.
 Beam march(bvec3 axis, vec3 least, vec3 most) {
     bvec3 is_mirrored = lessThan(least + most, vec3(0.0));
     ivec3 flip = -ivec3(is_mirrored);

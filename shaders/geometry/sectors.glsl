@@ -24,7 +24,8 @@ int sector_of(vec3 rim) {
 // The width of a ring, in samples.
 const float RING_WIDTH = HEIGHT_REACH / HEIGHT_RINGS;
 
-// The first ring that a level serves. Its inner half is covered by the next finer level, if that is loaded.
+// The first ring that a level serves. Its inner half is covered by the next finer level, if every pixel
+// shows that.
 int first_ring(int level) {
-    return (level == frame.first_height_level) ? 0 : HEIGHT_RINGS / 2;
+    return (level <= (frame.first_height_level + int(frame.arrival_lag > 0.0))) ? 0 : HEIGHT_RINGS / 2;
 }

@@ -5,7 +5,21 @@
 #include "lib/prepass.glsl"
 #include "lib/primary_hits.glsl"
 #include "lib/queues.glsl"
+#include "lib/random.glsl"
 #include "lib/voxels/voxels.glsl"
+
+// The height field takes over between these shares of the voxels' reach.
+const vec2 HAND_OVER = vec2(0.72, 0.98);
+
+// How far a pixel's ray looks for voxels. Each stops at another distance, and frames blend that into a fade
+// that has no edge, and in which chunks come and go unseen.
+float last_voxel_distance(ivec2 pixel) {
+#if HAS_HEIGHTS && IS_JITTERED
+    float share = mix(HAND_OVER.x, HAND_OVER.y, random_pair(pixel, 9u).x);
+    if (frame.first_height_level < HEIGHT_LEVELS) return min(share * frame.voxel_reach, frame.view_distance);
+#endif
+    return frame.view_distance;
+}
 
 void main() {
     ivec2 pixel;
@@ -17,7 +31,8 @@ void main() {
     int lod;
     float t_min = start_distance(pixel, direction, lod);
     store_hit(pixel,
-              trace_voxels(frame.lens.origin, direction, t_min, frame.view_distance, lod, THROUGH_NOTHING, medium));
+              trace_voxels(frame.lens.origin, direction, t_min, last_voxel_distance(pixel), lod, THROUGH_NOTHING,
+                           medium));
     if (needs_full_trace) queue_pixel(QUEUE_FULL_HITS, pixel);
 #else
     if (!take_pixel(QUEUE_FULL_HITS, pixel)) return;
@@ -26,7 +41,7 @@ void main() {
     // it.
     Hit cube = pixel_hit(pixel);
     Hit hit = trace_voxels(frame.lens.origin, pixel_direction(pixel), 0.9999 * cube.t,
-                           frame.view_distance, 0, THROUGH_NOTHING, medium);
+                           last_voxel_distance(pixel), 0, THROUGH_NOTHING, medium);
     hit.steps += cube.steps;
     store_hit(pixel, hit);
     store_hit_details(pixel, hit);

@@ -1,10 +1,11 @@
 // The basics of every screen pass: the frame's constants, the rays of its pixels, and conversions of colour.
 //
-// Positions are in local space: world positions less `frame.anchor`, the voxel that the camera is in. Light
-// is scaled so that a white wall facing the noon sun has radiance 1.
+// Positions are in local space: world positions in metres less `frame.anchor`, which is the camera's rounded
+// down. Light is scaled so that a white wall facing the noon sun has radiance 1.
 #include "lib/lens.glsl"
 #include "lib/resources.glsl"
 #include "lib/tiles.glsl"
+#include "lib/units.glsl"
 
 CONSTANTS(FrameConstants, frame);
 
@@ -31,6 +32,11 @@ ivec2 half_size() {
 // The pixel that a half-resolution texel is computed for in this frame. Its four pixels take turns.
 ivec2 full_pixel(ivec2 half_pixel) {
     return min(2 * half_pixel + (ivec2(frame.index, frame.index + (frame.index >> 1)) & 1), frame.size - 1);
+}
+
+// The world voxel at the origin of local space.
+ivec3 anchor_voxel() {
+    return frame.anchor << METRE_LOD;
 }
 
 // The world Y of a local position.

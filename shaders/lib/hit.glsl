@@ -11,7 +11,7 @@ struct Hit {
     float t;        // the distance along the ray; for HIT_NONE, how far the ray is known to be clear
     vec3 normal;    // of the geometry
     uint material;  // 0 for the ground of the height field, which has a colour map
-    int lod;        // the voxels or height samples there are 2^lod metres apart
+    int lod;        // the voxels or height samples there are `lod_width(lod)` apart
     int steps;      // of the traversal, for the debug view
     uint instance;  // of an object
 };

@@ -6,7 +6,7 @@ UINT_TEXELS_2D(rgba32ui) material_table;
 // that is its own size.
 FLOAT_TEXELS_ARRAY(rgba8) material_textures;
 
-// Beyond this many metres the holes in a cube of leaves are smaller than a pixel, so rays treat it as opaque.
+// Beyond this many voxels the holes in a cube of leaves are smaller than a pixel, so rays treat it as opaque.
 const float CUT_OUT_DISTANCE = 72.0;
 
 struct Material {
@@ -25,7 +25,14 @@ uvec4 material_texel(uint id, int part) {
     return load_texel(material_table, ivec2(int(id & 255u) * 2 + part, id >> 8));
 }
 
-Material material_at(uint id) {
+// In a fine world, the bits of a coarse voxel from VEIL_SHIFT up say how often its opacity is halved. Such a
+// "veil" stands for something thin, and lets the other rays through.
+bool is_veil(uint voxel) {
+    return METRE_LOD > 0 && (voxel >> VEIL_SHIFT) != 0u;
+}
+
+Material material_at(uint voxel) {
+    uint id = (METRE_LOD > 0) ? voxel & ((1u << VEIL_SHIFT) - 1u) : voxel;
     uvec4 texel = material_texel(id, 0);
     vec2 red_green = unpackHalf2x16(texel.x), blue_emission = unpackHalf2x16(texel.y);
     vec4 finish = unpackUnorm4x8(texel.z);
@@ -56,15 +63,15 @@ vec2 face_uv(vec3 position, vec3 normal) {
     return vec2((size.x > size.z) ? -sign(normal.x) * position.z : sign(normal.z) * position.x, -position.y);
 }
 
-// How far the wind has pushed foliage at `position`, in voxels. The wave is two parabolas, a cheap stand-in
+// How far the wind has pushed foliage at `position`. Both count in voxels. The wave is two parabolas, a cheap stand-in
 // for a sine.
 float wind_sway(Material material, vec3 position) {
-    vec2 place = wrapped_xz(position, 1024);
+    vec2 place = wrapped_xz(position * VOXEL_METRES, 1024);
     float phase = 2.0 * fract(frame.time * 0.25 + (place.x + place.y) / 16.0) - 1.0;
     return 0.48 * material.sway * phase * (1.0 - abs(phase));
 }
 
-// The coordinates of a material's texture at a point of a voxel.
+// The coordinates of a material's texture at a point of a voxel. `position` counts in voxels.
 vec2 material_uv(Material material, vec3 position, vec3 normal) {
     bool is_plant = material.shape == SHAPE_CROSS;
     vec2 uv = is_plant ? vec2(position.x, -position.y) : face_uv(position, normal);

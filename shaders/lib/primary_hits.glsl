@@ -7,12 +7,21 @@
 // Each frame starts with every pixel a miss at distance 0, and tiles whose rays can meet no voxel are left
 // so. The debug view of steps needs no materials, and stores the step count in their place.
 //
+// `surfaces/smoothing.glsl` shades small voxels as the slope that they are part of. It then gives the hit that
+// slope's normal, and material 0.
+//
 // A pass that writes these images defines WRITES_HITS before it includes this file.
 #include "lib/hit.glsl"
 
 const int COARSE_NORMAL_BITS = 5, EXACT_NORMAL_BITS = 16;
 // Stands for the distance of the sky.
 const float NO_DISTANCE = 1e30;
+
+uint pack_hit_kind(Hit hit) {
+    uint material = (DEBUG_VIEW == VIEW_STEPS) ? uint(min(hit.steps, 0xffff)) : hit.material;
+    return material | (pack_normal(hit.normal, COARSE_NORMAL_BITS) << 16) | (uint(hit.lod) << 26)
+         | (uint(hit.kind) << 30);
+}
 
 #ifdef WRITES_HITS
 layout(r32ui) uniform uimage2D hit_distances;
@@ -21,11 +30,8 @@ layout(rg32ui) writeonly uniform uimage2D hit_details;
 #define load_hit_word(image, pixel) imageLoad(image, pixel).x
 
 void store_hit(ivec2 pixel, Hit hit) {
-    uint material = (DEBUG_VIEW == VIEW_STEPS) ? uint(min(hit.steps, 0xffff)) : hit.material;
-    uint kinds = material | (pack_normal(hit.normal, COARSE_NORMAL_BITS) << 16)
-               | (uint(hit.lod) << 26) | (uint(hit.kind) << 30);
     imageStore(hit_distances, pixel, uvec4(floatBitsToUint(abs(hit.t)) | (uint(hit.kind == HIT_NONE) << 31)));
-    imageStore(hit_kinds, pixel, uvec4(kinds));
+    imageStore(hit_kinds, pixel, uvec4(pack_hit_kind(hit)));
 }
 
 void store_hit_details(ivec2 pixel, Hit hit) {
@@ -58,6 +64,14 @@ Hit pixel_hit(ivec2 pixel) {
     if (hit.kind == HIT_OBJECT) load_hit_details(pixel, hit);
 #endif
     return hit;
+}
+
+// Where rays leave the hit of a primary ray along `direction`. From a smoothed voxel they start higher, so that
+// the steps of its slope do not stand in their way.
+vec3 ray_origin(Hit hit, vec3 direction) {
+    const float STEP_VOXELS = 1.25;
+    float lift = (hit.kind == HIT_VOXEL && hit.material == 0u) ? STEP_VOXELS * lod_width(hit.lod) : 0.0;
+    return above_surface(frame.lens.origin + hit.t * direction, hit) + lift * hit.normal;
 }
 
 // The share of a hit's ambient light that comes from traced rays. The rest is taken from the open sky with no

@@ -26,6 +26,7 @@
 #define FLOAT_TEXELS_ARRAY(format) layout(format) readonly uniform image2DArray
 #define FLOAT_TEXELS_3D(format) layout(format) readonly uniform image3D
 #define UINT_TEXELS_2D(format) layout(format) readonly uniform uimage2D
+#define UINT_TEXELS_ARRAY(format) layout(format) readonly uniform uimage2DArray
 #define UINT_TEXELS_3D(format) layout(format) readonly uniform uimage3D
 #define load_texel(texels, at) imageLoad(texels, at)
 #else
@@ -34,6 +35,7 @@
 #define FLOAT_TEXELS_ARRAY(format) uniform texture2DArray
 #define FLOAT_TEXELS_3D(format) uniform texture3D
 #define UINT_TEXELS_2D(format) uniform utexture2D
+#define UINT_TEXELS_ARRAY(format) uniform utexture2DArray
 #define UINT_TEXELS_3D(format) uniform utexture3D
 #define load_texel(texels, at) texelFetch(texels, at, 0)
 #endif

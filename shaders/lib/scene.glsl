@@ -10,7 +10,8 @@
 
 // The sun's angular radius in radians. It is over twice the real one, so that shadows soften visibly.
 const float SUN_RADIUS = 0.012;
-// How many voxels a shadow ray crosses before the height field takes over.
+// How many metres a shadow ray crosses before the height field takes over, or how many voxels if those are
+// wider.
 const float VOXEL_SHADOW_REACH = 320.0;
 
 // A ray that asks only how much light gets along it.
@@ -45,10 +46,10 @@ vec3 trace_shadow(vec3 origin, ShadowRay ray, int lod, out float clear_to) {
 Hit trace_scene(vec3 origin, vec3 direction, int lod, int through, inout Medium medium, float jitter) {
 #if HAS_HEIGHTS
     Hit hit = trace_near(origin, direction, frame.view_distance, lod, through, medium);
-    float t = max(hit.t, float(4 << lod));
+    float t = max(hit.t, 4.0 * max(lod_width(lod), 1.0));
     if (hit.kind == HIT_NONE && direction.y > -0.1 && march_heights(origin, direction, t, jitter) < BLOCKED_ANGLE) {
         vec3 position = origin + t * direction;
-        hit = Hit(HIT_HEIGHTS, t, vec3(0.0, 1.0, 0.0), 0u, HEIGHT_FIRST_LEVEL + level_at(position, 1.0), 0, 0u);
+        hit = Hit(HIT_HEIGHTS, t, vec3(0.0, 1.0, 0.0), 0u, level_lod(level_at(position, 1.0)), 0, 0u);
     }
     return hit;
 #else
@@ -62,8 +63,8 @@ ShadowRay ray_to_sun(int lod, vec2 random) {
 #if SOFT_SHADOWS
     direction = normalize(direction + SUN_RADIUS * sphere_direction(random));
 #endif
-    return ShadowRay(direction, (HAS_HEIGHTS != 0) ? VOXEL_SHADOW_REACH * float(1 << lod) : frame.view_distance,
-                     THROUGH_CLEAR);
+    float reach = VOXEL_SHADOW_REACH * max(lod_width(lod), 1.0);
+    return ShadowRay(direction, (HAS_HEIGHTS != 0) ? reach : frame.view_distance, THROUGH_CLEAR);
 }
 
 // Dims `visibility` by the shadows of the height field and the clouds. A shadow ray has already covered the

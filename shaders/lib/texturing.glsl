@@ -3,7 +3,8 @@
 #include "lib/random.glsl"
 #include "lib/surface.glsl"
 #if HAS_HEIGHTS
-#include "lib/heights/heights.glsl"
+#include "lib/heights/cover.glsl"
+#include "lib/heights/relief.glsl"
 #endif
 #if HAS_OBJECTS
 #include "lib/objects/object_surface.glsl"
@@ -47,51 +48,41 @@ vec3 ramp_colour(float height) {
     return mix(colour, vec3(0.85), saturate(share - 3.0));
 }
 
-// The shape of the height field at one place.
-struct Relief {
-    int level;
-    vec2 slope;
-    vec4 detail;  // noise that is a little finer than the level's samples
-};
-
-// `blend` is a random number from 0 to 1, which dithers the border between two levels.
-Relief relief_at(vec3 position, float blend) {
-    int level = level_at(position, 1.02 + 0.3 * blend);
-    return Relief(level, height_slope(position, level), noise_at(sample_position(position, level) / 32.0));
-}
-
-// The normal of the ground, roughened by noise to suggest crags on steep slopes and treetops in a forest.
-vec3 ground_normal(Relief relief, float forest) {
-    return slope_normal(relief.slope
-                        + noise_slope(relief.detail) * (0.05 + 0.45 * min(length(relief.slope), 1.5) + 0.25 * forest));
-}
-
-Surface ground_surface(vec3 position, Relief relief, vec3 patches) {
-    // Noise moves the lookup, which makes the borders between materials ragged.
-    vec4 colour = height_colour(sample_position(position, relief.level) + 0.9 * noise_slope(relief.detail),
-                                relief.level);
-#if HEIGHT_RAMP
-    vec3 albedo = ramp_colour(altitude(position));
-#else
-    vec3 albedo = colour.rgb * (1.0 + (relief.detail.a - 0.5) * (0.2 + 0.6 * colour.a));
-#endif
-    return Surface(min(albedo * patches, 1.0), ground_normal(relief, colour.a),
-                   vec3(0.0), 0.95, 0.0, 1.0 - 0.25 * colour.a, TYPE_OPAQUE);
+// The ground of the height field without its grain, which only primary hits get.
+Surface ground_surface(vec3 position, Relief relief, Cover cover, vec3 patches) {
+    vec3 albedo = (HEIGHT_RAMP != 0) ? ramp_colour(altitude(position)) : mean_colour(cover);
+    return Surface(min(albedo * patches, 1.0), relief.normal, vec3(0.0), 0.95, 0.0, relief.sky, TYPE_OPAQUE);
 }
 #endif
+
+// Voxels this fine are the grain of things, and not blocks. A cube then has one colour, and its material's
+// texture is a metre wide.
+const bool HAS_FLAT_VOXELS = METRE_LOD >= 2;
+
+// The colour of a textured material at a point of a voxel.
+vec3 textured_colour(Material material, vec3 position, vec3 normal, float footprint) {
+    vec3 in_voxels = position * VOXELS_PER_METRE;
+    vec2 uv = material_uv(material, in_voxels, normal);
+    bool is_flat = HAS_FLAT_VOXELS && material.shape == SHAPE_CUBE && material.type != TYPE_CUT_OUT;
+    if (is_flat) uv = (floor(uv) + 0.5) * VOXEL_METRES;
+    return material_colour(material, uv, normal,
+                           is_flat ? max(footprint, 0.5 * VOXEL_METRES) : footprint * VOXELS_PER_METRE);
+}
+
+Surface plain_surface(Material material, vec3 normal) {
+    return Surface(material.colour, normal, vec3(0.0), material.roughness, material.metalness, 1.0, material.type);
+}
 
 Surface voxel_surface(Hit hit, vec3 position, float footprint, vec3 patches) {
     Material material = material_at(hit.material);
-    Surface surface = Surface(material.colour, hit.normal, vec3(0.0), material.roughness,
-                              material.metalness, 1.0, material.type);
+    Surface surface = plain_surface(material, hit.normal);
 #if TEXTURES
     if (material.is_textured) {
-        vec3 colour = material_colour(material, material_uv(material, position, hit.normal), hit.normal, footprint);
         // Each voxel gets a slightly different brightness. That fades out where voxels are smaller than a
         // pixel.
-        ivec3 voxel = ivec3(floor(position - 0.01 * hit.normal)) + frame.anchor;
-        float variation = (unit_pair(hash(uvec3(voxel))).x - 0.5) * 0.14 * saturate(1.5 - footprint);
-        surface.albedo = min(colour * (patches + variation), 1.0);
+        ivec3 voxel = voxel_at(position - 0.01 * VOXEL_METRES * hit.normal) + anchor_voxel();
+        float variation = (unit_pair(hash(uvec3(voxel))).x - 0.5) * 0.14 * saturate(1.5 - footprint * VOXELS_PER_METRE);
+        surface.albedo = min(textured_colour(material, position, hit.normal, footprint) * (patches + variation), 1.0);
     }
 #endif
     surface.emission = surface.albedo * material.emission;
@@ -120,25 +111,15 @@ Surface near_surface_at(Hit hit, vec3 position, float footprint) {
     return finished_surface(voxel_surface(hit, position, footprint, patchiness(position)), hit, position, footprint);
 }
 
-// The surface of any hit. `smoothness`, from 0 to 1, bends the normal towards that of the height field,
-// except on glass and water. `blend` is as for `relief_at`. A pass that never meets the ground of the height
-// field sets `may_be_ground` to false, so that the compiler drops that code.
-Surface surface_at(Hit hit, vec3 position, float footprint, float blend, float smoothness, bool may_be_ground) {
-#if HAS_HEIGHTS
-    bool is_ground = may_be_ground && hit.kind == HIT_HEIGHTS && hit.material == 0u;
+// The surface at the end of a secondary ray, whatever it has hit.
+Surface surface_at(Hit hit, vec3 position, float footprint) {
     vec3 patches = patchiness(position);
-    Relief relief;
-    if (is_ground || smoothness > 0.0) relief = relief_at(position, blend);
-    Surface surface = is_ground
-                    ? ground_surface(position, relief, patches)
-                    : voxel_surface(hit, position, footprint, patches);
-    surface = finished_surface(surface, hit, position, footprint);
-    if (smoothness > 0.0 && !is_clear(surface.type)) {
-        surface.normal = normalize(mix(surface.normal, ground_normal(relief, 0.0), 0.8 * smoothness)
-                                   + vec3(0.0, 1e-3, 0.0));
+    Surface surface = voxel_surface(hit, position, footprint, patches);
+#if HAS_HEIGHTS
+    if (hit.kind == HIT_HEIGHTS && hit.material == 0u) {
+        Relief relief = relief_at(position, 0.0);
+        surface = ground_surface(position, relief, cover_at(relief.place, relief.level), patches);
     }
-    return surface;
-#else
-    return near_surface_at(hit, position, footprint);
 #endif
+    return finished_surface(surface, hit, position, footprint);
 }

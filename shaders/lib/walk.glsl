@@ -15,7 +15,7 @@ struct Walk {
     ivec3 flip;      // -1 on the mirrored axes, else 0
     ivec3 origin;    // the mirrored cell that holds the ray's origin
     vec3 fraction;   // the origin within that cell
-    vec3 direction;  // in cells per metre, all positive
+    vec3 direction;  // in cells per unit of distance, all positive
     vec3 inverse;    // 1 / direction
     float t_max;
     int steps;

@@ -17,7 +17,7 @@ void main() {
     Hit hit = pixel_hit(pixel);
     Surface surface = pixel_surface(pixel);
     vec3 direction = pixel_direction(pixel);
-    vec3 origin = above_surface(frame.lens.origin + hit.t * direction, hit);
+    vec3 origin = ray_origin(hit, direction);
     vec2 random = random_pair(pixel, 1u);
     uint light_bits = load_texel(batch_lights, pixel >> BATCH_SHIFT).x;
     LampSum sum = sum_lamps(surface, origin, -direction, light_bits, random.x, LAMP_RAYS, IS_LEAN == 0);

@@ -25,7 +25,7 @@ void main() {
 
         // Next-event estimation: the sun and the lamps are sampled directly, since a path would seldom hit
         // them.
-        vec3 origin = above_surface(position, hit), sun = vec3(0.0);
+        vec3 origin = (bounce == 0) ? ray_origin(hit, direction) : above_surface(position, hit), sun = vec3(0.0);
         bool is_inside = hit.t == 0.0 && is_clear(surface.type);
         if (dot(surface.normal, frame.light_direction) > 0.0 || is_inside) {
             sun = daylight.direct * sun_visibility(origin, hit.lod, light_random);
@@ -70,7 +70,7 @@ void main() {
         if (hit.kind == HIT_NONE || medium.water > OPAQUE_WATER || luminance(throughput) < 1e-3) break;
 
         position = origin + hit.t * direction;
-        surface = surface_at(hit, position, 0.0, 0.0, 0.0, true);
+        surface = surface_at(hit, position, 0.0);
         if (!is_scattered || !is_among_lights(position)) radiance += throughput * surface.emission;
     }
     add_radiance(pixel, radiance);

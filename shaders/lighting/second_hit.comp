@@ -30,7 +30,7 @@ SecondRay second_ray(ivec2 pixel) {
 // The radiance that comes back to `pixel` from the `hit` of its second ray, times `share`.
 vec3 hit_radiance(Pixel pixel, SecondRay ray, Hit hit, vec3 share, vec2 random) {
     vec3 position = ray.origin + hit.t * ray.direction, view = -ray.direction;
-    Surface surface = surface_at(hit, position, (pixel.hit.t + hit.t) * frame.detail_angle, 0.0, 0.0, true);
+    Surface surface = surface_at(hit, position, (pixel.hit.t + hit.t) * frame.detail_angle);
     // No further bounce is traced, so glass, water and metal show their own colour.
     surface.type = TYPE_OPAQUE;
     surface.metalness *= 0.5;

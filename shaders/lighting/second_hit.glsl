@@ -21,8 +21,7 @@ SecondRay ray_off_mirror(ivec2 pixel, Hit hit, Surface surface) {
     // would show as noise, so reflections in water use only part of it.
     float spread = surface.roughness * surface.roughness * ((surface.type == TYPE_WATER) ? 0.35 : 1.0);
     vec3 facet = normalize(surface.normal + spread * sphere_direction(random_pair(pixel, 4u)));
-    return SecondRay(above_surface(frame.lens.origin + hit.t * direction, hit),
-                     reflection_direction(direction, facet, hit.normal));
+    return SecondRay(ray_origin(hit, direction), reflection_direction(direction, facet, hit.normal));
 }
 
 // X: the bits of the distance. Y: material | instance << 16.

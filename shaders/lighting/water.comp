@@ -17,11 +17,12 @@ struct Bed {
     float metres;    // of water on the way
 };
 
-Bed find_bed(Hit water, vec3 position, vec3 direction) {
+Bed find_bed(ivec2 pixel, Hit water, vec3 position, vec3 direction) {
 #if FAR_SEA
     int level = level_at(position, 1.02);
     float depth = clamp(position.y - surface_height(position, level), 0.0, OPAQUE_WATER);
-    vec3 colour = height_colour(sample_position(position, level), level).rgb;
+    // Water blurs the bed, which frames do here by taking the samples around in turn.
+    vec3 colour = cover_at(sample_position(position, level) + random_pair(pixel, 3u) - 0.5, level).ground;
     return Bed(colour * water_transmittance(depth), vec3(0.0), depth / max(-direction.y, 0.3));
 #else
     vec3 origin = below_surface(position, water);
@@ -43,7 +44,7 @@ void main() {
 
     Hit water = pixel_hit(at);
     vec3 direction = pixel_direction(at);
-    Bed bed = find_bed(water, frame.lens.origin + water.t * direction,
+    Bed bed = find_bed(at, water, frame.lens.origin + water.t * direction,
                        refract(direction, pixel_surface(at).normal, 1.0 / WATER_IOR));
 
     Pixel pixel = load_pixel(at);

@@ -10,7 +10,7 @@
 layout(rgba16f) writeonly uniform image3D radiance_pyramid_out;
 
 // The first voxel within `reach` that is not slender, taken as a cube: the pyramid is too coarse for shapes
-// to matter.
+// to matter. Distances count in voxels.
 Hit find_face(vec3 start, vec3 direction, float reach) {
     Cursor cursor;
     Hit hit = no_hit(reach);
@@ -31,11 +31,11 @@ void main() {
     int face = int(entry >> 24);
 
     vec3 normal = face_normal(face), start = face_search_start(cell, normal);
-    Hit hit = find_face(start, -normal, float(1 << pyramid.filling));
+    Hit hit = find_face(start, -normal, float(1 << cell_shift(pyramid.filling)));
     if (hit.kind == HIT_NONE || hit.t == 0.0) return;
 
-    vec3 origin = above_surface(start - hit.t * normal, hit);
-    vec2 random = unit_pair(hash(uvec3(filled_cell_voxel(cell) + frame.anchor)));
+    vec3 origin = above_surface((start - hit.t * normal) * VOXEL_METRES, hit);
+    vec2 random = unit_pair(hash(uvec3(filled_cell_voxel(cell) + anchor_voxel())));
     vec3 skyward = cosine_direction(normal, random);
     LampSum lamps = lamps_at_bounce(origin, normal, random);
     vec3 sun = daylight.direct * max(dot(normal, frame.light_direction), 0.0);

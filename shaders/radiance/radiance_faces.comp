@@ -44,7 +44,7 @@ void main() {
     ivec3 cell = ivec3(this_pixel(), gl_WorkGroupID.z).xzy, voxel = filled_cell_voxel(cell);
     int cascade = pyramid.filling;
     // `radiance/radiance_filter.comp` fills what the finer cascade covers.
-    ivec3 in_finer = (voxel - cascade_corner(cascade - 1)) >> max(cascade - 1, 0);
+    ivec3 in_finer = (voxel - cascade_corner(cascade - 1)) >> cell_shift(max(cascade - 1, 0));
     if (cascade > 0 && in_finer == clamp(in_finer, 0, CASCADE_SIDE - 2)) return;
 
     for (int face = 0; face < 6; face++) {
@@ -53,7 +53,12 @@ void main() {
     ivec3 in_table;
     uvec4 chunk;
     int lod = lod_of(voxel, in_table, chunk);
-    if (!is_occupied(chunk, in_table, max(cascade - lod, 0))) return;
+    int shift = max(cell_shift(cascade) - lod, 0);
+    // A cell that is wider than a chunk is left to its rays.
+    bool may_be_occupied = (FIRST_CELL_SHIFT > 0 && shift >= CHUNK_SHIFT)
+                         ? shift > CHUNK_SHIFT || !is_empty(chunk)
+                         : is_occupied(chunk, in_table, shift);
+    if (!may_be_occupied) return;
 
     uint faces = 0u;
     [[dont_unroll]] for (int face = 0; face < 6; face++) {

@@ -24,7 +24,7 @@ vec4 filtered(ivec3 first, ivec3 normal) {
 void main() {
     ivec3 in_finer = ivec3(this_pixel(), gl_WorkGroupID.z % HALF_SIDE).xzy;
     int face = int(gl_WorkGroupID.z / HALF_SIDE), cascade = pyramid.filling;
-    ivec3 cell = in_finer + ((cascade_corner(cascade - 1) - cascade_corner(cascade)) >> cascade);
+    ivec3 cell = in_finer + ((cascade_corner(cascade - 1) - cascade_corner(cascade)) >> cell_shift(cascade));
     if (cell != clamp(cell, 0, CASCADE_SIDE - 1)) return;
 
     vec4 value = filtered(cascade_texel(cascade - 1, face) + 2 * in_finer, side_step(face));

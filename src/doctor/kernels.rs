@@ -28,13 +28,9 @@ pub fn check(
         engine_shaders: engine_shaders.cloned(),
         validate: false,
     };
-    let scene = BenchScene::of_world(
-        "the self-test".to_owned(),
-        Arc::clone(world),
-        courtyard::camera(0),
-        Some(REACH),
-    );
     let run = || {
+        let (name, camera) = ("the self-test".to_owned(), courtyard::camera(0));
+        let scene = BenchScene::of_world(name, Arc::clone(world), camera, Some(REACH))?;
         let mut traverser = Traverser::new(gpu, &options)?;
         let plain: Vec<KernelVariant> = Kernel::built_in().map(KernelVariant::plain).collect();
         let mut results = traverser.run(&scene, &plain, &[Rays::Primary])?.0;

@@ -1,7 +1,7 @@
 //! Where the picture is taken from, and the ray through each pixel.
 
 use farvox_world::internal::WORLD_LIMITS;
-use farvox_world::{Ray, Viewpoint, VoxelBox, World};
+use farvox_world::{Ray, Viewpoint, VoxelBox, VoxelSize, World};
 use glam::{DVec2, DVec3, IVec3, UVec2, Vec2, Vec3};
 
 use crate::Error;
@@ -72,17 +72,24 @@ impl Camera {
     /// # Errors
     /// As for [`Camera::new`].
     pub fn overlooking(world: &World, fov_degrees: f64, aspect: f64) -> Result<Self, Error> {
-        Self::at_or_framing(world.viewpoint(), world.bounds(), fov_degrees, aspect)
+        Self::at_or_framing(
+            world.viewpoint(),
+            world.bounds(),
+            world.voxel_size(),
+            fov_degrees,
+            aspect,
+        )
     }
 
     #[doc(hidden)]
     pub fn at_or_framing(
         view: Option<Viewpoint>,
         bounds: Option<VoxelBox>,
+        voxel_size: VoxelSize,
         fov_degrees: f64,
         aspect: f64,
     ) -> Result<Self, Error> {
-        let view = view.unwrap_or_else(|| frame(bounds, fov_degrees, aspect));
+        let view = view.unwrap_or_else(|| frame(bounds, voxel_size, fov_degrees, aspect));
         Self::new(view.position, view.look_at, fov_degrees)
     }
 
@@ -128,8 +135,23 @@ impl Camera {
         self.fov_degrees
     }
 
-    /// The voxel that the camera is in. Shaders see positions relative to it, so that they are as
-    /// precise a billion voxels out as at the origin.
+    /// The same view in a space that counts in voxels of `size`.
+    ///
+    /// # Errors
+    /// Where the camera is outside a world of that size.
+    pub(crate) fn in_voxels(&self, size: VoxelSize) -> Result<Self, Error> {
+        if !size.is_within_limits(self.position) {
+            let ([_, DVec3 { x, y, .. }], position) = (size.corners(size.limits()), self.position);
+            return Err(Error::Invalid(format!(
+                "the camera at {position} is outside the world: with voxels of {size} m, X and Z must be \
+                 within ±{x} m, and Y within ±{y} m"
+            )));
+        }
+        Ok(Self { position: size.to_voxels(self.position), ..*self })
+    }
+
+    /// The camera's position, rounded down. Shaders see positions relative to it, so that they are as
+    /// precise a billion metres out as at the origin.
     pub(crate) fn anchor(&self) -> IVec3 {
         self.position.floor().as_ivec3()
     }
@@ -164,7 +186,7 @@ fn right_and_up(forward: DVec3) -> (DVec3, DVec3) {
 }
 
 /// A three-quarter view from the front, just far enough away to hold every corner of `bounds`.
-fn frame(bounds: Option<VoxelBox>, fov_degrees: f64, aspect: f64) -> Viewpoint {
+fn frame(bounds: Option<VoxelBox>, size: VoxelSize, fov_degrees: f64, aspect: f64) -> Viewpoint {
     const MARGIN: f64 = 1.08;
     let bounds = bounds
         .filter(|bounds| !bounds.is_empty())
@@ -189,8 +211,8 @@ fn frame(bounds: Option<VoxelBox>, fov_degrees: f64, aspect: f64) -> Viewpoint {
     let distance = across.0.max(upwards.0);
     let look_at = bounds.min.as_dvec3() + half + across.1 + upwards.1;
     let position = (look_at + distance * back)
-        .clamp(WORLD_LIMITS.min.as_dvec3(), WORLD_LIMITS.max.as_dvec3() - 1.0);
-    Viewpoint { position, look_at }
+        .clamp(size.limits().min.as_dvec3(), size.limits().max.as_dvec3() - 1.0);
+    Viewpoint { position: size.to_metres(position), look_at: size.to_metres(look_at) }
 }
 
 #[cfg(test)]
@@ -229,7 +251,7 @@ mod tests {
     #[test]
     fn a_framed_box_fills_the_picture_and_stays_inside_it() {
         for size in [IVec3::ONE, IVec3::new(300, 4, 20), IVec3::new(3, 90, 3)] {
-            let view = frame(Some(VoxelBox::new(IVec3::ZERO, size)), 60.0, 2.0);
+            let view = frame(Some(VoxelBox::new(IVec3::ZERO, size)), VoxelSize::METRE, 60.0, 2.0);
             let forward = (view.look_at - view.position).normalize();
             let (right, up) = right_and_up(forward);
             let off_centre = VoxelBox::new(IVec3::ZERO, IVec3::splat(2)).iter().map(|corner| {

@@ -237,7 +237,7 @@ impl Engine {
             rays: self.history.last_shot.map(|shot| shot.render_size()).unwrap_or_default(),
             pending: stream.queued,
             chunks: stream.pooled_chunks,
-            detail_distance: stream.detail,
+            detail_distance: self.gpu_world.detail_distance(),
             world_bytes: self.gpu_world.images.bytes(),
             voxel_bytes: stream.pool_bytes,
             frame_bytes: self.targets.bytes(),
@@ -268,7 +268,14 @@ impl Engine {
         kind: FrameKind,
     ) -> Result<Option<Image>> {
         shot.check(&self.gpu)?;
+        let voxel_size = self.scene.world().voxel_size();
+        let voxel_camera = shot.camera.in_voxels(voxel_size)?;
+        let voxel_anchor = shot.camera.anchor() * voxel_size.per_metre();
         self.history.age_for(shot);
+        if let Some(heights) = &self.gpu_world.images.heights {
+            let loaded = heights.first_loaded_level(voxel_anchor);
+            self.history.fade_heights_to(loaded, heights.levels(), shot);
+        }
         if self.gpu_world.take_edit() {
             self.history.weaken();
         }
@@ -291,7 +298,8 @@ impl Engine {
         let mut lights = ChosenLights::default();
         if setup.has(Effect::Lamps) {
             let lamps = &self.gpu_world.images.lamps;
-            lights = ChosenLights::new(lamps, self.objects.lights(), &materials.table, shot);
+            lights =
+                ChosenLights::new(lamps, self.objects.lights(), &materials.table, voxel_size, shot);
         }
         lights.upload(commands, &self.lights)?;
         let inputs = FrameInputs {
@@ -307,7 +315,7 @@ impl Engine {
         bindings
             .set("material_table", &materials.image)
             .set("material_textures", &self.textures.image);
-        self.gpu_world.images.bind(commands, &mut bindings, shot.camera.anchor())?;
+        self.gpu_world.images.bind(commands, &mut bindings, voxel_anchor)?;
 
         let (kept, pixels) = (&mut self.targets.pixel_queues, shot.render_size().element_product());
         let queues =
@@ -324,6 +332,8 @@ impl Engine {
             shot,
             history_age,
             is_still,
+            voxel_camera,
+            voxel_anchor,
             world_bounds: world.bounds(),
         };
         let picture = self.compiled.passes.record(&mut frame, kind.is_shown)?;

@@ -3,16 +3,14 @@
 use std::sync::Arc;
 
 use farvox_world::World;
-use farvox_world::internal::{
-    HeightSample, HeightTile, NO_GROUND, TILE_SIZE, TileKey, WORLD_LIMITS,
-};
+use farvox_world::internal::{HeightSample, HeightTile, NO_GROUND, TILE_SIZE, TileKey};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rustc_hash::FxHashMap;
 
 use super::Camera;
 use crate::Error;
 
-/// The ground is looked at on this level of heights, and this many metres apart.
+/// The ground is looked at in heights that are 2^this metres apart, at knots that are this many metres apart.
 const LEVEL: u8 = 4;
 const KNOT_SPACING: f64 = 24.0;
 /// The flight climbs this many knots before the ground does.
@@ -89,7 +87,9 @@ impl Flight {
         let aside = SWAY * (1.0 - (metres / SWAY_LENGTH).cos());
         let place =
             self.start.position().xz() + metres * self.heading + aside * self.heading.perp();
-        place.clamp(WORLD_LIMITS.min.xz().as_dvec2(), WORLD_LIMITS.max.xz().as_dvec2() - 1.0)
+        let size = self.world.voxel_size();
+        let [min, max] = size.corners(size.limits());
+        place.clamp(min.xz(), max.xz() - 1.0)
     }
 
     /// The top of the trees, the ground or the sea. Where there is none, the flight keeps its height.
@@ -97,7 +97,11 @@ impl Flight {
         let sample = (self.place(knot.max(0) as f64 * KNOT_SPACING) / f64::from(1 << LEVEL))
             .round()
             .as_ivec2();
-        let key = TileKey { level: LEVEL, position: sample.div_euclid([TILE_SIZE; 2].into()) };
+        let size = self.world.voxel_size();
+        let key = TileKey {
+            level: LEVEL + size.metre_lod(),
+            position: sample.div_euclid([TILE_SIZE; 2].into()),
+        };
         if self.tiles.len() > MAX_CACHED_TILES {
             self.tiles.clear();
         }
@@ -110,7 +114,7 @@ impl Flight {
         if found.ground == NO_GROUND {
             return self.start.position().y - CLEARANCE;
         }
-        let top = f64::from(found.ground) + f64::from(found.canopy_height);
+        let top = f64::from(found.ground) * size.metres() + f64::from(found.canopy_height);
         self.world.sea_level().map_or(top, |sea| top.max(sea.into()))
     }
 }

@@ -38,10 +38,10 @@ pub struct Settings {
     pub height_ramp: bool,
     /// The picture, or a debug view in its place.
     pub view: DebugView,
-    /// How far to see, from 1 to 262,144 metres. `None` is 65,536, and with `exact` 512 or all of a model.
+    /// How far to see, from 1 to 262,144 metres. `None` is 65,536, and with `exact` 512 voxels or all of a model.
     pub view_distance: Option<f64>,
-    /// How far full-size voxels reach, from 32 to 1,024 metres. Each coarser level reaches twice as far.
-    /// `None` is 512, and more on a graphics card that can afford it.
+    /// How far full-size voxels reach, from 2 to 1,024 metres, and held to between 32 and 1,024 voxels. Each
+    /// coarser level reaches twice as far. `None` is 512 voxels, and more on a graphics card that can afford it.
     pub detail_distance: Option<f64>,
     /// Draws every voxel within the view distance at full detail, with no far terrain and no jitter. All are
     /// loaded anew once the camera has moved or the world has changed, so a window refuses it.
@@ -67,7 +67,7 @@ pub struct Settings {
     /// Turns on Vulkan's validation layer, which logs its errors. It cannot change either.
     pub validate: bool,
     /// The most bytes of GPU memory that the world may take, from 16 MiB to 1 TiB. `None` is 512 MiB, and more
-    /// for farther detail, up to a third of the device's.
+    /// for farther detail or finer voxels, up to a third of the device's.
     pub gpu_budget: Option<u64>,
 }
 
@@ -79,7 +79,7 @@ impl Settings {
     #[doc(hidden)]
     pub const VIEW_DISTANCES: RangeInclusive<f64> = 1.0..=262_144.0;
     #[doc(hidden)]
-    pub const DETAIL_DISTANCES: RangeInclusive<f64> = 32.0..=MAX_DETAIL;
+    pub const DETAIL_DISTANCES: RangeInclusive<f64> = 2.0..=MAX_DETAIL;
     #[doc(hidden)]
     pub const SAMPLES: RangeInclusive<u32> = 1..=1 << 20;
     /// Up to 1 TiB, so that no sum of bytes overflows.

@@ -4,10 +4,16 @@ use farvox_world::World;
 
 use super::{DebugView, Effect, Quality, Settings, TerrainMode};
 use crate::gpu::Gpu;
-use crate::stream::{BASE_DETAIL, Hardware, StreamSettings, WorldLayout};
+use crate::stream::{
+    BASE_DETAIL, Hardware, MAX_DETAIL, MIN_WANTED_DETAIL, StreamSettings, WorldLayout,
+};
 
-/// A finite world no wider than this is all within reach of the voxels, and needs no heights.
-const SMALL_WORLD_SIDE: i32 = 1024;
+/// A finite world no wider than this many metres is all within reach of the voxels, and needs no heights.
+const SMALL_WORLD_SIDE: f64 = 1024.0;
+/// Nor does a world with no terrain that is taller than any Minecraft save, up to this width. It is a model,
+/// such as a mesh, and heights would only draw a tent over it.
+const MODEL_HEIGHT: f64 = 512.0;
+const MODEL_SIDE: f64 = 4096.0;
 
 /// What the frames are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,35 +73,49 @@ impl Setup {
 
     /// What shaders must be compiled for.
     pub fn layout(&self, gpu: &Gpu, world: &World) -> WorldLayout {
-        if self.settings.exact { WorldLayout::EXACT } else { self.streaming(gpu, world).layout() }
+        match self.settings.exact {
+            true => WorldLayout::exact(world.voxel_size()),
+            false => self.streaming(gpu, world).layout(),
+        }
     }
 
     pub fn streaming(&self, gpu: &Gpu, world: &World) -> StreamSettings {
-        let is_small =
-            world.bounds().is_some_and(|bounds| bounds.size().max_element() <= SMALL_WORLD_SIDE);
+        let (voxel_size, is_small) = (world.voxel_size(), is_small(world));
         let has_heights = match self.settings.terrain {
             TerrainMode::Voxels => false,
             TerrainMode::Heightfield => true,
             TerrainMode::Both => !is_small,
         };
         let has_voxels = self.settings.terrain != TerrainMode::Heightfield;
+        let in_voxels = |metres: f64| metres / voxel_size.metres();
+        let lods = voxel_size.max_lod() + if is_small { 1 } else { self.quality.pick([0, 1, 1]) };
         let hardware = Hardware::of(gpu);
-        let fitting = self.pixel_angle.map_or(BASE_DETAIL, |angle| hardware.detail_distance(angle));
-        let budgeted_detail = self.settings.detail_distance.unwrap_or(fitting);
+        let fitting =
+            self.pixel_angle.map_or(BASE_DETAIL, |angle| hardware.detail_distance(angle, lods));
+        let wanted_detail = (self.settings.detail_distance)
+            .map(|metres| in_voxels(metres).clamp(MIN_WANTED_DETAIL, MAX_DETAIL));
         // A small world costs little, and is often seen whole from afar.
         let default_detail = if is_small { fitting.max(1.5 * BASE_DETAIL) } else { fitting };
-        let voxel_lods = if is_small { 4 } else { self.quality.pick([3, 4, 4]) };
+        let default_budget = hardware.budget_bytes(wanted_detail.unwrap_or(fitting), lods);
+        let view_distance = self.settings.view_distance.unwrap_or(Settings::DEFAULT_VIEW_DISTANCE);
         StreamSettings {
-            voxel_lods: if has_voxels { voxel_lods } else { 0 },
-            detail_distance: self.settings.detail_distance.unwrap_or(default_detail),
+            voxel_lods: if has_voxels { lods } else { 0 },
+            detail_distance: wanted_detail.unwrap_or(default_detail),
             height_side: if has_heights { self.quality.pick([512, 512, 1024]) } else { 0 },
-            // Under the voxels, heights are only a stand-in and a shadow caster.
-            finest_tile_level: if has_voxels { 3 } else { 0 },
-            view_distance: self.settings.view_distance.unwrap_or(Settings::DEFAULT_VIEW_DISTANCE),
-            budget_bytes: self
-                .settings
-                .gpu_budget
-                .unwrap_or(hardware.budget_bytes(budgeted_detail)),
+            // Under the voxels, heights only stand in for them, smooth their slopes and cast shadows.
+            finest_tile_level: if has_voxels { 3 } else { voxel_size.metre_lod() },
+            view_distance: in_voxels(view_distance),
+            budget_bytes: self.settings.gpu_budget.unwrap_or(default_budget),
+            voxel_size,
         }
     }
+}
+
+/// Whether voxels alone draw all of the world.
+fn is_small(world: &World) -> bool {
+    world.bounds().is_some_and(|bounds| {
+        let size = world.voxel_size().to_metres(bounds.size().as_dvec3());
+        let is_model = !world.has_terrain() && size.y > MODEL_HEIGHT;
+        size.max_element() <= if is_model { MODEL_SIDE } else { SMALL_WORLD_SIDE }
+    })
 }

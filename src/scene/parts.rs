@@ -184,7 +184,7 @@ impl Scene {
         })
     }
 
-    /// Where to look from with no camera given, or else the box to frame: a scene file's own view comes
+    /// Where to look from with no camera given, or else the box of voxels to frame: a scene file's own view comes
     /// first, then the world's, and then all that the world and the objects hold.
     #[doc(hidden)]
     pub fn framing(&self) -> Result<(Option<Viewpoint>, Option<VoxelBox>)> {
@@ -192,10 +192,13 @@ impl Scene {
         let Some(mut bounds) = self.world.bounds().filter(|_| view.is_none()) else {
             return Ok((view, None));
         };
+        let to_voxels = DAffine3::from_scale(self.world.voxel_size().to_voxels(DVec3::ONE));
         for object in self.objects.values() {
             let Some(to_world) = object.to_world() else { continue };
             let moment = Moment { root: [to_world; 2], ..Moment::at(self.time) };
-            self.visit_parts(object, moment, |part| bounds = bounds.union(part.bounds().voxels()))?;
+            self.visit_parts(object, moment, |part| {
+                bounds = bounds.union(part.bounds().transformed(to_voxels).voxels())
+            })?;
         }
         Ok((None, Some(bounds)))
     }

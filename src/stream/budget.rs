@@ -4,6 +4,7 @@ use std::num::NonZero;
 
 use farvox_world::VoxelBox;
 
+use super::StreamSettings;
 use super::clipmap::ClipmapShape;
 use super::height_field::HeightField;
 use super::octree::{MIN_DETAIL, OctreeShape};
@@ -12,10 +13,14 @@ use super::pool::{PoolLimits, PoolSize, SLOT_BYTES};
 use crate::gpu::{DeviceKind, Gpu};
 
 pub const MIN_BUDGET_MIB: u64 = 16;
-/// The least default reach of full detail, in metres, and the budget that the built-in presets need for it.
+/// The least default reach of full detail, in voxels, and the budget that the built-in presets need for it
+/// with `BASE_LODS`.
 pub const BASE_DETAIL: f64 = 512.0;
 const BASE_BUDGET_BYTES: u64 = 512 << 20;
-/// The greatest default reach, in metres. Larger tables take too long to build for a camera in flight.
+const BASE_LODS: u8 = 4;
+/// The least and the greatest reach that may be asked for, in voxels. Larger tables take too long to build
+/// for a camera in flight.
+pub const MIN_WANTED_DETAIL: f64 = 32.0;
 pub const MAX_DETAIL: f64 = 1024.0;
 /// The clipmap is never cut to fewer samples than this along a side.
 const MIN_HEIGHT_SIDE: u32 = 256;
@@ -47,13 +52,13 @@ impl Hardware {
         (self.memory_bytes / 3).max(MIN_BUDGET_MIB << 20)
     }
 
-    /// How many metres full detail should reach when a pixel spans `pixel_angle` radians. Ideally that is
-    /// where the 2 m voxels of LOD 1 are two pixels wide, but only a discrete GPU with enough memory and CPU
+    /// How many voxels full detail should reach when a pixel spans `pixel_angle` radians. Ideally that is
+    /// where the voxels of LOD 1 are two pixels wide, but only a discrete GPU with enough memory and CPU
     /// threads goes past `BASE_DETAIL`.
-    pub fn detail_distance(self, pixel_angle: f64) -> f64 {
+    pub fn detail_distance(self, pixel_angle: f64, lods: u8) -> f64 {
         // Memory and generation time both grow with the area, counted here in multiples of the area at
         // `BASE_DETAIL`. Each multiple needs two threads.
-        let memory = self.most_bytes() as f64 / BASE_BUDGET_BYTES as f64;
+        let memory = self.most_bytes() as f64 / base_budget_bytes(lods);
         let areas = if self.kind == DeviceKind::Discrete {
             memory.min(self.threads as f64 / 2.0)
         } else {
@@ -63,29 +68,31 @@ impl Hardware {
         pixel_angle.recip().min(affordable).clamp(BASE_DETAIL, MAX_DETAIL).round()
     }
 
-    /// The default budget for full detail that reaches `detail_distance` metres.
-    pub fn budget_bytes(self, detail_distance: f64) -> u64 {
+    /// The default budget for full detail that reaches `detail_distance` voxels.
+    pub fn budget_bytes(self, detail_distance: f64, lods: u8) -> u64 {
         let areas = (detail_distance / BASE_DETAIL).max(1.0).powi(2);
-        ((BASE_BUDGET_BYTES as f64 * areas) as u64).min(self.most_bytes())
+        ((base_budget_bytes(lods) * areas) as u64).min(self.most_bytes())
     }
 
     /// The default budget for an exact load. It is only a limit, since such a load allocates no more than it
     /// needs.
     pub fn exact_budget_bytes(self) -> u64 {
-        self.budget_bytes(if self.kind == DeviceKind::Discrete { MAX_DETAIL } else { BASE_DETAIL })
+        let detail = if self.kind == DeviceKind::Discrete { MAX_DETAIL } else { BASE_DETAIL };
+        self.budget_bytes(detail, BASE_LODS)
     }
 }
 
-/// Halves `side` until the clipmap takes at most a third of the budget, or is down to `MIN_HEIGHT_SIDE`.
-pub fn fit_clipmap(
-    side: u32,
-    first_level: u8,
-    view_distance: f64,
-    budget_bytes: u64,
-) -> ClipmapShape {
-    let shape = ClipmapShape::new(side, first_level, view_distance);
+/// Each LOD is a ring of about as many chunks as the next, so each takes the same room.
+fn base_budget_bytes(lods: u8) -> f64 {
+    BASE_BUDGET_BYTES as f64 * f64::from(lods.max(BASE_LODS)) / f64::from(BASE_LODS)
+}
+
+/// Halves the side until the clipmap takes at most a third of the budget, or is down to `MIN_HEIGHT_SIDE`.
+pub fn fit_clipmap(settings: &StreamSettings) -> ClipmapShape {
+    let StreamSettings { height_side: side, budget_bytes, .. } = *settings;
+    let shape = ClipmapShape::new(settings);
     if side > MIN_HEIGHT_SIDE && HeightField::expected_bytes(shape) > budget_bytes / 3 {
-        return fit_clipmap(side / 2, first_level, view_distance, budget_bytes);
+        return fit_clipmap(&StreamSettings { height_side: side / 2, ..*settings });
     }
     shape
 }
@@ -142,9 +149,10 @@ mod tests {
             (Software, 2, 16, 1080, 512.0, 512),
         ] {
             let hardware = Hardware { kind, memory_bytes: gib << 30, threads };
-            let found = hardware.detail_distance(2.0 * 30_f64.to_radians().tan() / f64::from(rows));
+            let found =
+                hardware.detail_distance(2.0 * 30_f64.to_radians().tan() / f64::from(rows), 4);
             assert_eq!(
-                (found, hardware.budget_bytes(found) >> 20),
+                (found, hardware.budget_bytes(found, 4) >> 20),
                 (detail, budget_mib),
                 "{hardware:?}"
             );

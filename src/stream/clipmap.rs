@@ -5,19 +5,16 @@
 //! window moves only once every tile of its new place is ready, so the GPU never sees a gap.
 //!
 //! The clipmap and the shaders count levels from 0, the finest that is kept. The world counts them from a
-//! spacing of 1 m, so the "tile level" in a `TileKey` is greater by `ClipmapShape::first_level`.
+//! spacing of one voxel, so the "tile level" in a `TileKey` is greater by `ClipmapShape::first_level`.
 
-use farvox_world::internal::{
-    HeightSample, HeightTile, METRE_MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE, TileKey,
-};
-use farvox_world::{Material, MaterialId, MaterialTable, VoxelBox};
+use farvox_world::internal::{HeightSample, HeightTile, NO_GROUND, TILE_SIZE, TileKey};
+use farvox_world::{Material, MaterialId, MaterialTable, VoxelBox, VoxelSize};
 use glam::{DVec3, IVec2, IVec3, UVec3, Vec3, Vec3Swizzles};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::StreamSettings;
 use crate::gpu::ImagePatches;
 
-/// Crowns shade each other, so a forest is darker than its leaves.
-const CANOPY_SHADE: f32 = 0.72;
 /// The mean surface of a closed forest, as a share of the height of its trees.
 const CANOPY_RISE: f32 = 0.7;
 
@@ -25,22 +22,20 @@ const CANOPY_RISE: f32 = 0.7;
 pub struct ClipmapShape {
     /// Samples along each side of a level: a power of two.
     pub side: u32,
-    /// The tile level of level 0, whose samples are 2^first_level metres apart.
+    /// The tile level of level 0, whose samples are 2^first_level voxels apart.
     pub first_level: u8,
     pub levels: u8,
 }
 
 impl ClipmapShape {
-    /// Enough levels from `first_level` up to reach `view_distance` in every direction.
-    pub fn new(side: u32, first_level: u8, view_distance: f64) -> Self {
+    /// Enough levels to reach the view distance in every direction.
+    pub fn new(settings: &StreamSettings) -> Self {
+        let StreamSettings { height_side: side, finest_tile_level: first_level, .. } = *settings;
         let reach = f64::from(Self { side, first_level, levels: 1 }.reach());
-        let last_level = (first_level..METRE_MAX_HEIGHT_LEVEL)
-            .find(|level| reach * f64::from(1 << level) >= view_distance);
-        Self {
-            side,
-            first_level,
-            levels: last_level.unwrap_or(METRE_MAX_HEIGHT_LEVEL) - first_level + 1,
-        }
+        let max_level = settings.voxel_size.max_height_level();
+        let last_level = (first_level..max_level)
+            .find(|level| reach * f64::from(1 << level) >= settings.view_distance);
+        Self { side, first_level, levels: last_level.unwrap_or(max_level) - first_level + 1 }
     }
 
     /// How far a level is drawn on each side of the camera, in its own samples. The rest of the window is
@@ -55,41 +50,40 @@ impl ClipmapShape {
     }
 }
 
-/// The height that rays meet: of the ground, or of the forest on it.
-pub fn surface_height(sample: &HeightSample) -> f32 {
+/// The height in metres that rays meet: of the ground, or of the forest on it.
+pub fn surface_height(sample: &HeightSample, voxel_size: VoxelSize) -> f32 {
+    if sample.ground == NO_GROUND {
+        return NO_GROUND;
+    }
     let cover = f32::from(sample.canopy_cover) / 255.0;
-    sample.ground + CANOPY_RISE * cover * f32::from(sample.canopy_height)
+    sample.ground * voxel_size.metres() as f32
+        + CANOPY_RISE * cover * f32::from(sample.canopy_height)
 }
 
-/// A tile as the GPU holds it.
+/// A tile as the GPU holds it. `shaders/lib/heights/cover.glsl` describes a cover's bytes.
 pub struct PackedTile {
     heights: Vec<f32>,
-    /// RGB is the square root of the linear colour, and A is the share that is forest.
-    colours: Vec<[u8; 4]>,
+    covers: Vec<[u8; 8]>,
 }
 
 impl PackedTile {
-    pub fn new(tile: &HeightTile, materials: &MaterialTable) -> Self {
-        let mut known = FxHashMap::<(MaterialId, MaterialId, u8), [u8; 4]>::default();
-        let colour_of = |id| materials.get(id).map_or(Vec3::ZERO, Material::albedo);
-        let (heights, colours) = (tile.iter())
+    pub fn new(tile: &HeightTile, materials: &MaterialTable, voxel_size: VoxelSize) -> Self {
+        let mut known = FxHashMap::<MaterialId, [u8; 3]>::default();
+        let mut colour_with = |id: MaterialId, last: u8| {
+            let [red, green, blue] = *known.entry(id).or_insert_with(|| {
+                let albedo = materials.get(id).map_or(Vec3::ZERO, Material::albedo);
+                albedo.to_array().map(|light| (255.0 * light.sqrt()).round() as u8)
+            });
+            [red, green, blue, last]
+        };
+        let (heights, covers) = (tile.iter())
             .map(|sample| {
-                // Sixteen steps of cover are plenty for a tint, and leave few colours to work out.
-                let cover_step = sample.canopy_cover / 17 * 17;
-                let colour = known
-                    .entry((sample.material, sample.canopy_material, cover_step))
-                    .or_insert_with(|| {
-                        let canopy = CANOPY_SHADE * colour_of(sample.canopy_material);
-                        let mixed =
-                            colour_of(sample.material).lerp(canopy, f32::from(cover_step) / 255.0);
-                        let [red, green, blue] =
-                            mixed.to_array().map(|light| (255.0 * light.sqrt()).round() as u8);
-                        [red, green, blue, cover_step]
-                    });
-                (surface_height(sample), *colour)
+                let ground = colour_with(sample.material, sample.canopy_cover);
+                let trees = colour_with(sample.canopy_material, sample.canopy_height);
+                (surface_height(sample, voxel_size), bytemuck::cast::<_, [u8; 8]>([ground, trees]))
             })
             .unzip();
-        Self { heights, colours }
+        Self { heights, covers }
     }
 }
 
@@ -103,7 +97,7 @@ pub struct LevelUpdate {
     /// The greatest of the new heights.
     pub top: f32,
     pub heights: ImagePatches,
-    pub colours: ImagePatches,
+    pub covers: ImagePatches,
 }
 
 #[derive(Default)]
@@ -196,7 +190,7 @@ impl Clipmap {
             changed: VoxelBox::EMPTY,
             top: NO_GROUND,
             heights: ImagePatches::default(),
-            colours: ImagePatches::default(),
+            covers: ImagePatches::default(),
         };
         let size = UVec3::new(TILE_SIZE as u32, TILE_SIZE as u32, 1);
         for (position, tile) in std::mem::take(&mut level.ready) {
@@ -204,7 +198,7 @@ impl Clipmap {
                 ((position & (self.shape.tiles() - 1)) * TILE_SIZE).as_uvec2().extend(update.level);
             update.heights.push(corner, size, &tile.heights);
             update.top = tile.heights.iter().copied().fold(update.top, f32::max);
-            update.colours.push(corner, size, &tile.colours);
+            update.covers.push(corner, size, &tile.covers);
             update.changed = update.changed.union(VoxelBox::cell(flat(position)));
         }
         level.shown = Some(level.wanted);

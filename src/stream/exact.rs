@@ -2,8 +2,9 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use farvox_world::internal::WORLD_LIMITS;
-use farvox_world::{CHUNK_SIZE, Chunk, ChunkKey, MaterialId, MaterialTable, VoxelBox, World};
+use farvox_world::{
+    CHUNK_SIZE, Chunk, ChunkKey, MaterialId, MaterialTable, VoxelBox, VoxelSize, World,
+};
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
@@ -21,7 +22,7 @@ const MAX_CHUNKS: u64 = 4 << 20;
 /// The longest side, in voxels, of a finite world that is loaded whole by default.
 const MAX_WHOLE_SIDE: i32 = 4096;
 const DEFAULT_DISTANCE: f64 = 512.0;
-/// The radius that stands for a whole world, in metres. Much farther out, `f32` no longer tells one voxel
+/// The radius that stands for a whole world, in voxels. Much farther out, `f32` no longer tells one voxel
 /// from the next.
 const MAX_DISTANCE: f64 = 4e6;
 /// Chunks are uploaded in batches of about this size, which bounds the staging memory.
@@ -41,15 +42,15 @@ impl ExactRegion {
     }
 
     /// What an exact picture sees from `centre`. With no distance given, that is all of a finite world that is
-    /// not too large, and otherwise 512 m.
+    /// not too large, and otherwise 512 voxels. The arguments are in metres.
     pub fn around(world: &World, centre: DVec3, view_distance: Option<f64>) -> Self {
-        let bounds = world
-            .bounds()
-            .unwrap_or(VoxelBox::new(2 * (WORLD_LIMITS.min + 32), 2 * (WORLD_LIMITS.max - 32)));
+        let size = world.voxel_size();
+        let bounds = world.bounds().unwrap_or(size.terrain_limits());
         let whole = bounds.size().max_element() <= MAX_WHOLE_SIDE
             && bounds.chunk_positions(0).volume() <= MAX_CHUNKS;
         let default = if whole { MAX_DISTANCE } else { DEFAULT_DISTANCE };
-        Self { bounds, centre, radius: view_distance.unwrap_or(default) }
+        let radius = view_distance.map_or(default, |metres| metres / size.metres());
+        Self { bounds, centre: size.to_voxels(centre), radius }
     }
 
     fn chunk_positions(self) -> VoxelBox {
@@ -97,7 +98,8 @@ impl ExactGrid {
         };
         ensure_valid!(positions.volume() <= MAX_CHUNKS, "{}", too_large(positions));
 
-        let lamp_finder = LampFinder::new(materials);
+        // Only full detail is loaded, and that has lamps at every size.
+        let lamp_finder = LampFinder::new(materials, VoxelSize::METRE);
         let (bytes, columns_done) = (AtomicU64::new(0), AtomicU64::new(0));
         let columns: Vec<IVec3> =
             VoxelBox::new(positions.min, positions.max.with_y(positions.min.y + 1))

@@ -1,8 +1,8 @@
 //! The voxels on the GPU: the chunk table, the brick pool and the material records.
 
 use bytemuck::Zeroable;
-use farvox_world::VoxelBox;
-use farvox_world::internal::{CHUNK_SHIFT, METRE_MAX_LOD};
+use farvox_world::internal::CHUNK_SHIFT;
+use farvox_world::{VoxelBox, VoxelSize};
 use glam::{IVec3, IVec4, UVec3};
 
 use super::WorldLayout;
@@ -13,7 +13,7 @@ use crate::gpu::{
     shader_struct,
 };
 
-pub const MAX_LODS: usize = METRE_MAX_LOD as usize + 1;
+pub const MAX_LODS: usize = VoxelSize::FINEST.max_lod() as usize + 1;
 
 /// The steps after which a walk gives up. The largest table is crossed in fewer even at one voxel a step, and
 /// lavapipe ends a shader's loops after 65,535.
@@ -105,9 +105,9 @@ impl VoxelGrid {
         })
     }
 
-    /// What shaders must be compiled for to read this grid.
+    /// What shaders must be compiled for to read this grid, if they count in voxels.
     pub fn layout(&self) -> WorldLayout {
-        WorldLayout { voxel_lods: self.lods, heights: None }
+        WorldLayout { voxel_lods: self.lods, heights: None, voxel_size: VoxelSize::METRE }
     }
 
     pub(super) fn apply(

@@ -1,19 +1,21 @@
-//! The heights on the GPU: a clipmap, its colours, and a pyramid of maxima over each level.
+//! The heights on the GPU: a clipmap, what covers it, its relief, and a pyramid of maxima over each level.
 //!
 //! Rays skip empty space by descending the pyramid (Tevs, Ihrke and Seidel, "Maximum Mipmaps for Fast,
 //! Accurate, and Scalable Dynamic Height Field Rendering", 2008). `shaders/lib/heights/height_layout.glsl`
 //! describes the images.
 
-use farvox_world::internal::{METRE_MAX_HEIGHT_LEVEL, NO_GROUND, TILE_SIZE};
+use farvox_world::VoxelSize;
+use farvox_world::internal::{NO_GROUND, TILE_SIZE};
 use glam::{IVec2, IVec3, UVec3, Vec3Swizzles};
 
+use super::WorldLayout;
 use super::clipmap::{ClipmapShape, LevelUpdate};
 use crate::gpu::{
     self, Bindings, Commands, Filter, Format, Gpu, Image, PatchedImage, Pipeline, ShaderLibrary,
     shader_struct,
 };
 
-const MAX_LEVELS: usize = METRE_MAX_HEIGHT_LEVEL as usize + 1;
+const MAX_LEVELS: usize = VoxelSize::FINEST.max_height_level() as usize + 1;
 
 shader_struct! {
     /// A rectangle of cells to recompute in one mip of one level. Its coordinates wrap around.
@@ -26,12 +28,28 @@ shader_struct! {
     }
 }
 
+shader_struct! {
+    /// A rectangle of samples whose relief is to be worked out, and the window of samples that are valid.
+    struct ReliefPatch {
+        first: IVec2,
+        size: IVec2,
+        window: IVec2,
+        level: i32,
+        _pad: i32,
+    }
+}
+
+/// How many samples away the ground can still hide the sky from a sample.
+const HORIZON_SAMPLES: i32 = 18;
+
 pub struct HeightField {
     shape: ClipmapShape,
     heights: PatchedImage,
-    colours: PatchedImage,
+    covers: PatchedImage,
+    relief: Image,
     maxima: Image,
-    pyramid: Pipeline,
+    pyramid_pass: Pipeline,
+    relief_pass: Pipeline,
     /// The first tile of each level's window.
     windows: [Option<IVec2>; MAX_LEVELS],
     /// The greatest height that has ever been uploaded.
@@ -39,51 +57,47 @@ pub struct HeightField {
 }
 
 impl HeightField {
-    /// The shader that keeps the pyramid of maxima up to date.
-    pub const PYRAMID_FILE: &str = "upload/height_pyramid.comp";
+    /// The shaders that keep the pyramid of maxima and the relief up to date.
+    pub const UPLOAD_FILES: [&str; 2] = ["upload/height_pyramid.comp", "upload/height_relief.comp"];
 
-    pub fn pyramid_library(shape: ClipmapShape) -> ShaderLibrary {
+    pub fn upload_library(shape: ClipmapShape, voxel_size: VoxelSize) -> ShaderLibrary {
         let mut library = ShaderLibrary::embedded();
-        configure(shape, library.declare::<PyramidPatch>());
+        WorldLayout { voxel_lods: 0, heights: Some(shape), voxel_size }.configure(&mut library);
+        library.declare::<PyramidPatch>().declare::<ReliefPatch>();
+        library.define("HORIZON_SAMPLES", HORIZON_SAMPLES);
         library
     }
 
-    pub(super) fn new(gpu: &Gpu, shape: ClipmapShape) -> gpu::Result<Self> {
+    pub(super) fn new(gpu: &Gpu, shape: ClipmapShape, voxel_size: VoxelSize) -> gpu::Result<Self> {
         let size = UVec3::new(shape.side, shape.side, shape.levels.into());
+        let unfiltered = |size, format| Image::new_array(gpu, size, format, Filter::Nearest);
+        let library = Self::upload_library(shape, voxel_size);
+        let [pyramid_pass, relief_pass] =
+            Self::UPLOAD_FILES.map(|file| Pipeline::new(gpu, &library, file));
         Ok(Self {
             shape,
-            heights: PatchedImage::new(Image::new_array(
-                gpu,
-                size,
-                Format::R32Float,
-                Filter::Nearest,
-            )?)?,
-            colours: PatchedImage::new(Image::new_array(
-                gpu,
-                size,
-                Format::Rgba8,
-                Filter::LinearRepeat,
-            )?)?,
-            maxima: Image::new_array(
-                gpu,
-                size.with_y(shape.side * 3 / 2),
-                Format::R32Float,
-                Filter::Nearest,
-            )?,
-            pyramid: Pipeline::new(gpu, &Self::pyramid_library(shape), Self::PYRAMID_FILE)?,
+            heights: PatchedImage::new(unfiltered(size, Format::R32Float)?)?,
+            covers: PatchedImage::new(unfiltered(size, Format::Rg32Uint)?)?,
+            relief: Image::new_array(gpu, size, Format::Rgba8, Filter::LinearRepeat)?,
+            maxima: unfiltered(size.with_y(shape.side * 3 / 2), Format::R32Float)?,
+            pyramid_pass: pyramid_pass?,
+            relief_pass: relief_pass?,
             windows: [None; MAX_LEVELS],
             top: NO_GROUND,
         })
     }
 
     /// The bytes that a height field of this shape takes, before any padding. Each sample has 4 for its
-    /// height, 4 for its colour and 6 for its share of the pyramid.
+    /// height, 8 for its cover, 4 for its relief and 6 for its share of the pyramid.
     pub(super) fn expected_bytes(shape: ClipmapShape) -> u64 {
-        u64::from(shape.side).pow(2) * u64::from(shape.levels) * (4 + 4 + 6)
+        u64::from(shape.side).pow(2) * u64::from(shape.levels) * (4 + 8 + 4 + 6)
     }
 
     pub fn bytes(&self) -> u64 {
-        self.heights.image.bytes() + self.colours.image.bytes() + self.maxima.bytes()
+        [&self.heights.image, &self.covers.image, &self.relief, &self.maxima]
+            .map(Image::bytes)
+            .iter()
+            .sum()
     }
 
     pub(super) fn apply(
@@ -92,10 +106,32 @@ impl HeightField {
         update: &LevelUpdate,
     ) -> gpu::Result<()> {
         self.heights.patch(commands, &update.heights)?;
-        self.colours.patch(commands, &update.colours)?;
+        self.covers.patch(commands, &update.covers)?;
         self.windows[update.level as usize] = Some(update.window);
         self.top = self.top.max(update.top);
+        self.update_pyramid(commands, update)?;
+        self.update_relief(commands, update)
+    }
 
+    fn update_relief(&self, commands: &mut Commands, update: &LevelUpdate) -> gpu::Result<()> {
+        commands.pass("height relief");
+        let mut bindings = Bindings::default();
+        bindings.set("height_samples", &self.heights.image).set("relief", &self.relief);
+        let window = update.window * TILE_SIZE;
+        let first = (update.changed.min.xz() * TILE_SIZE - HORIZON_SAMPLES).max(window);
+        let end = (update.changed.max.xz() * TILE_SIZE + HORIZON_SAMPLES)
+            .min(window + self.shape.side as i32);
+        let patch =
+            ReliefPatch { first, size: end - first, window, level: update.level as i32, _pad: 0 };
+        commands.dispatch_with(
+            &self.relief_pass,
+            &bindings,
+            &patch,
+            patch.size.as_uvec2().extend(1),
+        )
+    }
+
+    fn update_pyramid(&self, commands: &mut Commands, update: &LevelUpdate) -> gpu::Result<()> {
         commands.pass("height pyramid");
         let mut bindings = Bindings::default();
         bindings.set("height_samples", &self.heights.image).set("pyramid", &self.maxima);
@@ -112,12 +148,21 @@ impl HeightField {
                 mip,
                 _pad: IVec2::ZERO,
             };
-            commands.dispatch_with(&self.pyramid, &bindings, &patch, size.as_uvec2().extend(1))?;
+            commands.dispatch_with(
+                &self.pyramid_pass,
+                &bindings,
+                &patch,
+                size.as_uvec2().extend(1),
+            )?;
         }
         Ok(())
     }
 
-    /// An upper bound on every height, as a world Y.
+    pub fn levels(&self) -> u8 {
+        self.shape.levels
+    }
+
+    /// An upper bound on every height, as a world Y in metres.
     pub fn top(&self) -> f32 {
         self.top
     }
@@ -140,8 +185,8 @@ impl HeightField {
 
     /// Binds the heights for the shaders that follow.
     pub fn bind(&self, bindings: &mut Bindings) {
-        bindings.set("height_samples", &self.heights.image);
-        bindings.set("height_colours", &self.colours.image).set("height_maxima", &self.maxima);
+        bindings.set("height_samples", &self.heights.image).set("height_maxima", &self.maxima);
+        bindings.set("height_covers", &self.covers.image).set("height_relief", &self.relief);
     }
 }
 

@@ -1,7 +1,9 @@
 //! Finds the glowing voxels of a chunk, and gathers them into point lights.
 
-use farvox_world::internal::CHUNK_VOLUME;
-use farvox_world::{CHUNK_SIZE, Chunk, ChunkKey, Face, MaterialId, MaterialTable, VoxelBox};
+use farvox_world::internal::{CHUNK_VOLUME, Veil};
+use farvox_world::{
+    CHUNK_SIZE, Chunk, ChunkKey, Face, MaterialId, MaterialTable, VoxelBox, VoxelSize,
+};
 use glam::{DVec3, IVec3};
 
 /// Glowing voxels in the same aligned cube of this side make one light.
@@ -11,11 +13,13 @@ const CLUSTERS: i32 = CHUNK_SIZE / CLUSTER_SIZE;
 /// Glowing voxels near each other, as one light.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lamp {
-    /// The glowing voxel that is nearest to their centroid, in world space.
+    /// The lowest corner of the glowing voxel that is nearest to their centroid, in world space.
     pub voxel: IVec3,
+    pub lod: u8,
     pub material: MaterialId,
-    /// How many glowing voxels the lamp stands for. Only those next to air or at the chunk's edge count.
-    pub count: u32,
+    /// How many glowing voxels of that LOD the lamp stands for. Only those next to air or at the chunk's edge
+    /// count, and a veil counts as its opacity.
+    pub count: f32,
 }
 
 impl Lamp {
@@ -36,17 +40,22 @@ impl Lamp {
 pub struct LampFinder {
     /// Whether each material emits light, indexed by its id.
     glows: Vec<bool>,
+    voxel_size: VoxelSize,
 }
 
 impl LampFinder {
-    pub fn new(materials: &MaterialTable) -> Self {
-        Self { glows: materials.iter().map(|(_, material)| material.emission > 0.0).collect() }
+    pub fn new(materials: &MaterialTable, voxel_size: VoxelSize) -> Self {
+        let glows = materials.iter().map(|(_, material)| material.emission > 0.0).collect();
+        Self { glows, voxel_size }
     }
 
-    /// The lamps of a full-detail chunk; none for a coarse one.
+    /// The lamps of a chunk whose voxels are at most 1 m wide; none for a coarser one.
     pub fn find(&self, key: ChunkKey, chunk: &Chunk) -> Vec<Lamp> {
-        let Some(voxels) = chunk.voxels().filter(|_| key.lod == 0) else { return Vec::new() };
-        let glows = |index: &usize| self.glows.get(usize::from(voxels[*index].0)) == Some(&true);
+        let is_fine = key.lod <= self.voxel_size.metre_lod();
+        let Some(voxels) = chunk.voxels().filter(|_| is_fine) else { return Vec::new() };
+        let split = |voxel| if key.lod == 0 { (Veil::OPAQUE, voxel) } else { Veil::split(voxel) };
+        let glows =
+            |index: &usize| self.glows.get(usize::from(split(voxels[*index]).1.0)) == Some(&true);
         let inside = VoxelBox::new(IVec3::ZERO, IVec3::splat(CHUNK_SIZE));
         let has_free_side = |voxel: &IVec3| {
             let mut neighbours = Face::ALL.into_iter().map(|face| voxel + face.normal());
@@ -66,9 +75,10 @@ impl LampFinder {
             let middle =
                 *members.iter().min_by_key(|&&voxel| (voxel * count - sum).length_squared())?;
             Some(Lamp {
-                voxel: key.bounds().min + middle,
-                material: chunk.get(middle),
-                count: count as u32,
+                voxel: key.bounds().min + (middle << key.lod),
+                lod: key.lod,
+                material: split(chunk.get(middle)).1,
+                count: members.iter().map(|&voxel| split(chunk.get(voxel)).0.opacity()).sum(),
             })
         };
         clusters.iter().filter_map(lamp).collect()
@@ -87,11 +97,11 @@ mod tests {
         let find = |surroundings| {
             let mut chunk = Chunk::filled(surroundings);
             (1..4).for_each(|x| chunk.set(IVec3::new(x, 5, 5), lamp));
-            LampFinder::new(&materials).find(key, &chunk)
+            LampFinder::new(&materials, VoxelSize::METRE).find(key, &chunk)
         };
         assert_eq!(
             find(MaterialId::AIR),
-            [Lamp { voxel: IVec3::new(-30, 5, 5), material: lamp, count: 3 }]
+            [Lamp { voxel: IVec3::new(-30, 5, 5), lod: 0, material: lamp, count: 3.0 }]
         );
         assert_eq!(find(stone), []);
     }

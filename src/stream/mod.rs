@@ -3,8 +3,9 @@
 //! Worker threads generate and pack what the camera needs, nearest first. They queue finished uploads in
 //! order, so the render thread only records copies, and never waits.
 //!
-//! Voxels have levels of detail (LODs), and a voxel of LOD n is 2^n metres wide. "Level" by itself means a
-//! level of the height field.
+//! Positions and distances here count in full-detail voxels, so a fine world streams just as one of 1 m does,
+//! with more levels of detail (LODs). A voxel of LOD n is 2^n of those wide. "Level" by itself means a level
+//! of the height field.
 
 mod budget;
 mod clipmap;
@@ -25,10 +26,11 @@ mod streamer;
 mod table;
 mod workers;
 
-use farvox_world::VoxelBox;
+use farvox_world::internal::Veil;
+use farvox_world::{VoxelBox, VoxelSize};
 use glam::{DVec3, IVec3};
 
-pub use budget::{BASE_DETAIL, Hardware, MAX_DETAIL, MIN_BUDGET_MIB};
+pub use budget::{BASE_DETAIL, Hardware, MAX_DETAIL, MIN_BUDGET_MIB, MIN_WANTED_DETAIL};
 pub use clipmap::{ClipmapShape, surface_height};
 pub use exact::{ExactGrid, ExactRegion};
 pub use grid::{MAX_STEPS, VoxelGrid};
@@ -50,11 +52,14 @@ pub struct WorldLayout {
     /// The number of voxel LODs, or 0 for no voxels.
     pub voxel_lods: u8,
     pub heights: Option<ClipmapShape>,
+    pub voxel_size: VoxelSize,
 }
 
 impl WorldLayout {
     /// The layout of an [`ExactGrid`].
-    pub const EXACT: Self = Self { voxel_lods: 1, heights: None };
+    pub fn exact(voxel_size: VoxelSize) -> Self {
+        Self { voxel_lods: 1, heights: None, voxel_size }
+    }
 
     pub fn has_voxels(self) -> bool {
         self.voxel_lods > 0
@@ -63,6 +68,9 @@ impl WorldLayout {
     pub fn configure(self, library: &mut ShaderLibrary) {
         library.switch("HAS_VOXELS", self.has_voxels());
         library.switch("HAS_HEIGHTS", self.heights.is_some());
+        library
+            .define("METRE_LOD", self.voxel_size.metre_lod())
+            .define("VEIL_SHIFT", u32::from(Veil::SHIFT));
         if self.has_voxels() {
             grid::configure(self.voxel_lods, library);
         }

@@ -17,7 +17,7 @@ use super::pool::{Placed, Pool, PoolSize};
 /// A group is loaded within its split distance, and kept out to this multiple of it, so that a camera that
 /// moves to and fro loads nothing twice.
 const KEEP_FACTOR: f64 = 1.06;
-/// Full detail reaches at least about this many metres, whatever the budget.
+/// Full detail reaches at least about this many voxels, whatever the budget.
 pub const MIN_DETAIL: f64 = 8.0;
 /// Each time the pools overflow, the reach of every LOD is multiplied by this.
 const SHRINK_FACTOR: f64 = 0.85;
@@ -42,9 +42,9 @@ pub struct PoolFull;
 #[derive(Clone, Copy, Debug)]
 pub struct OctreeShape {
     pub lods: u8,
-    /// How far full detail reaches, in metres. Each coarser LOD reaches twice as far.
+    /// How far full detail reaches, in voxels. Each coarser LOD reaches twice as far.
     pub detail: f64,
-    /// No LOD reaches farther than this many metres.
+    /// No LOD reaches farther than this many voxels.
     pub view_distance: f64,
 }
 
@@ -147,18 +147,19 @@ impl Octree {
 
     /// The solid voxels that are resident at full detail.
     pub fn solid_voxels(&self) -> u64 {
-        self.finest().map(|chunk| u64::from(chunk.solid_voxels)).sum()
+        let finest = self.groups.iter().filter(|(parent, _)| parent.lod == 1);
+        finest.flat_map(|(_, group)| group).map(|chunk| u64::from(chunk.solid_voxels)).sum()
     }
 
+    /// The lamps of the chunks that are drawn, and not replaced by their children.
     pub fn lamps(&self) -> impl Iterator<Item = Lamp> {
-        self.finest().flat_map(|chunk| chunk.lamps.iter().copied())
+        let chunks = self.groups.iter().flat_map(|(parent, group)| parent.children().zip(group));
+        let drawn =
+            chunks.filter(|(key, chunk)| !chunk.lamps.is_empty() && !self.groups.contains_key(key));
+        drawn.flat_map(|(_, chunk)| chunk.lamps.iter().copied())
     }
 
-    fn finest(&self) -> impl Iterator<Item = &ResidentChunk> {
-        self.groups.iter().filter(|(parent, _)| parent.lod == 1).flat_map(|(_, group)| group)
-    }
-
-    /// Within this many metres, the chunks of `parent_lod` are replaced by their children.
+    /// Within this many voxels, the chunks of `parent_lod` are replaced by their children.
     fn split_distance(&self, parent_lod: u8) -> f64 {
         (self.detail * f64::from(1 << (parent_lod - 1))).min(self.shape.view_distance)
     }

@@ -5,7 +5,7 @@
 use std::time::{Duration, Instant};
 
 use farvox_world::internal::TileKey;
-use farvox_world::{ChunkKey, VoxelBox};
+use farvox_world::{ChunkKey, VoxelBox, VoxelSize};
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
@@ -21,7 +21,7 @@ const FLUSH_BYTES: usize = 1 << 20;
 /// `MIN_PUBLISH_INTERVAL`. So building takes at most a sixth of one worker's time.
 const PUBLISH_REST_FACTOR: u32 = 5;
 const MIN_PUBLISH_INTERVAL: Duration = Duration::from_millis(30);
-/// After a move of this many metres the tables are rebuilt at once, since the camera may have left them.
+/// After a move of this many voxels the tables are rebuilt at once, since the camera may have left them.
 const JUMP_DISTANCE: f64 = 256.0;
 /// How many of the nearest lamps the renderer gets to choose from.
 const LAMP_CANDIDATES: usize = 512;
@@ -33,7 +33,11 @@ const IN_VIEW_COSINE: f64 = 0.6;
 /// before every group, and each finer level counts as this much more remote.
 const HEIGHT_LEVEL_PRIORITY: f64 = 0.06;
 
-/// What streaming centres on.
+/// Each LOD that is finer than a metre is queued as if it were this many times as far away as the next. A fast
+/// camera outruns those LODs, and must not starve the coarser ones, which fill most of its view.
+const FINE_LOD_PENALTY: f64 = 1.4;
+
+/// What streaming centres on, in voxels.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Focus {
     pub position: DVec3,
@@ -70,7 +74,7 @@ impl Upload {
     pub fn bytes(&self) -> usize {
         match self {
             Self::Grid(update) => update.bytes(),
-            Self::Heights(update) => update.heights.bytes() + update.colours.bytes(),
+            Self::Heights(update) => update.heights.bytes() + update.covers.bytes(),
             Self::Lamps(lamps) => size_of_val(lamps.as_slice()),
         }
     }
@@ -87,7 +91,7 @@ pub struct StreamStats {
     pub pool_bytes: u64,
     /// Solid voxels that are resident at full detail.
     pub solid_voxels: u64,
-    /// How far full detail reaches, in metres.
+    /// How far full detail reaches, in voxels.
     pub detail: f64,
 }
 
@@ -95,6 +99,7 @@ pub struct Residency {
     octree: Option<Octree>,
     clipmap: Option<Clipmap>,
     focus: Focus,
+    voxel_size: VoxelSize,
     /// The jobs that have not started, with the most urgent last.
     queue: Vec<Job>,
     /// The jobs under way, each with whether an edit has since changed what it may have read.
@@ -111,11 +116,17 @@ pub struct Residency {
 }
 
 impl Residency {
-    pub fn new(octree: Option<Octree>, clipmap: Option<Clipmap>, focus: Focus) -> Self {
+    pub fn new(
+        octree: Option<Octree>,
+        clipmap: Option<Clipmap>,
+        focus: Focus,
+        voxel_size: VoxelSize,
+    ) -> Self {
         let mut residency = Self {
             octree,
             clipmap,
             focus,
+            voxel_size,
             queue: Vec::new(),
             running: FxHashMap::default(),
             has_unpublished: false,
@@ -166,7 +177,8 @@ impl Residency {
     fn plan(&mut self) {
         let groups = self.octree.iter().flat_map(Octree::missing).map(|(parent, remoteness)| {
             let penalty = if self.is_in_view(parent.bounds()) { 1.0 } else { OUT_OF_VIEW_PENALTY };
-            (Job::Group(parent), remoteness * penalty)
+            let fineness = (self.voxel_size.metre_lod() + 1).saturating_sub(parent.lod);
+            (Job::Group(parent), remoteness * penalty * FINE_LOD_PENALTY.powi(fineness.into()))
         });
         let tiles = self.clipmap.iter().flat_map(Clipmap::missing);
         let tiles = tiles.map(|(key, coarser)| {

@@ -25,7 +25,10 @@ impl WorldSource {
     }
 
     pub fn chunk(&self, key: ChunkKey) -> Chunk {
-        self.world.chunk(key).inspect_err(|error| self.leave_out(error)).unwrap_or(Chunk::AIR)
+        self.world
+            .veiled_chunk(key)
+            .inspect_err(|error| self.leave_out(error))
+            .unwrap_or(Chunk::AIR)
     }
 
     pub(super) fn tile(&self, key: TileKey) -> PackedTile {
@@ -33,6 +36,7 @@ impl WorldSource {
         PackedTile::new(
             &tile.unwrap_or_else(|_| Box::new([HeightSample::NOTHING; _])),
             &self.world.materials(),
+            self.world.voxel_size(),
         )
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use farvox_world::{ChunkKey, VoxelBox, World};
+use farvox_world::{ChunkKey, VoxelBox, VoxelSize, World};
 use glam::DVec3;
 
 use super::budget::{fit_clipmap, fit_octree};
@@ -19,7 +19,7 @@ use crate::gpu::{Commands, Gpu};
 
 /// The most that one frame uploads, unless a single piece is larger or an edit is waiting.
 const UPLOAD_BYTES_PER_FRAME: usize = 3 << 20;
-/// The plan is made again once the camera has moved this many metres or turned this many radians.
+/// The plan is made again once the camera has moved this many voxels or turned this many radians.
 const REPLAN_DISTANCE: f64 = 8.0;
 const REPLAN_ANGLE: f64 = 0.4;
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
@@ -27,24 +27,25 @@ const POLL_INTERVAL: Duration = Duration::from_millis(10);
 /// How much of the world to keep on the GPU.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct StreamSettings {
-    /// The number of voxel LODs: 0 for no voxels, or else from 2 to 4.
+    /// The number of voxel LODs: 0 for no voxels, or else from 2 to 8.
     pub voxel_lods: u8,
-    /// How far full detail reaches, in metres.
+    /// How far full detail reaches, in voxels.
     pub detail_distance: f64,
     /// Samples along a side of each level of heights: a power of two, or 0 for no heights.
     pub height_side: u32,
-    /// The finest heights are 2^finest_tile_level metres apart.
+    /// The finest heights are 2^finest_tile_level voxels apart.
     pub finest_tile_level: u8,
+    /// In voxels.
     pub view_distance: f64,
     pub budget_bytes: u64,
+    pub voxel_size: VoxelSize,
 }
 
 impl StreamSettings {
     /// What shaders must be compiled for.
     pub fn layout(&self) -> WorldLayout {
-        let Self { height_side, finest_tile_level, view_distance, budget_bytes, .. } = *self;
-        let heights = || fit_clipmap(height_side, finest_tile_level, view_distance, budget_bytes);
-        WorldLayout { voxel_lods: self.voxel_lods, heights: (height_side > 0).then(heights) }
+        let heights = (self.height_side > 0).then(|| fit_clipmap(self));
+        WorldLayout { voxel_lods: self.voxel_lods, heights, voxel_size: self.voxel_size }
     }
 
     /// The chunks that are drawn once all is loaded for a camera at `centre`, if the budget has room for
@@ -87,7 +88,7 @@ impl Streamer {
         let mut images = WorldImages::default();
         let (mut octree, mut clipmap) = (None, None);
         if let Some(shape) = settings.layout().heights {
-            images.heights = Some(HeightField::new(gpu, shape)?);
+            images.heights = Some(HeightField::new(gpu, shape, settings.voxel_size)?);
             clipmap = Some(Clipmap::new(shape));
         }
         if settings.voxel_lods > 0 {
@@ -107,9 +108,11 @@ impl Streamer {
             images.bytes().div_ceil(1 << 20)
         );
         let wanted_detail = octree.is_some().then_some(settings.detail_distance);
-        let workers =
-            Workers::start(WorldSource::new(world), Residency::new(octree, clipmap, focus))
-                .map_err(Error::no_thread)?;
+        let workers = Workers::start(
+            WorldSource::new(world),
+            Residency::new(octree, clipmap, focus, settings.voxel_size),
+        )
+        .map_err(Error::no_thread)?;
         Ok((Self { workers, wanted_detail, has_edit: Cell::new(false) }, images))
     }
 

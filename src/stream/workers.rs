@@ -253,7 +253,8 @@ impl Shared {
     }
 
     fn lamp_finder(&self) -> LampFinder {
-        LampFinder::new(&self.source.world().materials())
+        let world = self.source.world();
+        LampFinder::new(&world.materials(), world.voxel_size())
     }
 
     fn prepare(&self, key: ChunkKey, lamp_finder: &LampFinder) -> PreparedChunk {

@@ -7,19 +7,31 @@
 #include "lib/float_bits.glsl"
 #include "lib/hit.glsl"
 #include "lib/heights/height_layout.glsl"
+#include "lib/random.glsl"
 
-// The square roots of linear colours, and in A the share that is forest.
-uniform sampler2DArray height_colours;
+// The finest level that this pixel shows.
+int first_level = frame.first_height_level;
+
+// A level that has just arrived takes over one pixel at a time, which frames blend into a fade. Each pass that
+// finds or shades a pixel's ground calls this first.
+void delay_arrival(ivec2 pixel) {
+    first_level += int(IS_JITTERED != 0 && random_pair(pixel, 8u).x < frame.arrival_lag);
+}
 
 // The distance between a level's samples, in metres.
 float level_spacing(int level) {
-    return power_of_two(HEIGHT_FIRST_LEVEL + level);
+    return lod_width(HEIGHT_FIRST_LEVEL + level);
+}
+
+// The `lod` of a hit on a level. It is stored in four bits.
+int level_lod(int level) {
+    return min(HEIGHT_FIRST_LEVEL + level, 15);
 }
 
 // The finest loaded level that covers `position`. A `margin` above 1 switches to the coarser level earlier.
 int level_at(vec3 position, float margin) {
     float reaches = max(abs(position.x), abs(position.z)) * (margin / (HEIGHT_REACH * level_spacing(0)));
-    return min(max(floor_log2(reaches) + 1, frame.first_height_level), HEIGHT_LEVELS - 1);
+    return min(max(floor_log2(reaches) + 1, first_level), HEIGHT_LEVELS - 1);
 }
 
 // A local position in units of a level's samples, less some multiple of HEIGHT_SIDE, at which the texture
@@ -27,7 +39,7 @@ int level_at(vec3 position, float margin) {
 vec2 sample_position(vec3 position, int level) {
     int lod = HEIGHT_FIRST_LEVEL + level;
     // A sample describes the voxel column that starts at it, so it stands half a voxel in.
-    return (wrapped_xz(position, HEIGHT_SIDE << lod) - 0.5) * power_of_two(-lod);
+    return (wrapped_xz(position, (HEIGHT_SIDE << lod) >> METRE_LOD) - 0.5 * VOXEL_METRES) * power_of_two(METRE_LOD - lod);
 }
 
 // The local height of the sample nearest to `position`.
@@ -41,38 +53,6 @@ float surface_height(vec3 position, int level) {
     vec4 corners = corner_heights(ivec2(floor(at)), level);
     vec2 rows = mix(corners.xz, corners.yw, within.x);
     return mix(rows.x, rows.y, within.y) - float(frame.anchor.y);
-}
-
-// The gradient of the height along X and Z. It is the derivative of a quadratic B-spline over the nearest
-// 3×3 samples, which is continuous, so shading shows no facets. Samples with no ground count as flat.
-vec2 height_slope(vec3 position, int level) {
-    vec2 at = sample_position(position, level) + 0.5, within = fract(at);
-    ivec2 middle = ivec2(floor(at));
-    float centre = height_sample(middle, level);
-    mat3 rises;
-    for (int z = 0; z < 3; z++) {
-        for (int x = 0; x < 3; x++) {
-            float height = height_sample(middle + ivec2(x, z) - 1, level);
-            rises[z][x] = (min(height, centre) > NO_GROUND) ? height - centre : 0.0;
-        }
-    }
-    vec3 blend_x = vec3(0.5 * (1.0 - within.x) * (1.0 - within.x), 0.0, 0.5 * within.x * within.x);
-    vec3 blend_z = vec3(0.5 * (1.0 - within.y) * (1.0 - within.y), 0.0, 0.5 * within.y * within.y);
-    blend_x.y = 1.0 - blend_x.x - blend_x.z;
-    blend_z.y = 1.0 - blend_z.x - blend_z.z;
-    vec3 differ_x = vec3(within.x - 1.0, 1.0 - 2.0 * within.x, within.x);
-    vec3 differ_z = vec3(within.y - 1.0, 1.0 - 2.0 * within.y, within.y);
-    return vec2(dot(differ_x, rises * blend_z), dot(blend_x, rises * differ_z)) / level_spacing(level);
-}
-
-vec3 slope_normal(vec2 slope) {
-    return normalize(vec3(-slope.x, 1.0, -slope.y));
-}
-
-// The linear colour at a position in samples, and the share that is forest.
-vec4 height_colour(vec2 at, int level) {
-    vec4 texel = textureLod(height_colours, vec3((at + 0.5) / HEIGHT_SIDE, level), 0.0);
-    return vec4(texel.rgb * texel.rgb, texel.a);
 }
 
 // A ray that is under the ground by this angle, in radians, is blocked even allowing for the sun's width.

@@ -10,8 +10,8 @@ const int USER_PERIOD = 65536;
 SurfacePoint surface_point(Hit hit, vec3 position, float footprint) {
     vec3 in_world = position + vec3(((frame.anchor + USER_PERIOD / 2) & (USER_PERIOD - 1)) - USER_PERIOD / 2);
     SurfacePoint point = SurfacePoint(
-        in_world, hit.normal, fract(face_uv(position, hit.normal)), hit.material, frame.time,
-        ivec3(floor(position - 0.01 * hit.normal)) + frame.anchor,
+        in_world, hit.normal, fract(face_uv(position * VOXELS_PER_METRE, hit.normal)), hit.material, frame.time,
+        voxel_at(position - 0.01 * VOXEL_METRES * hit.normal) + anchor_voxel(),
         normalize(frame.lens.origin - position + 1e-6), footprint, false, in_world);
 #if HAS_OBJECTS
     if (hit.kind == HIT_OBJECT) {

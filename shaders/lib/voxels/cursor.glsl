@@ -2,7 +2,7 @@
 // portal as if it were solid. The cursor then switches to the LOD that the portal names, and resumes the
 // walk.
 //
-// Positions are in local space, whose origin is the corner of the voxel that the camera is in.
+// Positions and distances are in local space, and count in full-detail voxels.
 #include "kernel.glsl"
 #include "lib/voxels/faces.glsl"
 #include "lib/float_bits.glsl"

@@ -1,4 +1,4 @@
-// Turns the place where a cursor has stopped into a `Hit`.
+// Turns the place where a cursor has stopped into a `Hit`. Distances here count in voxels.
 #include "lib/voxels/cursor.glsl"
 #include "lib/hit.glsl"
 #include "lib/materials.glsl"
@@ -21,6 +21,6 @@ Hit cursor_hit(Cursor cursor, vec3 direction, uint material) {
 }
 
 // A ray to a lamp has arrived once it meets the voxels that the lamp stands for.
-bool has_reached_lamp(Material material, int through, float metres_left) {
-    return through == THROUGH_CLEAR_AND_LAMPS && material.emission > 0.0 && metres_left < LAMP_EXTENT;
+bool has_reached_lamp(Material material, int through, float voxels_left) {
+    return through == THROUGH_CLEAR_AND_LAMPS && material.emission > 0.0 && (voxels_left * VOXEL_METRES) < LAMP_EXTENT;
 }

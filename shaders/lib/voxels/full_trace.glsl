@@ -1,5 +1,6 @@
 // The full trace: rays against the voxels as they are drawn, with shapes and holes, and through glass and
 // water. `lib/voxels/voxels.glsl` says when it is used.
+#include "lib/random.glsl"
 #include "lib/voxels/cursor_hits.glsl"
 #include "lib/voxels/rounded.glsl"
 #include "lib/voxels/shapes.glsl"
@@ -36,6 +37,13 @@ uint joined_sides(ivec3 cell) {
     return joined;
 }
 
+// Whether a ray passes a coarse voxel that is a veil. Each ray does or does not, at random, and frames average
+// that out. `ray` is anything that tells one ray from the next.
+bool slips_through(uint id, ivec3 voxel, vec3 ray) {
+    uint bits = hash(floatBitsToUint(ray) + uvec3(voxel)) + frame.index * 0x9e3779b9u;
+    return is_veil(id) && bits > (~0u >> (id >> VEIL_SHIFT));
+}
+
 // Where a ray resumes after it has passed through a voxel. Keeping the whole cursor while a shape is tested
 // would take three times the registers.
 struct Bookmark {
@@ -46,7 +54,7 @@ struct Bookmark {
     int steps;
 };
 
-Hit trace_voxels(vec3 origin, vec3 direction, float t_min, float t_max, int lod, int through, inout Medium medium) {
+Hit trace_grid(vec3 origin, vec3 direction, float t_min, float t_max, int lod, int through, inout Medium medium) {
     Bookmark next = Bookmark(ivec3(0), t_min, lod, -1, 0);
     Hit hit;
     for (int passed = 0;; passed++) {
@@ -60,7 +68,8 @@ Hit trace_voxels(vec3 origin, vec3 direction, float t_min, float t_max, int lod,
         if (!goes_on) break;
 
         int same_shift;
-        Material material = material_at(cursor_material(cursor, same_shift));
+        uint id = cursor_material(cursor, same_shift);
+        Material material = material_at(id);
         if (has_reached_lamp(material, through, t_max - cursor.t)) break;
         hit = cursor_hit(cursor, direction, material.id);
         if (passed == MAX_PASSED || medium.water > OPAQUE_WATER) break;
@@ -71,14 +80,14 @@ Hit trace_voxels(vec3 origin, vec3 direction, float t_min, float t_max, int lod,
         // Step past the voxel before testing its shape, so that only the bookmark has to be kept.
         goes_on = walk_past_cube(cursor.walk, (passes_clear && is_full(cursor.walk.brick)) ? same_shift : 0);
 #ifdef CROSSES_OPEN_WATER
-        if (passes_clear && goes_on) cross_material(cursor.walk, material.id, hit.t + OPAQUE_WATER);
+        if (passes_clear && goes_on) cross_material(cursor.walk, material.id, hit.t + OPAQUE_WATER * VOXELS_PER_METRE);
 #endif
         note_arrival(cursor);
         next = Bookmark(cursor.low, cursor.t, cursor.lod, cursor.walk.exit_axis, cursor.walk.steps);
 
-        bool stops = !passes_clear && !passes_lamp;
+        bool stops = !passes_clear && !passes_lamp && !slips_through(id, voxel, origin + direction);
         if (passes_clear) {
-            float metres = min(next.t, t_max) - hit.t;
+            float metres = (min(next.t, t_max) - hit.t) * VOXEL_METRES;
             if (material.type == TYPE_WATER) medium.water += metres;
             else medium.tint *= mix(vec3(1.0), material.colour, min(0.6 * metres, 1.0));
         } else if (stops && hit.lod == 0 && material.shape == SHAPE_ROUNDED) {

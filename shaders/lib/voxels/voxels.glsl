@@ -19,8 +19,18 @@ bool needs_full_trace = false;
 Hit trace_voxels(vec3 origin, vec3 direction, float t_min, float t_max, int lod, int through, inout Medium medium) {
     return no_hit(t_min);
 }
-#elif IS_LEAN
+#else
+#if IS_LEAN
 #include "lib/voxels/lean_trace.glsl"
 #else
 #include "lib/voxels/full_trace.glsl"
+#endif
+
+// Both versions of `trace_grid` count in voxels.
+Hit trace_voxels(vec3 origin, vec3 direction, float t_min, float t_max, int lod, int through, inout Medium medium) {
+    Hit hit = trace_grid(origin * VOXELS_PER_METRE, direction, t_min * VOXELS_PER_METRE, t_max * VOXELS_PER_METRE,
+                         lod, through, medium);
+    hit.t *= VOXEL_METRES;
+    return hit;
+}
 #endif

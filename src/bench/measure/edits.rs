@@ -170,7 +170,7 @@ fn voxel_to_edit(
     let origin = camera.position() + radius * DVec3::new(angle.cos(), 0.0, angle.sin());
     let below =
         world.cast_ray(Ray { origin, direction: DVec3::NEG_Y, max_distance: SPIRAL_RADIUS })?;
-    let surface = below.map_or(origin.floor().as_ivec3(), |hit| hit.voxel);
+    let surface = below.map_or(world.voxel_size().voxel_at(origin), |hit| hit.voxel);
     Ok(surface + IVec3::Y * [0, 1, 2 * CHUNK_SIZE][place % 3])
 }
 

@@ -139,7 +139,10 @@ impl FrameTimer {
                 entry.insert(self.world.height_tile(key)?);
             }
             let within = sample - key.position * TILE_SIZE;
-            let height = surface_height(&tiles[&key][(within.x + TILE_SIZE * within.y) as usize]);
+            let height = surface_height(
+                &tiles[&key][(within.x + TILE_SIZE * within.y) as usize],
+                self.world.voxel_size(),
+            );
             let place = ((sample << level) - anchor.xz()).as_vec2() + 0.5;
             Ok(Vec3::new(place.x, height.max(sea) - anchor.y as f32, place.y))
         };

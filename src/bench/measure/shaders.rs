@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 
+use farvox_world::VoxelSize;
 use serde::{Deserialize, Serialize};
 
 use super::frames::WorldView;
@@ -51,14 +52,20 @@ pub fn run(
     let layout = setup.layout(gpu, &world_view.world);
     let mut frame = Passes::plan(&setup, layout, Kinds::empty())?.1.report(gpu)?;
     if let Some(shape) = layout.heights {
-        let (library, file) = (HeightField::pyramid_library(shape), HeightField::PYRAMID_FILE);
-        let name = file.rsplit_once('/').map_or(file, |(_, name)| name);
-        frame.push((name.to_owned(), Pipeline::report(gpu, &library, file)?));
+        let library = HeightField::upload_library(shape, layout.voxel_size);
+        for file in HeightField::UPLOAD_FILES {
+            let name = file.rsplit_once('/').map_or(file, |(_, name)| name);
+            frame.push((name.to_owned(), Pipeline::report(gpu, &library, file)?));
+        }
     }
 
     let library = options.shader_library();
-    let compiler =
-        Tracer::compiler(library, WorldLayout::EXACT, &KernelVariant::standard(), Rays::Primary)?;
+    let compiler = Tracer::compiler(
+        library,
+        WorldLayout::exact(VoxelSize::METRE),
+        &KernelVariant::standard(),
+        Rays::Primary,
+    )?;
     compiler.variant("trace", "bench/bench.comp", "INSPECT", false);
 
     let result =

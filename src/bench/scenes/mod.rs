@@ -60,15 +60,20 @@ impl Pose {
 }
 
 impl BenchScene {
-    /// `world` as `render --exact` sees it.
-    pub fn of_world(name: String, world: Arc<World>, camera: Camera, reach: Option<f64>) -> Self {
-        Self {
+    /// `world` as `render --exact` sees it. Kernels count in voxels, so its pose does too.
+    pub fn of_world(
+        name: String,
+        world: Arc<World>,
+        camera: Camera,
+        reach: Option<f64>,
+    ) -> crate::Result<Self> {
+        Ok(Self {
             name,
-            poses: vec![Pose { name: "view", camera }],
+            poses: vec![Pose { name: "view", camera: camera.in_voxels(world.voxel_size())? }],
             region: ExactRegion::around(&world, camera.position(), reach),
             colours: world.materials().iter().map(|(_, material)| material.colour).collect(),
             source: Box::new(move |key| world.chunk(key)),
-        }
+        })
     }
 
     /// A scene from the origin to `size`, which is in whole chunks.

@@ -27,12 +27,13 @@ shader_struct! {
         /// The material that colours water which a ray crosses without meeting its surface.
         water_material: u32,
         last_forward: Vec3,
-        _pad1: u32,
+        /// The share of pixels that do not show `first_height_level` yet, since it has only just arrived.
+        arrival_lag: f32,
         last_right: Vec3,
         _pad2: u32,
         last_down: Vec3,
         _pad3: u32,
-        /// The world voxel at the origin of local space.
+        /// The origin of local space, in whole metres.
         anchor: IVec3,
         view_distance: f32,
         sun_direction: Vec3,
@@ -97,7 +98,7 @@ impl FrameConstants {
         let FrameInputs { world, gpu_world, materials, lights, object_reach, texture_side } =
             inputs;
         let (size, anchor) = (shot.render_size(), shot.camera.anchor());
-        let History { last_shot, index, age, target_age, rest_age } = history;
+        let History { last_shot, index, age, target_age, rest_age, height_level } = history;
         let last_shot = last_shot.filter(|_| age > 0).unwrap_or(*shot);
         let sun_direction = sun::sun_direction(shot.time_of_day);
         let is_water =
@@ -135,7 +136,9 @@ impl FrameConstants {
             texture_side: texture_side as i32,
             sea_level: world.sea_level().unwrap_or(0) as f32,
             sea_material: world.sea_material().map_or(0, |id| id.0.into()),
-            world_floor: world.bounds().map_or(-2e6, |bounds| bounds.min.y as f32),
+            world_floor: world
+                .bounds()
+                .map_or(-2e6, |bounds| world.voxel_size().corners(bounds)[0].y as f32),
             voxel_reach: gpu_world.voxel_reach() as f32,
             fade_distance: if setup.settings.exact {
                 1e9
@@ -145,8 +148,8 @@ impl FrameConstants {
             light_count: lights.lights.len() as i32,
             light_reach: lights.reach,
             lit_reach: lights.lit_reach,
-            first_height_level: heights
-                .map_or(0, |heights| heights.first_loaded_level(anchor).into()),
+            first_height_level: height_level as i32,
+            arrival_lag: height_level.fract() as f32,
             height_top: heights.map_or(0.0, HeightField::top),
             rest_age,
             detail_angle: shot.camera.lens(shot.rest_size.unwrap_or(size), anchor).pixel_angle,

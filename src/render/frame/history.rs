@@ -5,6 +5,10 @@ use crate::render::Shot;
 /// A camera that moves more than this many metres in one frame has jumped, and its history is of no use.
 const JUMP_DISTANCE: f64 = 200.0;
 
+/// A level of heights that has just arrived fades in over this many seconds, and at most this many frames.
+const ARRIVAL_SECONDS: f64 = 0.4;
+const ARRIVAL_FRAMES: f64 = 48.0;
+
 #[derive(Clone, Copy, Default)]
 pub struct History {
     pub last_shot: Option<Shot>,
@@ -16,6 +20,8 @@ pub struct History {
     pub target_age: u32,
     /// How many frames the full-size picture of a camera at rest holds.
     pub rest_age: u32,
+    /// The finest level of heights that is shown. A fraction is the share of pixels that still show the next.
+    pub height_level: f64,
 }
 
 impl History {
@@ -33,6 +39,17 @@ impl History {
         if shot.rest_size.is_none() || last.rest_size != shot.rest_size {
             self.rest_age = 0;
         }
+    }
+
+    /// Moves the level that is shown towards the finest that is `loaded`, of `levels` in all. Only a level that
+    /// replaces another fades in, and none does where there is no last frame to tell the difference.
+    pub fn fade_heights_to(&mut self, loaded: u8, levels: u8, shot: &Shot) {
+        let loaded = f64::from(loaded);
+        let Some(last) = self.last_shot.filter(|_| self.age > 0) else {
+            return self.height_level = loaded;
+        };
+        let step = ((shot.time - last.time).abs() / ARRIVAL_SECONDS).max(ARRIVAL_FRAMES.recip());
+        self.height_level = (self.height_level - step).min(f64::from(levels) - 1.0).max(loaded);
     }
 
     /// Call this after an edit. The old frames still smooth edges, but no longer outweigh the new one.

@@ -2,13 +2,13 @@
 
 use bytemuck::NoUninit;
 use farvox_world::VoxelBox;
-use glam::{UVec2, UVec3};
+use glam::{IVec3, UVec2, UVec3};
 use rustc_hash::FxHashMap;
 
 use super::compiler::Pass;
 use super::queues::{Queue, Queues, TILE_SIDE, batch_counts};
 use crate::gpu::{Bindings, Buffer, Commands, Filter, Format, Gpu, Image, Readback, Result};
-use crate::render::Shot;
+use crate::render::{Camera, Shot};
 
 /// An image that passes write and read, under the name that shaders sample it by.
 #[derive(Clone, Copy)]
@@ -56,6 +56,9 @@ pub struct FrameRecorder<'a> {
     pub history_age: u32,
     pub is_still: bool,
     /// `None` for an endless world.
+    /// The shot's camera and the origin of local space, counted in voxels.
+    pub voxel_camera: Camera,
+    pub voxel_anchor: IVec3,
     pub world_bounds: Option<VoxelBox>,
 }
 

@@ -1,5 +1,7 @@
 //! Sky light and indirect light, gathered at half resolution and smoothed.
 
+use farvox_world::VoxelSize;
+
 use super::IsOn;
 use super::radiance::Radiance;
 use crate::gpu::{Format, Result};
@@ -18,11 +20,16 @@ pub struct Ambient {
 }
 
 impl Ambient {
-    pub fn new(compiler: &PassCompiler, is_on: IsOn<'_>, quality: Quality) -> Self {
+    pub fn new(
+        compiler: &PassCompiler,
+        is_on: IsOn<'_>,
+        quality: Quality,
+        voxel_size: VoxelSize,
+    ) -> Self {
         let has_indirect = is_on(Effect::Indirect);
         let label = if has_indirect { "indirect light" } else { "sky light" };
         Self {
-            radiance: has_indirect.then(|| Radiance::new(compiler, quality)),
+            radiance: has_indirect.then(|| Radiance::new(compiler, quality, voxel_size)),
             gathering: compiler.twins(label, "ambient/ambient.comp"),
             filter: compiler.pass("light filter", "ambient/ambient_filter.comp"),
         }

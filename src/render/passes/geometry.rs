@@ -106,8 +106,8 @@ impl ObjectRays {
 
 impl VoxelRays {
     fn trace(&self, frame: &mut FrameRecorder<'_>) -> Result<()> {
-        let (camera, size) = (frame.shot.camera, frame.size());
-        let lens = camera.lens(size, camera.anchor());
+        let size = frame.size();
+        let lens = frame.voxel_camera.lens(size, frame.voxel_anchor);
         frame.commands.pass(Prepass::LABEL);
         for (target, miss) in [(HIT_DISTANCES, (-0.0_f32).to_bits()), (HIT_KINDS, 0)] {
             let image = frame.image(target, size)?;

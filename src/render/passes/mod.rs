@@ -55,7 +55,7 @@ impl Passes {
         geometry::configure(&mut library);
         objects::configure(&mut library, kinds, setup.settings.shader.as_ref());
         sky::configure(&mut library);
-        radiance::configure(&mut library, setup.quality);
+        radiance::configure(&mut library, setup.quality, layout.voxel_size);
         let compiler = PassCompiler::new(library);
 
         let is_on: IsOn<'_> = &|effect| is_active(effect, setup, layout);
@@ -63,7 +63,7 @@ impl Passes {
         let light = || LightPasses {
             sky: sky::Sky::new(&compiler),
             ambient: (is_on(Effect::SkyLight) && !setup.is_path_traced())
-                .then(|| ambient::Ambient::new(&compiler, is_on, setup.quality)),
+                .then(|| ambient::Ambient::new(&compiler, is_on, setup.quality, layout.voxel_size)),
             lighting: if setup.is_path_traced() {
                 lighting::Lighting::path_traced(&compiler)
             } else {

@@ -36,7 +36,7 @@ impl Prepass {
         Self { pass: compiler.pass(Self::LABEL, "geometry/prepass.comp"), planes: Cell::default() }
     }
 
-    /// Records the pass for an image of `size`. The result holds for a ray through any point of a pixel, so
+    /// Records the pass for an image of `size`, with `lens` in voxels. The result holds for a ray through any point of a pixel, so
     /// rays may be jittered. The pass fills `Queue::VoxelTiles`, which must be bound and empty.
     pub fn record(
         &self,

@@ -2,6 +2,7 @@
 //! Using Voxel Cone Tracing", 2011). `shaders/lib/light/radiance.glsl` describes it.
 
 use bytemuck::Zeroable;
+use farvox_world::VoxelSize;
 use glam::{IVec3, IVec4, UVec2, UVec3};
 
 use crate::gpu::{Format, Result, ShaderLibrary, shader_struct};
@@ -32,10 +33,17 @@ fn cascade_side(quality: Quality) -> u32 {
     quality.pick([32, 32, 48])
 }
 
-pub fn configure(library: &mut ShaderLibrary, quality: Quality) {
+/// The cells of the first cascade are 2^this voxels wide: 1 m, or half that where voxels are finer. Smaller
+/// ones would end the bounce too near the camera.
+fn first_cell_shift(voxel_size: VoxelSize) -> u8 {
+    voxel_size.metre_lod().saturating_sub(1)
+}
+
+pub fn configure(library: &mut ShaderLibrary, quality: Quality, voxel_size: VoxelSize) {
     library
         .declare::<RadiancePyramid>()
         .define("CASCADES", CASCADES)
+        .define("FIRST_CELL_SHIFT", first_cell_shift(voxel_size))
         .define("CASCADE_SIDE", cascade_side(quality));
 }
 
@@ -44,18 +52,20 @@ pub struct Radiance {
     lighting: Pass,
     filtering: Pass,
     side: u32,
+    first_cell_shift: usize,
     /// The lowest world voxel of each cascade, as it was last filled.
     corners: [IVec3; CASCADES],
     next: usize,
 }
 
 impl Radiance {
-    pub fn new(compiler: &PassCompiler, quality: Quality) -> Self {
+    pub fn new(compiler: &PassCompiler, quality: Quality, voxel_size: VoxelSize) -> Self {
         Self {
             finding: compiler.pass(LABEL, "radiance/radiance_faces.comp"),
             lighting: compiler.pass(LABEL, "radiance/radiance.comp"),
             filtering: compiler.pass(LABEL, "radiance/radiance_filter.comp"),
             side: cascade_side(quality),
+            first_cell_shift: first_cell_shift(voxel_size).into(),
             corners: [IVec3::ZERO; CASCADES],
             next: 0,
         }
@@ -74,7 +84,7 @@ impl Radiance {
             self.corners[cascade] = self.corner(frame, cascade);
         }
 
-        let corners = self.corners.map(|corner| (corner - frame.shot.camera.anchor()).extend(0));
+        let corners = self.corners.map(|corner| (corner - frame.voxel_anchor).extend(0));
         frame.volume(PYRAMID, UVec3::new(3, 2, CASCADES as u32) * self.side)?;
         let constants = frame.buffer::<RadiancePyramid>("pyramid")?;
         for cascade in due {
@@ -105,8 +115,8 @@ impl Radiance {
     /// The lowest world voxel of a cascade. It is aligned to the cells of the next coarser cascade, which are
     /// filtered from this one's.
     fn corner(&self, frame: &FrameRecorder<'_>, cascade: usize) -> IVec3 {
-        let camera = frame.shot.camera;
-        let width = (self.side << cascade) as i32;
+        let (camera, shift) = (frame.voxel_camera, self.first_cell_shift + cascade);
+        let width = (self.side << shift) as i32;
         let mut centre =
             (camera.position() + camera.forward() * LEAD * f64::from(width)).floor().as_ivec3();
         if let Some(bounds) = frame.world_bounds.filter(|bounds| !bounds.is_empty()) {
@@ -115,6 +125,6 @@ impl Radiance {
             let inset = (bounds.size() / 2).min(IVec3::splat(width * 3 / 8));
             centre = centre.clamp(bounds.min + inset, bounds.max - inset);
         }
-        (centre - width / 2) & !((2 << cascade) - 1)
+        (centre - width / 2) & !((2 << shift) - 1)
     }
 }

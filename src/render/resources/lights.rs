@@ -2,7 +2,7 @@
 
 use std::f32::consts::PI;
 
-use farvox_world::{MaterialTable, Shape};
+use farvox_world::{MaterialTable, Shape, VoxelSize};
 use glam::{DVec3, UVec2, Vec3};
 
 use crate::gpu::{self, Commands, Filter, Format, Gpu, Image, shader_struct};
@@ -56,16 +56,17 @@ impl PointLight {
         Self { range: light.range.map_or(lamp.range, |range| range as f32), ..lamp }
     }
 
-    fn of_lamp(lamp: &Lamp, materials: &MaterialTable) -> Option<Self> {
+    fn of_lamp(lamp: &Lamp, materials: &MaterialTable, size: VoxelSize) -> Option<Self> {
         let material = materials.get(lamp.material)?;
         // Glowing voxels hide each other, so their face area grows more slowly than their number.
-        let area = 1.5 * (lamp.count as f32).powf(0.75);
+        let width = size.metres() * f64::from(1 << lamp.lod);
+        let area = 1.5 * lamp.count.powf(0.75).min(lamp.count) * width.powi(2) as f32;
         let colour = material.albedo() * material.emission * area / PI;
         let (height, radius) = if material.shape == Shape::Cube { (0.5, 0.4) } else { (0.8, 0.12) };
         Some(Self::new(
-            lamp.voxel.as_dvec3() + DVec3::new(0.5, height, 0.5),
+            size.to_metres(lamp.voxel.as_dvec3()) + width * DVec3::new(0.5, height, 0.5),
             colour,
-            radius,
+            radius * width as f32,
             material.flicker,
         ))
     }
@@ -104,13 +105,15 @@ impl ChosenLights {
         lamps: &[Lamp],
         placed: &[PointLight],
         materials: &MaterialTable,
+        voxel_size: VoxelSize,
         shot: &Shot,
     ) -> Self {
         let eye = shot.camera.position();
         // At the eye, a carried light would cast no shadow that can be seen.
         let hand = eye + 0.25 * shot.camera.forward().cross(DVec3::Y) - 0.2 * DVec3::Y;
         let carried = shot.carries_light.then(|| PointLight::new(hand, CARRIED_LIGHT, 0.05, 0.06));
-        let lamps = lamps.iter().filter_map(|lamp| PointLight::of_lamp(lamp, materials));
+        let lamps =
+            lamps.iter().filter_map(|lamp| PointLight::of_lamp(lamp, materials, voxel_size));
         let mut lights: Vec<PointLight> =
             carried.into_iter().chain(placed.iter().copied()).chain(lamps).collect();
 
@@ -156,13 +159,14 @@ mod tests {
         let material = materials.find("lamp").unwrap();
         let lamps: Vec<Lamp> = (1..=100)
             .rev()
-            .map(|x| Lamp { voxel: IVec3::X * 10 * x, material, count: 1 })
+            .map(|x| Lamp { voxel: IVec3::X * 10 * x, lod: 0, material, count: 1.0 })
             .collect();
         let camera = Camera::new(DVec3::splat(0.5), DVec3::NEG_Z, 60.0).unwrap();
         let chosen = ChosenLights::new(
             &lamps,
             &[],
             &materials,
+            VoxelSize::METRE,
             &Shot { carries_light: true, ..Shot::new(camera, UVec2::ONE) },
         );
         let places: Vec<i32> = chosen.lights.iter().map(|light| light.position.x as i32).collect();

@@ -43,8 +43,9 @@ impl ExactLoad {
     }
 }
 
-fn focus(camera: &Camera) -> Focus {
-    Focus { position: camera.position(), forward: camera.forward() }
+fn focus(camera: &Camera, world: &World) -> Result<Focus> {
+    let camera = camera.in_voxels(world.voxel_size())?;
+    Ok(Focus { position: camera.position(), forward: camera.forward() })
 }
 
 impl GpuWorld {
@@ -55,10 +56,10 @@ impl GpuWorld {
         camera: &Camera,
         progress: Progress<'_>,
     ) -> Result<Self> {
+        let focus = focus(camera, world)?;
         if !setup.settings.exact {
             let settings = setup.streaming(gpu, world);
-            let (streamer, images) =
-                Streamer::start(gpu, Arc::clone(world), settings, focus(camera))?;
+            let (streamer, images) = Streamer::start(gpu, Arc::clone(world), settings, focus)?;
             return Ok(Self { images, loader: Loader::Streamed { streamer, settings } });
         }
         let source = WorldSource::new(Arc::clone(world));
@@ -67,7 +68,7 @@ impl GpuWorld {
         let chunk = |key| Ok(source.chunk(key));
         let ExactGrid { grid, solid_voxels, mut lamps } =
             ExactGrid::load(gpu, chunk, &world.materials(), region, budget_bytes, progress)?;
-        Lamp::keep_nearest(&mut lamps, camera.position(), EXACT_LAMPS);
+        Lamp::keep_nearest(&mut lamps, focus.position, EXACT_LAMPS);
         let stats = StreamStats {
             solid_voxels,
             pool_bytes: grid.bytes(),
@@ -106,17 +107,22 @@ impl GpuWorld {
 
     pub fn load_all(&mut self, gpu: &Gpu, camera: &Camera, progress: Progress<'_>) -> Result<()> {
         let Loader::Streamed { streamer, .. } = &self.loader else { return Ok(()) };
-        streamer.load_all(gpu, &mut self.images, focus(camera), progress)
+        streamer.load_all(
+            gpu,
+            &mut self.images,
+            focus(camera, streamer.source().world())?,
+            progress,
+        )
     }
 
     pub fn load_horizon(&mut self, gpu: &Gpu, camera: &Camera) -> Result<()> {
         let Loader::Streamed { streamer, .. } = &self.loader else { return Ok(()) };
-        streamer.load_horizon(gpu, &mut self.images, focus(camera))
+        streamer.load_horizon(gpu, &mut self.images, focus(camera, streamer.source().world())?)
     }
 
     pub fn stream(&mut self, commands: &mut Commands, camera: &Camera) -> Result<()> {
         let Loader::Streamed { streamer, .. } = &self.loader else { return Ok(()) };
-        streamer.follow(focus(camera));
+        streamer.follow(focus(camera, streamer.source().world())?);
         streamer.upload(commands, &mut self.images).map(drop)
     }
 
@@ -143,20 +149,29 @@ impl GpuWorld {
     pub fn view_distance(&self) -> f64 {
         match self.loader {
             Loader::Streamed { settings, .. } if self.images.heights.is_none() => {
-                self.voxel_reach().min(settings.view_distance)
+                self.voxel_reach().min(self.in_metres(settings.view_distance))
             }
-            Loader::Streamed { settings, .. } => settings.view_distance,
-            Loader::Exact { load, .. } => load.region.radius,
+            Loader::Streamed { settings, .. } => self.in_metres(settings.view_distance),
+            Loader::Exact { load, .. } => self.in_metres(load.region.radius),
         }
+    }
+
+    /// How far full detail reaches, in metres.
+    pub fn detail_distance(&self) -> f64 {
+        self.in_metres(self.stats().detail)
     }
 
     /// How far the coarsest LOD reaches, in metres. It is 0 for an exact load.
     pub fn voxel_reach(&self) -> f64 {
         match self.loader {
             Loader::Streamed { settings, .. } => {
-                self.stats().detail * f64::from(1 << settings.voxel_lods) / 2.0
+                self.detail_distance() * f64::from(1 << settings.voxel_lods) / 2.0
             }
             Loader::Exact { .. } => 0.0,
         }
+    }
+
+    fn in_metres(&self, voxels: f64) -> f64 {
+        voxels * self.source().world().voxel_size().metres()
     }
 }

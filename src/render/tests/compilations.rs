@@ -36,7 +36,7 @@ fn count_files(folder: &Path) -> usize {
 fn walk(gpu: &Gpu, world: &Arc<World>, quality: Quality, scene: Option<&Path>, steps: u32) {
     let scene = scene.map_or_else(|| Scene::new(Arc::clone(world)), |path| with_file(world, path));
     let (view, bounds) = scene.framing().unwrap();
-    let start = Camera::at_or_framing(view, bounds, 60.0, 1.0).unwrap();
+    let start = Camera::at_or_framing(view, bounds, scene.world().voxel_size(), 60.0, 1.0).unwrap();
     let settings = Settings {
         detail_distance: Some(32.0),
         view_distance: Some(2e3),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use farvox_world::{MaterialId, Preset, VoxelBox, World};
+use farvox_world::{MaterialId, Preset, VoxelBox, VoxelSize, World};
 use glam::{DVec3, IVec3, Vec3};
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
@@ -14,6 +14,7 @@ use crate::render::{Kernel, Probe, ProbeRay};
 use crate::stream::{Focus, StreamSettings, Streamer, WorldImages};
 
 const SETTINGS: StreamSettings = StreamSettings {
+    voxel_size: VoxelSize::METRE,
     voxel_lods: 3,
     detail_distance: 96.0,
     height_side: 0,

@@ -255,17 +255,23 @@ impl Args {
         let variants = self.variants()?;
         let world_view =
             (self.has_world() || wants_renderer).then(|| self.world_view()).transpose()?;
-        let workload = self.wants(Part::Traversal).then(|| match &world_view {
-            Some(WorldView { name, world, camera, .. }) if self.has_world() => Workload::World(
-                BenchScene::of_world(name.clone(), world.clone(), *camera, view_distance),
-            ),
+        let workload = match &world_view {
+            _ if !self.wants(Part::Traversal) => None,
+            Some(WorldView { name, world, camera, .. }) if self.has_world() => {
+                Some(Workload::World(BenchScene::of_world(
+                    name.clone(),
+                    world.clone(),
+                    *camera,
+                    view_distance,
+                )?))
+            }
             _ => {
                 let is_chosen =
                     |name| self.scene.is_empty() || self.scene.iter().any(|s| s == name);
                 let chosen = SUITE.into_iter().filter(|&(name, _)| is_chosen(name));
-                Workload::Suite(chosen.map(|(_, scene)| scene).collect())
+                Some(Workload::Suite(chosen.map(|(_, scene)| scene).collect()))
             }
-        });
+        };
         let route = Route {
             metres: 1e3 * self.flight.unwrap_or(if self.quick { 0.2 } else { 2.0 }),
             metres_per_s: self.flight_speed,

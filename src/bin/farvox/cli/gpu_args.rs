@@ -1,6 +1,6 @@
 //! The arguments of the commands that trace rays: the device and the camera.
 
-use farvox_world::{Viewpoint, VoxelBox, World};
+use farvox_world::{Viewpoint, VoxelBox, VoxelSize, World};
 use glam::{DVec3, UVec2};
 
 use super::values::{number_in, number_within, parse_point};
@@ -54,15 +54,15 @@ pub struct CameraArgs {
           value_parser = number_within(0.01, 179.0))]
     pub fov: f64,
 
-    /// How far to see, up to 262144 [default: 65536; at full resolution, 512 or the whole model]
-    #[arg(long, value_name = "VOXELS", allow_negative_numbers = true, value_parser = number_in(Settings::VIEW_DISTANCES))]
+    /// How far to see, up to 262144 [default: 65536; at full resolution, 512 voxels or the whole model]
+    #[arg(long, value_name = "METRES", allow_negative_numbers = true, value_parser = number_in(Settings::VIEW_DISTANCES))]
     pub view_distance: Option<f64>,
 }
 
 impl CameraArgs {
     /// The camera for a picture of `size`. What was not given comes from the world's own view.
     pub fn camera(&self, world: &World, size: UVec2) -> anyhow::Result<Camera> {
-        self.camera_for(world.viewpoint(), world.bounds(), size)
+        self.camera_for(world.viewpoint(), world.bounds(), world.voxel_size(), size)
     }
 
     /// The same with `view` as the own view, or else one that frames `bounds`.
@@ -70,10 +70,18 @@ impl CameraArgs {
         &self,
         view: Option<Viewpoint>,
         bounds: Option<VoxelBox>,
+        voxel_size: VoxelSize,
         size: UVec2,
     ) -> anyhow::Result<Camera> {
-        let own_view =
-            || Camera::at_or_framing(view, bounds, self.fov, f64::from(size.x) / f64::from(size.y));
+        let own_view = || {
+            Camera::at_or_framing(
+                view,
+                bounds,
+                voxel_size,
+                self.fov,
+                f64::from(size.x) / f64::from(size.y),
+            )
+        };
         let (position, look_at) = match (self.camera, self.look_at) {
             (None, None) => return Ok(own_view()?),
             (Some(position), Some(look_at)) => (position, look_at),
@@ -82,7 +90,7 @@ impl CameraArgs {
                 // A model stays in the middle of the view; terrain is seen in its own direction.
                 let model = bounds.filter(|_| view.is_none());
                 let middle =
-                    model.map(|bounds| (bounds.min.as_dvec3() + bounds.max.as_dvec3()) / 2.0);
+                    model.map(|bounds| voxel_size.corners(bounds).iter().sum::<DVec3>() / 2.0);
                 (
                     position,
                     middle

@@ -63,9 +63,9 @@ struct LookArgs {
     #[arg(long)]
     height_ramp: bool,
 
-    /// How far full-size voxels reach; each coarser level reaches twice as far [default: 512,
+    /// How far full-size voxels reach; each coarser level reaches twice as far [default: 512 voxels,
     /// and more on a graphics card that can afford it]
-    #[arg(long, value_name = "VOXELS", value_parser = number_in(Settings::DETAIL_DISTANCES))]
+    #[arg(long, value_name = "METRES", value_parser = number_in(Settings::DETAIL_DISTANCES))]
     detail_distance: Option<f64>,
 
     /// A debug view in place of the picture
@@ -137,7 +137,7 @@ impl ViewArgs {
             return self.camera.camera(scene.world(), size);
         }
         let (view, bounds) = scene.framing()?;
-        self.camera.camera_for(view, bounds, size)
+        self.camera.camera_for(view, bounds, scene.world().voxel_size(), size)
     }
 }
 
