@@ -4,7 +4,7 @@
 
 // Trees stand one to a cell, 2^this metres wide. Where that is under TREE_PIXELS, a cell is a clump of them.
 const int TREE_SHIFT = 3;
-const float TREE_PIXELS = 1.3;
+const float TREE_PIXELS = 1.7;
 const int TREE_STEPS = 5;
 
 struct Crown {
@@ -31,8 +31,7 @@ Crown find_crown(vec3 position, vec3 direction, vec3 ground_normal, Cover cover,
         vec2 off_trunk = 2.0 * fract(place) - 1.0 - 0.3 * tree.xy;
         float tip = 0.2 + 0.2 * tree.z;
         if ((0.5 + 0.5 * tree.w) < cover.forest && depth > (tip + 0.45 * dot(off_trunk, off_trunk))) {
-            crown = Crown(true, vec3(off_trunk.x, 0.6, off_trunk.y), depth,
-                          1.0 + tree.x * 0.3 + tree.y * vec3(0.25, 0.05, 0.0));
+            crown = Crown(true, vec3(off_trunk.x, 0.6, off_trunk.y), depth, crown_tint(1.3 * tree.xy));
         }
     }
     crown.normal = normalize(crown.normal);

@@ -6,7 +6,7 @@
 
 // The widths in pixels between which voxels turn from smooth to cubes: at full detail, and at coarser LODs,
 // whose cubes are only stand-ins.
-const vec2 FINE_CUBE_PIXELS = vec2(1.4, 2.4), COARSE_CUBE_PIXELS = vec2(8.0, 16.0);
+const vec2 FINE_CUBE_PIXELS = vec2(1.0, 2.0), COARSE_CUBE_PIXELS = vec2(8.0, 16.0);
 // A slope is measured this many voxels to each side, and at most this many pixels.
 const float SLOPE_VOXELS = 1.75, MAX_SLOPE_PIXELS = 12.0;
 
@@ -46,36 +46,41 @@ vec3 normal_from_depth(ivec2 pixel, Hit hit, vec3 direction) {
     return normalize(facing * normal + (1.02 - facing) * hit.normal);
 }
 
-// Also gives `hit` the normal of the slope.
+// The surface of a voxel that `is_smoothed`. It also gives `hit` the slope's normal and material 0, unless the
+// voxel is foliage, which keeps some of its facets and all of its shadows: those are what tells trees apart.
 Surface smooth_surface(ivec2 pixel, inout Hit hit, vec3 position, vec3 direction) {
-    hit.normal = normal_from_depth(pixel, hit, direction);
-    float ground = 0.0, sky = 1.0;
+    Material material = material_at(hit.material);
+    bool is_foliage = material.type == TYPE_CUT_OUT;
+    Surface surface = plain_surface(material, normal_from_depth(pixel, hit, direction));
+    float ground = 0.0;
 #if HAS_HEIGHTS
     // What slopes as the height field does is taken for ground, and gets its normal, which has no trace of steps.
     // Walls and trees keep their own.
     Relief relief = relief_at(position, random_pair(pixel, 5u).x);
     if (frame.first_height_level < HEIGHT_LEVELS) {
-        float spacing = level_spacing(relief.level);
-        float is_on_ground = saturate(3.0 - abs(position.y - nearest_height(position, relief.level)) * relief.normal.y / spacing);
-        ground = smoothstep(0.62, 0.86, dot(hit.normal, relief.normal)) * is_on_ground;
-        hit.normal = normalize(mix(hit.normal, relief.normal, ground));
-        sky = mix(relief.sky, 1.0, traced_share(hit));
+        float off_ground = abs(position.y - nearest_height(position, relief.level)) * relief.normal.y;
+        float is_near = saturate(3.0 - off_ground / level_spacing(relief.level));
+        ground = is_foliage ? 0.0 : smoothstep(0.55, 0.82, dot(surface.normal, relief.normal)) * is_near;
+        surface.normal = normalize(mix(surface.normal, relief.normal, ground));
+        surface.occlusion = mix(relief.sky, 1.0, traced_share(hit));
     }
 #endif
-    Material material = material_at(hit.material);
-    Surface surface = plain_surface(material, hit.normal);
-    surface.occlusion = sky;
+    if (is_foliage) {
+        surface.normal = normalize(surface.normal + hit.normal + vec3(0.0, 0.5, 0.0));
+    } else {
+        hit.normal = surface.normal;
+        hit.material = 0u;
+    }
 #if TEXTURES
     if (material.is_textured) {
-        // Leaves are not ground, however they slope.
-        ground *= float(material.type != TYPE_CUT_OUT);
-        surface.albedo = min(material_colour(material, vec2(0.0), hit.normal, 2.0) * patchiness(position), 1.0);
+        uint cell = cell_hash(anchor_voxel(), position * VOXELS_PER_METRE - 0.01 * hit.normal, hit.lod);
+        vec3 tint = is_foliage ? crown_tint(signed_bytes(cell).xy) : vec3(1.0);
+        surface.albedo = min(material_colour(material, vec2(0.0), surface.normal, 2.0) * tint * patchiness(position), 1.0);
 #if HAS_HEIGHTS
         add_grain(surface, grain_at(position, hit.t * frame.detail_angle, relief), relief, ground);
 #endif
     }
 #endif
     surface.emission = surface.albedo * material.emission;
-    if (WATER == 0 && is_clear(material.type)) surface.type = TYPE_OPAQUE;
     return surface;
 }

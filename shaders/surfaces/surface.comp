@@ -109,11 +109,11 @@ void find_smooth_surface(ivec2 pixel) {
     Hit hit = pixel_hit(pixel);
     hit.kind = HIT_VOXEL;
     vec3 direction = pixel_direction(pixel), position = frame.lens.origin + hit.t * direction;
-    Surface surface = smooth_surface(pixel, hit, position, direction);
+    Hit slope = hit;
+    Surface surface = smooth_surface(pixel, slope, position, direction);
     store_surface(pixel, hit, finished_surface(surface, hit, position, footprint_of(hit, direction)), direction);
 #if DEBUG_VIEW == VIEW_LIT
-    hit.material = 0u;
-    imageStore(hit_kinds_out, pixel, uvec4(pack_hit_kind(hit)));
+    imageStore(hit_kinds_out, pixel, uvec4(pack_hit_kind(slope)));
 #endif
 }
 #endif

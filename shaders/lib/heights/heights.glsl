@@ -58,31 +58,27 @@ float surface_height(vec3 position, int level) {
 // A ray that is under the ground by this angle, in radians, is blocked even allowing for the sun's width.
 const float BLOCKED_ANGLE = -0.02;
 
-// An approximate trace for shadows and reflections, which marches from `t` in steps that grow geometrically.
-// It returns the least angle by which the ray clears the ground, in radians and negative if it goes under. If
-// that is below BLOCKED_ANGLE, `t` becomes the distance at which the ray was first blocked.
+// An approximate trace for shadows and reflections, which marches from `t`. Each step is about as long as the ray
+// is high over the ground, so it strides over valleys and feels its way over ridges. It returns the least angle
+// by which the ray clears the ground, in radians and negative if it goes under. If that is below BLOCKED_ANGLE,
+// `t` becomes the distance at which the ray was first blocked.
 float march_heights(vec3 origin, vec3 direction, inout float t, float jitter) {
-    const int STEPS = 14;
-    float growth = exp2(log2(max(24000.0 / t, 2.0)) / STEPS);
-    t *= mix(1.0, growth, jitter);
+    const int MAX_STEPS_OVER_HEIGHTS = 24;
+    const float STEP_FOR_EACH_METRE_UP = 1.5, LEAST_GROWTH = 0.27;
+    t *= 1.0 + 0.5 * jitter;
     // Nothing is in the way once the ray is above every height, or out of the view.
     float t_end = (frame.view_distance - length(origin.xz)) / max(length(direction.xz), 1e-6);
     if (direction.y > 0.0) t_end = min(t_end, (frame.height_top - altitude(origin)) / max(direction.y, 1e-6));
+    if (frame.first_height_level == HEIGHT_LEVELS) t_end = 0.0;
 
     float clearance = 1.0;
-    if (frame.first_height_level == HEIGHT_LEVELS || t > t_end) return clearance;
-    // The loop goes on after a hit. That way no step depends on the height that the last one read, and the
-    // reads can overlap.
-    float blocked_at = t;
-    int steps = 0;
-    do {
+    for (int steps = 0; steps < MAX_STEPS_OVER_HEIGHTS && t <= t_end && clearance >= BLOCKED_ANGLE; steps++) {
         vec3 position = origin + t * direction;
         int level = level_at(position, 1.0);
-        blocked_at = (clearance < BLOCKED_ANGLE) ? blocked_at : t;
         // The nearest sample is up to half a spacing off, which must not make a slope shade itself.
-        clearance = min(clearance, (position.y + 0.4 * level_spacing(level) - nearest_height(position, level)) / t);
-        t *= growth;
-    } while (++steps < STEPS && t <= t_end);
-    t = blocked_at;
+        float gap = position.y + 0.4 * level_spacing(level) - nearest_height(position, level);
+        clearance = min(clearance, gap / t);
+        t += (clearance < BLOCKED_ANGLE) ? 0.0 : clamp(STEP_FOR_EACH_METRE_UP * gap, LEAST_GROWTH * t, t);
+    }
     return clearance;
 }
