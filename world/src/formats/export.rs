@@ -6,6 +6,7 @@ use super::detect::extension;
 use super::{heightmap, minecraft, vox};
 use crate::coords::VoxelBox;
 use crate::error::{Error, Result};
+use crate::voxel_size::VoxelSize;
 use crate::world::World;
 
 /// What an export wrote.
@@ -31,12 +32,20 @@ impl World {
             Error::Invalid(reason.to_owned())
         })?;
         let part = part.intersection(self.voxel_size().limits());
-        match extension(path).as_str() {
+        let mut report = match extension(path).as_str() {
             "vox" => vox::export::export(self, part, path),
             "schem" => minecraft::export::export(self, part, region.is_some(), path),
             "png" => heightmap::export::export(self, part, path),
             _ => Err(Error::file(path, "the name must end in .vox, .schem or .png")),
+        }?;
+        let size = self.voxel_size();
+        if report.voxels.is_some() && size != VoxelSize::METRE {
+            report.notices.push(format!(
+                "the file does not record that its voxels are {size} m wide: \
+                 import it with `ImportOptions::voxel_size`"
+            ));
         }
+        Ok(report)
     }
 }
 

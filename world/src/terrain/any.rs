@@ -32,14 +32,14 @@ impl AnyTerrain {
     pub fn voxel_size(&self) -> VoxelSize {
         match self {
             Self::Infallible(terrain) => terrain.voxel_size(),
-            Self::Custom(_) => VoxelSize::METRE,
+            Self::Custom(sampler) => sampler.voxel_size(),
         }
     }
 
     pub fn sea_level(&self) -> Option<i32> {
         match self {
             Self::Infallible(terrain) => terrain.sea_level(),
-            Self::Custom(sampler) => sampler.sea.map(|sea| sea.level),
+            Self::Custom(sampler) => sampler.sea_level(),
         }
     }
 

@@ -18,6 +18,9 @@ pub use empty::Empty;
 /// Samples along each side of a height tile.
 pub const TILE_SIZE: i32 = 32;
 
+/// The width of the coarsest voxel in metres, at every size. A sea's level is a multiple of it.
+pub const SEA_LEVEL_STEP: i32 = 1 << VoxelSize::METRE.max_lod();
+
 /// The height of a sample where there is nothing: far below any camera.
 pub const NO_GROUND: f32 = -4.0e6;
 

@@ -119,6 +119,14 @@ impl TerrainSource {
         match (self, custom) {
             (Self::Custom { .. }, Some(terrain)) if *self == Self::custom(terrain) => {
                 let sampler = Sampler::new(terrain, copy)?;
+                if sampler.voxel_size() != voxel_size {
+                    return Err(refuse(format!(
+                        "its voxels are {voxel_size} m wide, but those of the terrain \"{}\" are {} m: \
+                         give it the world's size with `CustomTerrain::with_voxel_size`",
+                        terrain.name(),
+                        sampler.voxel_size()
+                    )));
+                }
                 let saved_count = materials.iter().len();
                 for (_, added) in copy.iter().skip(saved_count) {
                     materials.define(added.clone())?;
@@ -146,7 +154,7 @@ impl TerrainSource {
             }
             (Self::Heightmap, None) => {
                 let bytes = database.property(PROPERTY_TABLES[0], HEIGHTMAP)?;
-                HeightmapTerrain::from_bytes(&bytes, copy)
+                HeightmapTerrain::from_bytes(&bytes, voxel_size, copy)
                     .map(|terrain| AnyTerrain::Infallible(Box::new(terrain)))
                     .map_err(|error| refuse(format!("its heightmap cannot be used: {error}")))
             }

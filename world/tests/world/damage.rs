@@ -170,7 +170,7 @@ fn files_that_are_cut_off_foreign_or_newer_are_refused_by_name_and_unchanged() {
         (whole[..whole.len() - 1].to_vec(), "cut off"),
         (b"VOX \x96\0\0\0MAIN".repeat(500), "not a farvox world"),
         (altered("PRAGMA application_id = 0; PRAGMA journal_mode = DELETE"), "not a farvox world"),
-        (altered("PRAGMA user_version = 3"), "newer format version 3"),
+        (altered("PRAGMA user_version = 4"), "newer format version 4"),
         (altered("DELETE FROM properties; DELETE FROM spare_properties"), "damaged"),
     ] {
         fs::write(&path, &bytes).unwrap();

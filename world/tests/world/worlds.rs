@@ -1,13 +1,11 @@
 //! Worlds, boxes and brushes for the tests of editing and saving.
 
 use std::fmt::Debug;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use farvox_world::glam::{IVec2, IVec3, Vec3Swizzles};
-use farvox_world::internal::{
-    HeightSample, METRE_MAX_HEIGHT_LEVEL, METRE_MAX_LOD, TILE_SIZE, TileKey,
-};
-use farvox_world::{Preset, Result, VoxelBox, World};
+use farvox_world::internal::{HeightSample, TILE_SIZE, TileKey};
+use farvox_world::{ChunkKey, MaterialId, Preset, Result, VoxelBox, World};
 use tempfile::TempDir;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -41,13 +39,23 @@ pub fn height_at(world: &World, column: IVec2, level: u8) -> HeightSample {
         [(local.x + local.y * TILE_SIZE) as usize]
 }
 
+/// The material at `lod` of the coarse voxel that covers `voxel`.
+pub fn voxel_at(world: &World, voxel: IVec3, lod: u8) -> MaterialId {
+    world.chunk(ChunkKey::containing(voxel, lod)).unwrap().get(voxel >> i32::from(lod))
+}
+
+pub fn format_version(path: &Path) -> i32 {
+    let connection = rusqlite::Connection::open(path).unwrap();
+    connection.pragma_query_value(None, "user_version", |row| row.get(0)).unwrap()
+}
+
 /// Compares the chunks and the heights of every level over `region`.
 #[track_caller]
 pub fn assert_same_at_every_level(actual: &World, expected: &World, region: VoxelBox) {
-    for key in (0..=METRE_MAX_LOD).flat_map(|lod| region.chunks(lod)) {
+    for key in (0..=actual.voxel_size().max_lod()).flat_map(|lod| region.chunks(lod)) {
         assert_eq!(actual.chunk(key).unwrap(), expected.chunk(key).unwrap(), "{key:?}");
     }
-    for level in 0..=METRE_MAX_HEIGHT_LEVEL {
+    for level in 0..=actual.voxel_size().max_height_level() {
         let tiles = region.chunk_positions(level);
         for position in VoxelBox::new(tiles.min.with_y(0), tiles.max.with_y(1)).iter() {
             let key = TileKey { level, position: position.xz() };

@@ -15,7 +15,7 @@ use crate::terrain::heightmap::grid::{Grid, positions};
 use crate::terrain::{NO_GROUND, TILE_SIZE, TileKey};
 use crate::world::World;
 
-/// The most pixels along a side. A larger box gets one pixel for every 2, 4, 8... metres.
+/// The most pixels along a side. A larger box gets one pixel for every 2, 4, 8... voxels.
 const MAX_SIDE: i64 = 4097;
 
 pub fn export(world: &World, region: VoxelBox, path: &Path) -> Result<ExportReport> {
@@ -39,7 +39,7 @@ pub fn export(world: &World, region: VoxelBox, path: &Path) -> Result<ExportRepo
     let metres = f64::from(highest - lowest) / f64::from(u16::MAX);
     let shade = |height: f32| (f64::from(height - lowest) / metres).round() as u16;
     let pixels: Vec<u8> = heights.samples.iter().flat_map(|&y| shade(y).to_be_bytes()).collect();
-    let spacing = 1 << level;
+    let spacing = f64::from(1 << level) * world.voxel_size().metres();
     let scale = format!("{spacing} {} {metres}", f64::from(lowest));
     write_atomically(path, |file| {
         write_png(file, heights.size, &pixels, scale).map_err(Error::io("write", path))
@@ -51,7 +51,7 @@ pub fn export(world: &World, region: VoxelBox, path: &Path) -> Result<ExportRepo
     Ok(ExportReport { bounds: region, voxels: None, notices: vec![notice] })
 }
 
-/// Heights within the box's own, and NaN where there is no ground.
+/// Heights in metres within the box's own, and NaN where there is no ground.
 fn read_heights(
     world: &World,
     region: VoxelBox,
@@ -65,13 +65,14 @@ fn read_heights(
         positions(counts).map(|tile| TileKey { level, position: tile_of(first) + tile }).collect();
     let grounds = |&key| Ok(world.height_tile(key)?.map(|sample| sample.ground));
     let tiles: Vec<_> = keys.par_iter().map(grounds).collect::<Result<_>>()?;
+    let metres = world.voxel_size().metres() as f32;
     Ok(Grid::from_fn(size, |pixel| {
         let (tile, local) =
             (tile_of(first + pixel) - tile_of(first), (first + pixel) & (TILE_SIZE - 1));
         match tiles[(tile.y * counts.x + tile.x) as usize][(local.y * TILE_SIZE + local.x) as usize]
         {
             NO_GROUND => f32::NAN,
-            ground => ground.clamp(region.min.y as f32, region.max.y as f32),
+            ground => ground.clamp(region.min.y as f32, region.max.y as f32) * metres,
         }
     }))
 }

@@ -18,7 +18,7 @@ use crate::world::World;
 
 /// The most chunks that a heightmap may cover when it has to be stored as voxels.
 const MAX_STAMPED_CHUNKS: u64 = 1 << 20;
-/// The most colours kept of a colour map. Each becomes one of the world's 65,535 materials.
+/// The most colours kept of a colour map. Each becomes one of the world's materials.
 const MAX_COLOURS: usize = 2048;
 
 /// It becomes the world's terrain. Where the world has terrain already, it is laid over that.
@@ -32,8 +32,10 @@ pub fn import(
     let report = ImportReport { heightmap: Some(heightmap.summary()), ..ImportReport::default() };
     let mut materials = MaterialTable::clone(&world.materials());
     let colour_map = options.colour_map.as_deref().map(read_colour_map).transpose()?;
-    let (heights, layout) = heightmap.lay_out(options).map_err(|why| Error::file(path, why))?;
-    let terrain = HeightmapTerrain::new(layout, heights, colour_map, &mut materials)?;
+    let size = world.voxel_size();
+    let (heights, layout) =
+        heightmap.lay_out(options, size).map_err(|why| Error::file(path, why))?;
+    let terrain = HeightmapTerrain::new(layout, heights, colour_map, size, &mut materials)?;
     if world.has_terrain() {
         stamp(world, &terrain, materials, path, options)?;
     } else {

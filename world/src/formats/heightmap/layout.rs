@@ -4,10 +4,12 @@ use glam::{DVec2, I64Vec3, IVec2, IVec3};
 
 use super::{Heightmap, Units};
 use crate::bytes::Decoded;
-use crate::coords::{METRE_MAX_LOD, VoxelBox, place};
+use crate::coords::{VoxelBox, place};
 use crate::formats::options::{ImportOptions, Sea};
+use crate::terrain::SEA_LEVEL_STEP;
 use crate::terrain::heightmap::Layout;
 use crate::terrain::heightmap::grid::{Grid, positions};
+use crate::voxel_size::VoxelSize;
 
 /// Metres between samples where neither the file nor the user says.
 const DEFAULT_SPACING: f64 = 4.0;
@@ -15,12 +17,13 @@ const DEFAULT_SPACING: f64 = 4.0;
 /// The height of white in a picture of no stated scale, as a share of the map's longer side.
 const DEFAULT_RELIEF: f64 = 0.1;
 
-/// The side of the coarsest voxel. The sea and the map's floor lie on multiples of it.
-const COARSEST_VOXEL: i32 = 1 << METRE_MAX_LOD;
-
 impl Heightmap {
-    /// Its samples as world heights with no voids, and how they lie.
-    pub(super) fn lay_out(self, options: &ImportOptions) -> Decoded<(Grid<f32>, Layout)> {
+    /// Its samples as world heights in metres with no voids, and how they lie.
+    pub(super) fn lay_out(
+        self,
+        options: &ImportOptions,
+        size: VoxelSize,
+    ) -> Decoded<(Grid<f32>, Layout)> {
         let spacing = match (options.horizontal_scale, self.spacing) {
             // The option gives the spacing of the rows. That of the columns keeps the file's
             // proportion to it.
@@ -50,16 +53,17 @@ impl Heightmap {
                  give `ImportOptions::horizontal_scale` and `ImportOptions::vertical_scale`"
             ));
         }
-        let base = zero + f64::from(options.at.y);
+        let lift = f64::from(options.at.y) * size.metres();
+        let base = zero + lift;
         let to_world = |sample: f32| (base + f64::from(sample) * metres) as f32;
 
         let is_survey = self.may_be_survey && matches!(self.units, Units::Length { zero: 0.0, .. });
         let sea_level = match options.sea {
             Sea::Auto if is_survey && shows_sea(&self.grid) => Some(base.round() as i32),
             Sea::Auto | Sea::None => None,
-            Sea::Level(level) => Some(level.saturating_add(options.at.y)),
+            Sea::Level(level) => Some(level.saturating_add(lift.floor() as i32)),
         };
-        let sea_level = sea_level.map(|level| level.div_euclid(COARSEST_VOXEL) * COARSEST_VOXEL);
+        let sea_level = sea_level.map(|level| level.div_euclid(SEA_LEVEL_STEP) * SEA_LEVEL_STEP);
         let (lowland, snow_line, exaggeration) = match (self.units, self.spacing) {
             (Units::Length { metres: unit, zero }, own) if unit > 0.0 => {
                 let sample_at = |height: f64| ((height - zero) / unit) as f32;
@@ -76,7 +80,7 @@ impl Heightmap {
             dig_sea_bed(&mut grid, to_world(0.0), sea_level as f32, spacing);
         }
         let layout = Layout {
-            bounds: bounds(&grid, extent, sea_level, options.at)?,
+            bounds: bounds(&grid, extent, sea_level, options.at, size)?,
             spacing,
             sea_level,
             lowland: to_world(lowland),
@@ -87,14 +91,25 @@ impl Heightmap {
     }
 }
 
-fn bounds(grid: &Grid<f32>, extent: DVec2, sea: Option<i32>, at: IVec3) -> Decoded<VoxelBox> {
+fn bounds(
+    grid: &Grid<f32>,
+    extent: DVec2,
+    sea: Option<i32>,
+    at: IVec3,
+    size: VoxelSize,
+) -> Decoded<VoxelBox> {
     let (lowest, highest) = grid.range();
-    let floor = (lowest as i32).min(at.y).div_euclid(COARSEST_VOXEL) as i64 - 1;
-    let corner = I64Vec3::new(at.x.into(), floor * i64::from(COARSEST_VOXEL), at.z.into());
+    let voxels = |metres: i64| metres * i64::from(size.per_metre());
+    // Like the sea, the floor lies on a border between voxels at every level of detail.
+    let floor = (lowest as i32).min(at.y.div_euclid(size.per_metre())).div_euclid(SEA_LEVEL_STEP);
+    let floor = (i64::from(floor) - 1) * i64::from(SEA_LEVEL_STEP);
+    let corner = I64Vec3::new(at.x.into(), voxels(floor), at.z.into());
     let top = (highest.ceil() as i32).max(sea.unwrap_or(i32::MIN));
-    let height = (i64::from(top) - corner.y).min(i32::MAX.into()) as i32;
-    let footprint = extent.round().as_ivec2().max(IVec2::ONE);
-    place(corner, IVec3::new(footprint.x, height, footprint.y), crate::coords::WORLD_LIMITS).map_err(|_| {
+    let height = (voxels(top.into()) - corner.y).min(i32::MAX.into()) as i32;
+    let footprint = (extent / size.metres()).round().as_ivec2().max(IVec2::ONE);
+    let placed = place(corner, IVec3::new(footprint.x, height, footprint.y), size.limits());
+    // The finest worlds are wider than an `i32` can count, so a footprint that saturated might fit.
+    placed.ok().filter(|_| footprint.max_element() < i32::MAX).ok_or_else(|| {
         format!(
             "at this scale it is {:.0} by {:.0} m, with heights from {lowest:.0} to {highest:.0} m, \
              and does not fit in the world: lower `ImportOptions::horizontal_scale` or \
@@ -125,7 +140,7 @@ fn dig_sea_bed(grid: &mut Grid<f32>, plain: f32, sea_level: f32, spacing: DVec2)
     const SHORE_DEPTH: f32 = 2.0;
     const MAX_DEPTH: f32 = 48.0;
     const GRADIENT: f32 = 0.04;
-    if !(sea_level..sea_level + COARSEST_VOXEL as f32).contains(&plain) {
+    if !(sea_level..sea_level + SEA_LEVEL_STEP as f32).contains(&plain) {
         return;
     }
     let size = grid.size;

@@ -12,9 +12,10 @@ use super::Sampler;
 use super::builder::Lattice;
 use crate::cache::get_or_try;
 use crate::chunk::Chunk;
-use crate::coords::{CHUNK_SIZE, ChunkKey, METRE_MAX_LOD};
+use crate::coords::{CHUNK_SIZE, ChunkKey};
 use crate::error::Result;
 use crate::material::MaterialId;
+use crate::voxel_size::VoxelSize;
 
 const AIR: MaterialId = MaterialId::AIR;
 const SIDE: usize = CHUNK_SIZE as usize;
@@ -22,7 +23,7 @@ const SIDE: usize = CHUNK_SIZE as usize;
 /// For each `lod`, the X and Z within a voxel of the fine column that it is made from. Each is near
 /// the middle, and is also used by the next finer `lod`, so that a pillar or a shaft does not
 /// vanish at one distance and come back at the next.
-const SAMPLED_COLUMN: [i32; METRE_MAX_LOD as usize + 1] = [0, 1, 1, 5];
+const SAMPLED_COLUMN: [i32; VoxelSize::FINEST.max_lod() as usize + 1] = [0, 1, 1, 5, 5, 21, 21, 85];
 
 impl Sampler {
     pub fn chunk(&self, key: ChunkKey) -> Result<Chunk> {
@@ -68,7 +69,7 @@ impl Sampler {
             fine[given.clone()].copy_from_slice(&stack[..given.len()]);
             let column = match <[MaterialId; SIDE]>::try_from(fine.as_slice()) {
                 Ok(full_detail) => full_detail,
-                Err(_) => self.coarsen(&fine, wanted.start, key.lod),
+                Err(_) => self.coarsen(&fine[..given.end], &under_floor, wanted.start, key.lod),
             };
             for (y, material) in column.into_iter().enumerate() {
                 voxels[y * SIDE * SIDE + index] = match self.sea {
@@ -113,19 +114,27 @@ impl Sampler {
     }
 
     /// One column of a coarse chunk. `fine` has its voxels from the Y `bottom` upwards, with a
-    /// margin of one coarse voxel at each end.
+    /// margin of one coarse voxel at each end, but may leave out the air at the top. Its rows
+    /// `repeated` are all alike, and are not searched: at the coarsest `lod` they can be thousands.
     ///
     /// Each unbroken stretch of ground has its ends rounded to the nearest coarse voxel, as the
     /// built-in terrains have, but keeps at least one. Its top keeps the top's material.
-    fn coarsen(&self, fine: &[MaterialId], bottom: i32, lod: u8) -> [MaterialId; SIDE] {
+    fn coarsen(
+        &self,
+        fine: &[MaterialId],
+        repeated: &Range<usize>,
+        bottom: i32,
+        lod: u8,
+    ) -> [MaterialId; SIDE] {
         let size = 1_usize << lod;
         let rounded = |row: usize| (row + size / 2) >> lod;
         let is_ground = |material: &MaterialId| self.solids.of(*material) != AIR;
         let mut coarse = [AIR; SIDE + 2];
-        let mut end = 0;
+        let mut end = repeated.end.saturating_sub(1).max(repeated.start);
         while let Some(gap) = fine[end..].iter().position(is_ground) {
             let start = end + gap;
             end = start + fine[start..].iter().take_while(|material| is_ground(material)).count();
+            let start = if start < repeated.end { repeated.start } else { start };
             let (mut first, mut past) = (rounded(start), rounded(end));
             // Shallows keep one voxel of water, so that coasts do not move with the distance.
             if let Some(sea) = self.sea

@@ -10,7 +10,6 @@ use crate::cache::get_or_try;
 use crate::error::Result;
 use crate::material::MaterialId;
 use crate::terrain::{HeightSample, HeightTile, TILE_SIZE, TileKey};
-use crate::voxel_size::VoxelSize;
 
 /// How many rows a function that fills chunks is given in one call: 512 KiB of voxels.
 const ROWS_PER_CALL: i32 = 256;
@@ -31,7 +30,7 @@ impl Sampler {
     fn survey(&self, key: TileKey) -> Result<HeightTile> {
         let mut tile: HeightTile = Box::new([HeightSample::NOTHING; _]);
         let corner = key.position.saturating_mul(IVec2::splat(TILE_SIZE << key.level));
-        if !VoxelSize::METRE.terrain_limits().contains(IVec3::new(corner.x, 0, corner.y)) {
+        if !self.voxel_size().terrain_limits().contains(IVec3::new(corner.x, 0, corner.y)) {
             return Ok(tile);
         }
         let lattice = Lattice::new(corner, key.level, self.limits);

@@ -18,9 +18,11 @@ use std::sync::Arc;
 
 use glam::IVec3;
 
-use crate::coords::{METRE_MAX_LOD, Viewpoint, VoxelBox, WORLD_LIMITS};
+use super::SEA_LEVEL_STEP;
+use crate::coords::{Viewpoint, VoxelBox};
 use crate::error::{Error, Result};
 use crate::material::{MaterialId, MaterialTable};
+use crate::voxel_size::VoxelSize;
 pub use builder::ChunkBuilder;
 use function::{PerChunk, PerVoxel, TerrainFunction};
 pub use sampler::Sampler;
@@ -100,7 +102,8 @@ pub struct CustomTerrain {
     version: u32,
     y_range: Range<i32>,
     setup: Arc<Setup>,
-    /// The Y of the sea's surface, and the name of its material.
+    voxel_size: VoxelSize,
+    /// The Y of the sea's surface in metres, and the name of its material.
     sea: Option<(i32, String)>,
     bounds: Option<VoxelBox>,
     viewpoint: Option<Viewpoint>,
@@ -140,11 +143,21 @@ impl CustomTerrain {
     }
 
     fn new(name: String, version: u32, y_range: Range<i32>, setup: Arc<Setup>) -> Self {
-        Self { name, version, y_range, setup, sea: None, bounds: None, viewpoint: None }
+        let voxel_size = VoxelSize::METRE;
+        Self { name, version, y_range, setup, voxel_size, sea: None, bounds: None, viewpoint: None }
+    }
+
+    /// Sets the width of its voxels, which is otherwise 1 m. The function, the range of Y and the
+    /// bounds count in voxels of this size; the sea's level and the viewpoint are in metres. A saved
+    /// world opens only with a terrain of the size that it was made with.
+    #[must_use]
+    pub fn with_voxel_size(self, voxel_size: VoxelSize) -> Self {
+        Self { voxel_size, ..self }
     }
 
     /// Fills all the air below `level`, caves included, with the material of this name, such as
-    /// `"water"`. The level must be a multiple of 8, the width of the coarsest voxel.
+    /// `"water"`. The level is in metres and must be a multiple of 8, the width of the coarsest
+    /// voxel.
     #[must_use]
     pub fn with_sea(self, level: i32, material: impl Into<String>) -> Self {
         Self { sea: Some((level, material.into())), ..self }
@@ -153,7 +166,7 @@ impl CustomTerrain {
     /// Makes the terrain finite: outside `bounds` all is air, and the function is not asked.
     #[must_use]
     pub fn with_bounds(self, bounds: VoxelBox) -> Self {
-        Self { bounds: Some(bounds.intersection(WORLD_LIMITS)), ..self }
+        Self { bounds: Some(bounds), ..self }
     }
 
     /// Sets the first view. Without one, the camera starts in open air above the ground that is
@@ -173,6 +186,11 @@ impl CustomTerrain {
         self.version
     }
 
+    /// The part of its bounds that is within the world's limits.
+    fn bounds(&self) -> Option<VoxelBox> {
+        self.bounds.map(|bounds| bounds.intersection(self.voxel_size.limits()))
+    }
+
     fn error(&self, reason: impl Into<String>) -> Error {
         Error::CustomTerrain { name: self.name.clone(), reason: reason.into() }
     }
@@ -180,9 +198,11 @@ impl CustomTerrain {
     /// Refuses settings that make no sense.
     fn check(&self) -> Result<()> {
         let Range { start, end } = self.y_range;
-        let (lowest, highest) = (WORLD_LIMITS.min.y, WORLD_LIMITS.max.y);
+        let (size, limits) = (self.voxel_size, self.voxel_size.limits());
+        let (lowest, highest) = (limits.min.y, limits.max.y);
+        let (lowest_sea, highest_sea) = (lowest / size.per_metre(), highest / size.per_metre());
         let is_valid_view = |Viewpoint { position, look_at }: Viewpoint| {
-            (position + look_at).is_finite() && WORLD_LIMITS.contains(position.as_ivec3())
+            look_at.is_finite() && size.is_within_limits(position)
         };
         let reason = if self.name.is_empty() || self.name.contains(char::is_control) {
             "its name must be some text on one line".to_owned()
@@ -192,15 +212,17 @@ impl CustomTerrain {
                  lie between {lowest} and {highest}"
             )
         } else if let Some((level, _)) = self.sea
-            && (level % (1 << METRE_MAX_LOD) != 0 || !(lowest..=highest).contains(&level))
+            && (level % SEA_LEVEL_STEP != 0 || !(lowest_sea..=highest_sea).contains(&level))
         {
-            format!("its sea level, {level}, must be a multiple of 8 from {lowest} to {highest}")
-        } else if let Some(bounds) = self.bounds
+            format!(
+                "its sea level, {level}, must be a multiple of 8 from {lowest_sea} to {highest_sea}"
+            )
+        } else if let Some(bounds) = self.bounds()
             && (bounds.is_empty() || bounds.max.y < start || bounds.min.y >= end)
         {
             format!("its bounds, {bounds}, hold nothing of its range of Y, {start}..{end}")
         } else if !self.viewpoint.is_none_or(is_valid_view) {
-            format!("its viewpoint must be finite and within the world's limits, {WORLD_LIMITS}")
+            format!("its viewpoint must be finite and within the world's limits, {limits}")
         } else {
             return Ok(());
         };

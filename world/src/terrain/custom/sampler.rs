@@ -14,6 +14,7 @@ use crate::coords::{Viewpoint, VoxelBox};
 use crate::error::Result;
 use crate::material::{MaterialId, MaterialTable, Solids};
 use crate::terrain::HeightTile;
+use crate::voxel_size::VoxelSize;
 
 /// Several times the columns of chunks in a view.
 const CACHED_FLOORS: usize = 1 << 14;
@@ -22,6 +23,7 @@ const CACHED_TILES: usize = 256;
 
 #[derive(Clone, Copy)]
 pub struct Sea {
+    /// The Y of its surface in voxels.
     pub level: i32,
     pub material: MaterialId,
 }
@@ -52,15 +54,18 @@ impl Sampler {
         let before = materials.clone();
         let function = guarded(terrain, || (terrain.setup)(materials))??;
         materials.require_ids_of(&before)?;
+        let size = terrain.voxel_size;
         let sea = match &terrain.sea {
-            Some((level, name)) => Some(Sea { level: *level, material: materials.resolve(name)? }),
+            Some((level, name)) => {
+                Some(Sea { level: level * size.per_metre(), material: materials.resolve(name)? })
+            }
             None => None,
         };
         if sea.is_some_and(|sea| sea.material == MaterialId::AIR) {
             return Err(terrain.error("its sea cannot be made of air"));
         }
         let (limits, y_range) =
-            (terrain.bounds.unwrap_or(crate::VoxelSize::METRE.terrain_limits()), &terrain.y_range);
+            (terrain.bounds().unwrap_or(size.terrain_limits()), &terrain.y_range);
         Ok(Self {
             terrain: terrain.clone(),
             function,
@@ -75,10 +80,19 @@ impl Sampler {
         })
     }
 
+    pub fn voxel_size(&self) -> VoxelSize {
+        self.terrain.voxel_size
+    }
+
+    /// The Y of the sea's surface in metres.
+    pub fn sea_level(&self) -> Option<i32> {
+        self.terrain.sea.as_ref().map(|&(level, _)| level)
+    }
+
     /// A box around everything that is not air, or `None` for endless terrain.
     pub fn bounds(&self) -> Option<VoxelBox> {
         let top = self.sea.map_or(self.rows.end, |sea| sea.level.max(self.rows.end));
-        let VoxelBox { min, max } = self.terrain.bounds?;
+        let VoxelBox { min, max } = self.terrain.bounds()?;
         Some(VoxelBox::new(min, max.with_y(max.y.min(top))))
     }
 

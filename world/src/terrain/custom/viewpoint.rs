@@ -4,18 +4,22 @@ use glam::{DVec3, IVec2, IVec3, Vec3Swizzles};
 
 use super::Sampler;
 use super::builder::Lattice;
-use crate::coords::{Viewpoint, VoxelBox, WORLD_LIMITS};
+use crate::coords::{Viewpoint, VoxelBox};
 use crate::error::Result;
 use crate::material::MaterialId;
 use crate::terrain::{HeightSample, TILE_SIZE, TileKey};
 
-/// The height levels that are searched for ground. They reach about 32 m, 256 m and 4 km.
-const SEARCH_LEVELS: [u8; 3] = [0, 3, 7];
-/// From the ground that is looked at to the eye, along X and Z, in steps of [`STEP`].
+/// The height levels that are searched for ground. They reach about 32, 256, 4,096 and 65,536
+/// voxels, but the search ends at the first that reaches 4 km.
+const SEARCH_LEVELS: [u8; 4] = [0, 3, 7, 11];
+const SEARCH_METRES: i32 = 4096;
+/// From the ground that is looked at to the eye, along X and Z, in steps of [`STEP`] metres.
 const STEPS: i32 = 16;
 const STEP: IVec2 = IVec2::new(3, 4);
 /// Metres from the highest thing on that line up to the eye.
 const CLEARANCE: i32 = 24;
+/// Fine terrain that is narrower than this many metres is seen from nearer by, in proportion.
+const FULL_WIDTH: i32 = 128;
 
 impl Sampler {
     /// `None` if the function fails. Reading a chunk then gives the reason.
@@ -26,18 +30,21 @@ impl Sampler {
     /// Looks towards the nearest ground, over all that is between.
     fn find_view(&self) -> Result<Viewpoint> {
         let target = self.nearest_ground()?;
+        let (size, limits) = (self.voxel_size(), self.voxel_size().limits());
+        let scale = (self.limits.size().xz().max_element() / FULL_WIDTH).clamp(1, size.per_metre());
+        let (stride, clearance) = (STEP * scale, CLEARANCE * scale);
         let mut highest = self.open_air_from(target)?.unwrap_or(self.rows.end);
         for step in 1..=STEPS {
-            highest = highest.max(self.open_air_from(target + STEP * step)?.unwrap_or(highest));
+            highest = highest.max(self.open_air_from(target + stride * step)?.unwrap_or(highest));
         }
         let middle = |column: IVec2, y: i32| {
             let voxel = IVec3::new(column.x, y, column.y);
-            voxel.clamp(WORLD_LIMITS.min, WORLD_LIMITS.max - 1).as_dvec3() + DVec3::splat(0.5)
+            size.to_metres(voxel.clamp(limits.min, limits.max - 1).as_dvec3() + DVec3::splat(0.5))
         };
         // Aiming above the ground keeps the horizon in the picture.
         Ok(Viewpoint {
-            position: middle(target + STEP * STEPS, highest + CLEARANCE),
-            look_at: middle(target, highest + CLEARANCE / 3),
+            position: middle(target + stride * STEPS, highest + clearance),
+            look_at: middle(target, highest + clearance / 3),
         })
     }
 
@@ -59,11 +66,14 @@ impl Sampler {
                     tile.iter().enumerate().filter(|(_, it)| **it != HeightSample::NOTHING);
                 let ranked = grounds.map(|(index, sample)| {
                     let column = key.column(index);
-                    (is_wet(sample.ground), column.distance_squared(centre), column.to_array())
+                    let distance = (column - centre).as_i64vec2().length_squared();
+                    (is_wet(sample.ground), distance, column.to_array())
                 });
                 best = ranked.chain(best).min();
             }
-            if matches!(best, Some((false, ..))) {
+            if matches!(best, Some((false, ..)))
+                || side >= SEARCH_METRES * self.voxel_size().per_metre()
+            {
                 break;
             }
         }

@@ -15,6 +15,7 @@ use crate::bytes::{Cursor, Decoded};
 use crate::coords::place;
 use crate::error::{Error, Result};
 use crate::material::MaterialTable;
+use crate::voxel_size::VoxelSize;
 
 const VERSION: u8 = 1;
 
@@ -49,23 +50,28 @@ impl HeightmapTerrain {
     }
 
     /// The terrain again. The materials that it needs are found in `materials`, or added.
-    pub fn from_bytes(bytes: &[u8], materials: &mut MaterialTable) -> Result<Self> {
-        let (layout, heights, colour_map) = decode(Cursor(bytes)).map_err(Error::Invalid)?;
-        Self::new(layout, heights, colour_map, materials)
+    pub fn from_bytes(
+        bytes: &[u8],
+        voxel_size: VoxelSize,
+        materials: &mut MaterialTable,
+    ) -> Result<Self> {
+        let (layout, heights, colour_map) =
+            decode(Cursor(bytes), voxel_size).map_err(Error::Invalid)?;
+        Self::new(layout, heights, colour_map, voxel_size, materials)
     }
 }
 
-fn decode(mut bytes: Cursor<'_>) -> Decoded<(Layout, Grid<f32>, Option<ColourMap>)> {
+fn decode(
+    mut bytes: Cursor<'_>,
+    voxel_size: VoxelSize,
+) -> Decoded<(Layout, Grid<f32>, Option<ColourMap>)> {
     if bytes.byte()? != VERSION {
         return Err("it is from a newer farvox".to_owned());
     }
     let length = bytes.count_le()?;
     let header: Header = toml::from_slice(bytes.take(length)?).map_err(|_| "it is damaged")?;
-    place(
-        header.layout.bounds.min.as_i64vec3(),
-        header.layout.bounds.size(),
-        crate::coords::WORLD_LIMITS,
-    )?;
+    let bounds = header.layout.bounds;
+    place(bounds.min.as_i64vec3(), bounds.size(), voxel_size.limits())?;
     let count = |size: IVec2| {
         checked_size(size.x as u64, size.y as u64).map(|size| size.element_product() as usize)
     };

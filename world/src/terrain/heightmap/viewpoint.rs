@@ -15,10 +15,10 @@ impl HeightmapTerrain {
     pub(super) fn view_of_the_summit(&self) -> Viewpoint {
         const DIRECTIONS: u32 = 24;
         const STEPS: u32 = 64;
-        let bounds = self.layout.bounds;
-        let extent = bounds.size().xz().as_dvec2();
+        let [corner, end] = self.voxel_size.corners(self.layout.bounds);
+        let extent = (end - corner).xz();
         let sea = self.layout.sea_level.map_or(f64::MIN, f64::from);
-        let height = |point: DVec2| f64::from(self.height(point.as_ivec2(), 1)).max(sea);
+        let height = |point: DVec2| f64::from(self.height(point.trunc() + 0.5, 1.0)).max(sea);
 
         // A summit on the edge would have nothing behind it, so the margins are left out.
         let candidates = positions(glam::IVec2::splat(STEPS as i32))
@@ -42,7 +42,7 @@ impl HeightmapTerrain {
         let best = stands.min_by(|a, b| a.0.cmp(&b.0).then(a.2.total_cmp(&b.2)));
         let (_, foot, eye) = best.expect("there are directions");
         let eye = eye.max(eye.midpoint(peak));
-        let corner = bounds.min.as_dvec3().with_y(0.0);
+        let corner = corner.with_y(0.0);
         Viewpoint {
             position: corner + DVec3::new(foot.x, eye, foot.y),
             look_at: corner + DVec3::new(summit.x, eye.min(peak) - distance * 0.06, summit.y),

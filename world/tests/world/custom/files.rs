@@ -1,7 +1,7 @@
 //! Saving, opening, checking and repairing.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use farvox_world::glam::IVec3;
 use farvox_world::{
@@ -11,7 +11,9 @@ use rusqlite::Connection;
 use tempfile::TempDir;
 
 use super::{hills, hills_by_chunk, hills_named};
-use crate::worlds::{assert_refused, assert_same_at_every_level, empty_file, region};
+use crate::worlds::{
+    assert_refused, assert_same_at_every_level, empty_file, format_version, region,
+};
 
 fn wall() -> VoxelBox {
     region([0, 0, 0], [96, 60, 4])
@@ -28,11 +30,6 @@ fn saved_world() -> (TempDir, PathBuf, World) {
     }
     saved.save().unwrap();
     (folder, path, twin)
-}
-
-fn format_version(path: &Path) -> i32 {
-    let connection = Connection::open(path).unwrap();
-    connection.pragma_query_value(None, "user_version", |row| row.get(0)).unwrap()
 }
 
 #[track_caller]

@@ -2,6 +2,7 @@
 
 mod files;
 mod mistakes;
+mod sizes;
 mod voxels;
 
 use std::ops::Range;

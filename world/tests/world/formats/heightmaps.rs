@@ -22,12 +22,12 @@ fn figures(report: &ImportReport) -> (f64, f64, u64) {
     report.heightmap.map(|map| (map.min, map.max, map.nodata_count)).unwrap()
 }
 
-fn scaled(horizontal: f64, vertical: f64) -> ImportOptions {
+pub fn scaled(horizontal: f64, vertical: f64) -> ImportOptions {
     options(|o| (o.horizontal_scale, o.vertical_scale) = (Some(horizontal), Some(vertical)))
 }
 
 /// Hills of 40×30 samples, from 0 to about 200.
-fn hills(files: &Files) -> PathBuf {
+pub fn hills(files: &Files) -> PathBuf {
     let height =
         |n: i32| 100.0 + 100.0 * (f64::from(n % 40) / 5.0).sin() * (f64::from(n / 40) / 4.0).cos();
     files.write(

@@ -4,6 +4,7 @@ mod anvil;
 mod anvil_writer;
 mod corpus;
 mod exporting;
+mod heightmap_sizes;
 mod heightmaps;
 mod image_writer;
 mod importing;
@@ -48,7 +49,7 @@ fn options(set: impl FnOnce(&mut ImportOptions)) -> ImportOptions {
 
 #[track_caller]
 fn import(path: &Path, options: &ImportOptions) -> (World, ImportReport) {
-    let mut world = World::empty().unwrap();
+    let mut world = World::empty_with(options.voxel_size.unwrap_or_default()).unwrap();
     let report = world.import_file(path, options).unwrap();
     (world, report)
 }
