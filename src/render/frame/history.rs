@@ -67,3 +67,24 @@ impl History {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use glam::{DVec3, UVec2};
+
+    use super::*;
+    use crate::render::Camera;
+
+    #[test]
+    fn a_finer_level_of_heights_fades_in_and_one_that_is_lost_goes_at_once() {
+        let mut shot = Shot::new(Camera::new(DVec3::ZERO, DVec3::X, 60.0).unwrap(), UVec2::ONE);
+        let mut history = History::default();
+        let shown = [3, 2, 2, 2, 2, 2, 5].map(|loaded| {
+            shot.time += ARRIVAL_SECONDS / 4.0;
+            history.fade_heights_to(loaded, 7, &shot);
+            history.add(&shot);
+            (100.0 * history.height_level).round()
+        });
+        assert_eq!(shown, [300.0, 275.0, 250.0, 225.0, 200.0, 200.0, 500.0]);
+    }
+}

@@ -23,7 +23,7 @@ use crate::render::{
 use crate::stream::{Focus, StreamSettings, Streamer};
 
 /// A ray within rounding of an edge may take either side. At most one in this many may differ.
-const RAYS_PER_DIFFERENCE: usize = 2000;
+pub const RAYS_PER_DIFFERENCE: usize = 2000;
 
 /// The voxels that are to be drawn for one camera, straight from the world.
 pub struct DrawnVoxels {

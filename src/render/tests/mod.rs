@@ -2,6 +2,8 @@
 
 mod animation;
 mod compilations;
+mod distant;
+mod fine;
 mod furnace;
 mod hits;
 mod horizon;
