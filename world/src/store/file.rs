@@ -22,10 +22,10 @@ pub const APPLICATION_ID: i32 = 0x4656_5857;
 pub const FIRST_FORMAT: i32 = 1;
 /// The format version of a world on a user's own terrain.
 pub const CUSTOM_TERRAIN_FORMAT: i32 = 2;
-/// The format version of a world whose voxels are finer than 1 m.
-pub const FINE_FORMAT: i32 = 3;
+/// The format version of a world whose voxels are finer than 1 m, or whose heightmap has land cover.
+pub const FINE_OR_COVERED_FORMAT: i32 = 3;
 /// The newest format version that this farvox reads.
-const NEWEST_FORMAT: i32 = FINE_FORMAT;
+const NEWEST_FORMAT: i32 = FINE_OR_COVERED_FORMAT;
 
 /// How long to wait for another process that is recovering or folding in the log.
 const BUSY_TIMEOUT: Duration = Duration::from_secs(3);

@@ -5,12 +5,12 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::material::MaterialTable;
 use crate::store::{
-    CUSTOM_TERRAIN_FORMAT, Database, FINE_FORMAT, PROPERTY_TABLES, TERRAIN, Transaction,
+    CUSTOM_TERRAIN_FORMAT, Database, FINE_OR_COVERED_FORMAT, PROPERTY_TABLES, TERRAIN, Transaction,
 };
 use crate::terrain::AnyTerrain;
 use crate::terrain::custom::{CustomTerrain, Sampler};
 use crate::terrain::generator::{GeneratorVersion, Preset};
-use crate::terrain::heightmap::HeightmapTerrain;
+use crate::terrain::heightmap::{HeightmapTerrain, has_land_cover};
 use crate::voxel_size::VoxelSize;
 
 /// The property that holds a heightmap's bytes. Unlike the others it has no spare copy, because of
@@ -86,9 +86,10 @@ impl TerrainSource {
     ) -> Result<()> {
         let voxel_size = Some(voxel_size).filter(|&size| size != VoxelSize::METRE);
         // An older reader then asks for an update. Otherwise it would complain that the file does
-        // not say what its terrain is, or take the voxels for metres.
+        // not say what its terrain is, take the voxels for metres, or not know the land cover.
         let custom_format = matches!(self, Self::Custom { .. }).then_some(CUSTOM_TERRAIN_FORMAT);
-        if let Some(format) = voxel_size.and(Some(FINE_FORMAT)).or(custom_format) {
+        let is_new = voxel_size.is_some() || heightmap.is_some_and(has_land_cover);
+        if let Some(format) = is_new.then_some(FINE_OR_COVERED_FORMAT).or(custom_format) {
             transaction.execute(&format!("PRAGMA user_version = {format}"), [])?;
         }
         let property = TerrainProperty { source: self.clone(), voxel_size };

@@ -1,14 +1,15 @@
 //! Settles a heightmap's scale, place, sea and climate, from its file and the user's options.
 
 use glam::{DVec2, I64Vec3, IVec2, IVec3};
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::{Heightmap, Units};
 use crate::bytes::Decoded;
 use crate::coords::{VoxelBox, place};
 use crate::formats::options::{ImportOptions, Sea};
 use crate::terrain::SEA_LEVEL_STEP;
-use crate::terrain::heightmap::Layout;
 use crate::terrain::heightmap::grid::{Grid, positions};
+use crate::terrain::heightmap::{CoverSettings, Layout};
 use crate::voxel_size::VoxelSize;
 
 /// Metres between samples where neither the file nor the user says.
@@ -73,6 +74,13 @@ impl Heightmap {
             _ => (lowest, lowest + (highest - lowest) * 0.7, 1.0),
         };
 
+        // The seed follows from the file alone, so a map has one cover wherever it is put.
+        let figures = [self.grid.size.x, self.grid.size.y, lowest as i32, highest as i32];
+        let cover = options.colour_map.is_none().then(|| CoverSettings {
+            seed: xxh3_64(figures.map(i32::to_le_bytes).as_flattened()) as u32,
+            southern: self.latitude.is_some_and(|latitude| latitude < 0.0),
+        });
+
         let mut grid = self.grid;
         grid.fill_voids();
         grid.samples.iter_mut().for_each(|sample| *sample = to_world(*sample));
@@ -86,6 +94,7 @@ impl Heightmap {
             lowland: to_world(lowland),
             snow_line: to_world(snow_line).max(to_world(lowland) + 32.0),
             exaggeration: (exaggeration as f32).max(1.0e-3),
+            cover,
         };
         Ok((grid, layout))
     }

@@ -22,6 +22,7 @@ mod preset;
 mod random;
 mod relief;
 mod scatter;
+pub(super) mod shared;
 mod surface;
 mod survey;
 #[cfg(test)]

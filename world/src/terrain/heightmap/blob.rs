@@ -17,7 +17,19 @@ use crate::error::{Error, Result};
 use crate::material::MaterialTable;
 use crate::voxel_size::VoxelSize;
 
-const VERSION: u8 = 1;
+/// The version of a heightmap with a colour map, or with the plain surface of `surface.rs`.
+const FIRST_VERSION: u8 = 1;
+/// The version of one with land cover.
+const COVER_VERSION: u8 = 2;
+
+/// Whether these bytes are of a heightmap with land cover, which a world of format 1 cannot hold.
+pub fn has_land_cover(bytes: &[u8]) -> bool {
+    bytes.first() == Some(&COVER_VERSION)
+}
+
+fn version_of(layout: &Layout) -> u8 {
+    if layout.cover.is_some() { COVER_VERSION } else { FIRST_VERSION }
+}
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -32,13 +44,13 @@ impl HeightmapTerrain {
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let colour_map = self.colour_map.as_ref();
         let header = Header {
-            size: self.heights.finest().size,
+            size: self.relief.heights.finest().size,
             colour_map_size: colour_map.map(|map| map.pixels.finest().size),
             palette: colour_map.map(|map| map.palette.clone()).unwrap_or_default(),
-            layout: self.layout.clone(),
+            layout: self.relief.layout.clone(),
         };
         let mut planes = Vec::new();
-        write_planes(&mut planes, self.heights.finest(), f32::to_le_bytes);
+        write_planes(&mut planes, self.relief.heights.finest(), f32::to_le_bytes);
         if let Some(map) = colour_map {
             write_planes(&mut planes, map.pixels.finest(), u16::to_le_bytes);
         }
@@ -46,7 +58,8 @@ impl HeightmapTerrain {
         let header = toml::to_string(&header).map_err(|error| failed(error.to_string()))?;
         let planes = zstd::bulk::compress(&planes, 1).map_err(|error| failed(error.to_string()))?;
         let length = (header.len() as u32).to_le_bytes();
-        Ok([&[VERSION], length.as_slice(), header.as_bytes(), &planes].concat())
+        Ok([&[version_of(&self.relief.layout)], length.as_slice(), header.as_bytes(), &planes]
+            .concat())
     }
 
     /// The terrain again. The materials that it needs are found in `materials`, or added.
@@ -65,11 +78,15 @@ fn decode(
     mut bytes: Cursor<'_>,
     voxel_size: VoxelSize,
 ) -> Decoded<(Layout, Grid<f32>, Option<ColourMap>)> {
-    if bytes.byte()? != VERSION {
+    let version = bytes.byte()?;
+    if version > COVER_VERSION {
         return Err("it is from a newer farvox".to_owned());
     }
     let length = bytes.count_le()?;
     let header: Header = toml::from_slice(bytes.take(length)?).map_err(|_| "it is damaged")?;
+    if version != version_of(&header.layout) {
+        return Err("it is damaged".to_owned());
+    }
     let bounds = header.layout.bounds;
     place(bounds.min.as_i64vec3(), bounds.size(), voxel_size.limits())?;
     let count = |size: IVec2| {

@@ -19,4 +19,14 @@ pub struct Layout {
     pub snow_line: f32,
     /// How many times steeper than life the slopes are.
     pub exaggeration: f32,
+    /// `None` under a colour map, and in a heightmap of version 1.
+    pub cover: Option<CoverSettings>,
+}
+
+/// What a map's land cover depends on, besides its ground.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CoverSettings {
+    pub seed: u32,
+    /// Whether the map is south of the equator, where the slopes that face north are the sunny ones.
+    pub southern: bool,
 }

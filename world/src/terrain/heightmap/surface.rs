@@ -1,4 +1,4 @@
-//! What a heightmap's ground is made of.
+//! What the ground of a heightmap of version 1 is made of, where it has no colour map.
 
 use glam::{DVec2, IVec2, Vec2};
 
@@ -7,7 +7,6 @@ use crate::error::Result;
 use crate::material::{MaterialId, MaterialTable};
 
 /// The built-in materials that a heightmap uses.
-#[derive(Debug)]
 pub struct GroundMaterials {
     grass: MaterialId,
     dry_grass: MaterialId,

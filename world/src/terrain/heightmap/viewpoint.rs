@@ -15,10 +15,11 @@ impl HeightmapTerrain {
     pub(super) fn view_of_the_summit(&self) -> Viewpoint {
         const DIRECTIONS: u32 = 24;
         const STEPS: u32 = 64;
-        let [corner, end] = self.voxel_size.corners(self.layout.bounds);
+        let relief = &self.relief;
+        let [corner, end] = relief.voxel_size.corners(relief.layout.bounds);
         let extent = (end - corner).xz();
-        let sea = self.layout.sea_level.map_or(f64::MIN, f64::from);
-        let height = |point: DVec2| f64::from(self.height(point.trunc() + 0.5, 1.0)).max(sea);
+        let sea = relief.layout.sea_level.map_or(f64::MIN, f64::from);
+        let height = |point: DVec2| f64::from(relief.height(point.trunc() + 0.5, 1.0)).max(sea);
 
         // A summit on the edge would have nothing behind it, so the margins are left out.
         let candidates = positions(glam::IVec2::splat(STEPS as i32))
@@ -26,7 +27,7 @@ impl HeightmapTerrain {
         let summit = candidates.max_by(|&a, &b| height(a).total_cmp(&height(b))).unwrap_or(extent);
         let peak = height(summit);
         let distance = (extent.max_element() * 0.4).clamp(8.0, MAX_DISTANCE);
-        let clearance = (distance * 0.035).max(4.0);
+        let clearance = (distance * 0.035).max(4.0 + f64::from(self.headroom()));
 
         let stands = (0..DIRECTIONS).map(|index| {
             let angle = std::f64::consts::TAU * f64::from(index) / f64::from(DIRECTIONS);

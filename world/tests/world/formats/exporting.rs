@@ -132,7 +132,8 @@ fn a_lawn_at_height_zero_does_not_come_back_as_sea() {
         world.fill(VoxelBox::new(IVec3::ZERO, IVec3::new(1, tower, 1)), stone).unwrap();
         let (read, ..) = round_trip(&world, "a.png", Some(region));
         assert_eq!((read.sea_level(), ground(&read, [3, 3])), (None, 0.0));
-        assert_eq!(name_at(&read, [3, -1, 3]), "grass");
+        let surface = name_at(&read, [3, -1, 3]);
+        assert!(!["air", "water", "sand"].contains(&surface.as_str()), "{surface}");
     }
 }
 

@@ -4,6 +4,7 @@ mod anvil;
 mod anvil_writer;
 mod corpus;
 mod exporting;
+mod heightmap_cover;
 mod heightmap_sizes;
 mod heightmaps;
 mod image_writer;

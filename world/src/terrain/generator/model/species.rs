@@ -5,7 +5,7 @@ use glam::{IVec3, Vec3};
 use super::Model;
 use super::sketch::{ROOT_DEPTH, Sketch};
 use crate::error::Result;
-use crate::material::MaterialId;
+use crate::material::{MaterialId, MaterialTable};
 use crate::terrain::generator::area::Area;
 use crate::terrain::generator::maths::{direction, lerp, round};
 use crate::terrain::generator::preset::recipe::{Scatter, ScatterShape};
@@ -28,8 +28,9 @@ pub struct Species {
 }
 
 impl Species {
-    pub fn new(rule: &Scatter, palette: &mut Palette<'_>) -> Result<Self> {
-        let (heights, body, trunk) = match rule.shape {
+    /// A shape's range of heights, and the names of its body and trunk, where no rule says.
+    fn defaults(shape: ScatterShape) -> ((f32, f32), &'static str, &'static str) {
+        match shape {
             ScatterShape::Oak => ((11.0, 19.0), "leaves", "wood"),
             ScatterShape::Birch => ((11.0, 18.0), "birch-leaves", "birch-wood"),
             ScatterShape::Spruce => ((13.0, 27.0), "pine-needles", "wood"),
@@ -39,7 +40,22 @@ impl Species {
             ScatterShape::Cactus => ((4.0, 8.0), "cactus", "wood"),
             ScatterShape::Bush => ((2.0, 3.5), "leaves", "wood"),
             ScatterShape::Boulder => ((1.5, 5.0), "rock", "rock"),
-        };
+        }
+    }
+
+    /// A shape with its usual heights and materials.
+    pub fn usual(shape: ScatterShape, materials: &mut MaterialTable) -> Result<Self> {
+        let (heights, body, trunk) = Self::defaults(shape);
+        Ok(Self {
+            shape,
+            heights,
+            body: materials.resolve(body)?,
+            trunk: materials.resolve(trunk)?,
+        })
+    }
+
+    pub fn new(rule: &Scatter, palette: &mut Palette<'_>) -> Result<Self> {
+        let (heights, body, trunk) = Self::defaults(rule.shape);
         Ok(Self {
             shape: rule.shape,
             heights: rule.height.map_or(heights, |Interval(low, high)| (low.0, high.0)),
