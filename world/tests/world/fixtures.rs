@@ -4,15 +4,17 @@ use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use farvox_world::glam::{DVec3, IVec3, Vec3Swizzles};
-use farvox_world::{CustomTerrain, MaterialId, Viewpoint, VoxelBox, World};
+use farvox_world::glam::{IVec3, Vec3Swizzles};
+use farvox_world::{
+    CustomTerrain, ImportOptions, MaterialId, Sea, Viewpoint, VoxelBox, VoxelSize, World,
+};
 use tempfile::TempDir;
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::worlds::{height_at, region};
+use crate::worlds::{format_version, height_at, region};
 
 /// The last is the newest.
-const VERSIONS: [u32; 2] = [1, 2];
+const VERSIONS: [u32; 3] = [1, 2, 3];
 
 /// The terrain of the fixture of format 2. It uses whole numbers, which every platform agrees on.
 fn ridges() -> CustomTerrain {
@@ -38,14 +40,15 @@ fn fixture(version: u32, extension: &str) -> PathBuf {
 /// All that a user would miss, terrain around the edits included.
 fn describe(world: &World) -> String {
     let Viewpoint { position, look_at } = world.viewpoint().unwrap();
-    let foot = look_at.as_ivec3();
+    let size = world.voxel_size();
+    let foot = size.voxel_at(look_at);
     let around = VoxelBox::new(foot - 96, foot + 96);
     let mut text = format!("camera: {position} to {look_at}\n");
     for (label, region) in [("stored", None), ("with terrain", Some(around))] {
         let summary = world.summary(region).unwrap();
         writeln!(text, "{label}: {} voxels, {:016x}", summary.voxels, summary.checksum).unwrap();
     }
-    for lod in 1..=3 {
+    for lod in 1..=size.max_lod() {
         let mut hash = Xxh3::new();
         for key in around.chunks(lod) {
             let mut chunk = world.chunk(key).unwrap();
@@ -55,7 +58,7 @@ fn describe(world: &World) -> String {
         }
         writeln!(text, "level of detail {lod}: {:016x}", hash.digest()).unwrap();
     }
-    for level in 0..=4 {
+    for level in 0..=size.max_lod() + 1 {
         let tower = height_at(world, foot.xz(), level);
         writeln!(text, "height level {level}: {} of material {}", tower.ground, tower.material.0)
             .unwrap();
@@ -71,27 +74,59 @@ fn a_world_of_every_format_version_opens_and_can_be_edited() {
         fs::write(&path, fs::read(fixture(version, "fvw")).unwrap()).unwrap();
         let expected = fs::read_to_string(fixture(version, "txt")).unwrap().replace('\r', "");
         let (snapshot, writer) = match version {
-            1 => (World::open_read_only(&path), World::open(&path)),
-            _ => (World::open_read_only_with(&path, &ridges()), World::open_with(&path, &ridges())),
+            2 => (World::open_read_only_with(&path, &ridges()), World::open_with(&path, &ridges())),
+            _ => (World::open_read_only(&path), World::open(&path)),
         };
         assert_eq!(describe(&snapshot.unwrap()), expected);
 
         let world = writer.unwrap();
-        let foot = world.viewpoint().unwrap().look_at;
+        let foot = world.voxel_size().to_voxels(world.viewpoint().unwrap().look_at);
         assert!(!world.fill_sphere(foot, 9.0, MaterialId::AIR).unwrap().is_empty());
         world.save().unwrap();
         assert_eq!(World::check(&path).unwrap().damage, [""; 0]);
+        assert_eq!(format_version(&path), version as i32);
     }
+}
+
+/// The release before land cover imported this bowl, and gave this checksum.
+#[test]
+fn a_heightmap_of_version_1_keeps_its_voxels_and_its_format() {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("old.fvw");
+    fs::write(&path, include_bytes!("../fixtures/heightmap-1.fvw")).unwrap();
+    let world = World::open(&path).unwrap();
+    assert_eq!(world.bounds(), Some(region([0, -8, 0], [200, 115, 200])));
+    assert_eq!(world.summary(world.bounds()).unwrap().checksum, 0x4d58_9935_f7dc_8dd7);
+
+    world.fill(region([0, 0, 0], [9, 99, 9]), world.material("brick").unwrap()).unwrap();
+    world.save().unwrap();
+    drop(world);
+    let damage = "UPDATE derived SET checksum = 0";
+    rusqlite::Connection::open(&path).unwrap().execute_batch(damage).unwrap();
+    assert!(World::repair(&path).unwrap().backup.is_some());
+    assert_eq!(format_version(&path), 1);
+}
+
+/// A heightmap with land cover and a sea, in voxels of 25 cm.
+fn fine_slope() -> World {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("slope.r16");
+    let heights = (0..256_u16).map(|n| n % 16 * (n / 16) + n * 7 % 13);
+    fs::write(&path, Vec::from_iter(heights.flat_map(u16::to_le_bytes))).unwrap();
+    let mut options = ImportOptions::default();
+    (options.horizontal_scale, options.vertical_scale) = (Some(25.0), Some(0.5));
+    (options.voxel_size, options.sea) = (Some(VoxelSize::new(0.25).unwrap()), Sea::Level(8));
+    World::load(&path, &options).unwrap()
 }
 
 #[test]
 #[ignore = "run once for a new format version; it never overwrites a fixture"]
 fn write_the_newest_fixture() {
     let version = VERSIONS[VERSIONS.len() - 1];
-    let world = World::generate_with(&ridges()).unwrap();
-    let place = world.viewpoint().unwrap().position.as_ivec3();
+    let world = fine_slope();
+    let place = IVec3::new(800, 0, 800);
     let foot = place.with_y(height_at(&world, place.xz(), 0).ground as i32);
-    world.fill_sphere(foot.as_dvec3() - DVec3::X * 14.0, 9.0, MaterialId::AIR).unwrap();
+    world.fill_sphere((foot - IVec3::X * 14).as_dvec3(), 9.0, MaterialId::AIR).unwrap();
     world
         .fill(VoxelBox::new(foot, foot + IVec3::new(3, 50, 3)), world.material("brick").unwrap())
         .unwrap();
@@ -105,7 +140,8 @@ fn write_the_newest_fixture() {
     }
     world.fill(region([-32, 2048, -32], [0, 2080, 0]), colours[0]).unwrap();
 
-    world.set_viewpoint(Viewpoint { position: foot.as_dvec3() + 60.5, look_at: foot.as_dvec3() });
+    let look_at = world.voxel_size().to_metres(foot.as_dvec3());
+    world.set_viewpoint(Viewpoint { position: look_at + 60.5, look_at });
     world.save_as(fixture(version, "fvw")).unwrap();
     fs::write(fixture(version, "txt"), describe(&world)).unwrap();
 }
