@@ -37,6 +37,23 @@ fn edits_show_in_info_and_leave_one_file() {
 }
 
 #[test]
+fn a_fine_world_is_stamped_in_metres_and_smoothed_and_painted_in_voxels() {
+    let folder = Folder::new();
+    folder.succeeds("new w.fvw --preset empty --voxel-size 0.125");
+    folder.succeeds("edit w.fvw stamp --sdf box={size=[8,1,8]} --at 0,-4,0 --material #ff0000");
+    let slab = folder.json("info w.fvw --json");
+    assert_eq!([&slab["min"], &slab["size"]], [&json!([-32, -8, -32]), &json!([64, 8, 64])]);
+
+    folder.succeeds("edit w.fvw fill --box 0,0,0,2,2,2 --material stone");
+    folder.succeeds("edit w.fvw smooth --center 0,0,0 --radius 16");
+    assert_eq!(folder.json("info w.fvw --json"), slab);
+    folder.succeeds("edit w.fvw paint --center 0.5,-0.5,0.5 --radius 1 --material #0000ff");
+    assert!(folder.succeeds("info w.fvw").contains("#0000ff: 6"));
+    folder.fails(1, "edit w.fvw smooth --center 0,0,0 --radius 200", &["160 voxels", "20 m"]);
+    folder.fails(1, "edit w.fvw paint --center 0,0,0 --radius 2 --material air", &["edit sphere"]);
+}
+
+#[test]
 fn a_new_world_has_the_terrain_of_its_seed() {
     let folder = Folder::new();
     folder.succeeds("new w.fvw --seed -7");

@@ -24,6 +24,7 @@ const FLAGS: &[(&str, &str)] = &[
     ("`Preset::with_voxel_size`", "--voxel-size"),
     ("`VoxelBox`", "--box"),
     ("`World::create`", "`farvox new`"),
+    ("`World::fill_sphere`", "`farvox edit sphere`"),
     ("`World::import_file`", "`farvox import`"),
     ("`World::repair`", "`farvox check --repair`"),
 ];

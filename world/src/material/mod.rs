@@ -149,6 +149,13 @@ impl Material {
         linear_colour(self.colour) * linear_colour(self.tint)
     }
 
+    /// Whether a walker stops at it, as it does not at water, plants, carpets and torches.
+    #[doc(hidden)]
+    pub fn stops_bodies(&self) -> bool {
+        let is_torch = (self.render_type, self.shape) == (RenderType::Emissive, Shape::Post);
+        self.render_type != RenderType::Water && self.shape.measures().stops_bodies && !is_torch
+    }
+
     /// The first key whose value is out of range, and why.
     pub(crate) fn mistake(&self) -> Option<(&'static str, String)> {
         if self.name.is_empty() {

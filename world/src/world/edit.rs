@@ -1,13 +1,14 @@
 //! Changing voxels. An edit is first worked out apart from the world, in a [`Draft`], so that
 //! readers see all of it or none.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard};
 
 use glam::{DVec3, IVec2, IVec3};
 
 use super::World;
-use super::history::{Side, Step};
-use crate::chunk::Chunk;
+use super::history::{History, Side, Step};
+use super::sphere::Sphere;
+use crate::chunk::{CHUNK_VOLUME, Chunk};
 use crate::coords::{CHUNK_SIZE, ChunkKey, VoxelBox};
 use crate::derived::{self, Changed, EditedChunks, affects_chunk_above};
 use crate::error::{Error, Result};
@@ -16,8 +17,10 @@ use crate::parallel;
 use crate::rows::{ROW, Rows, highest_material};
 use crate::store::{Batch, Changes, Record, RecordKey, Records, Store, column_after};
 use crate::sync::lock;
+use crate::voxel_size::VoxelSize;
 
-/// The most chunks that one edit may touch: enough for a cube 1,600 voxels wide.
+/// The most chunks that one edit may touch: enough for a cube 1,600 voxels wide, which is 100 m of
+/// the finest.
 const MAX_EDIT_CHUNKS: u64 = 1 << 17;
 
 /// The most memory that unsaved edits may take, packed.
@@ -33,38 +36,30 @@ impl World {
     /// An edit that fails changes nothing. One that would touch more than 131,072 chunks is refused
     /// at once.
     pub fn fill(&self, region: VoxelBox, material: MaterialId) -> Result<VoxelBox> {
-        self.edit(region, |part, chunk| match part.size() == IVec3::splat(CHUNK_SIZE) {
-            true => *chunk = Chunk::filled(material),
-            false => paint_chunk(chunk, part, |_| Some(material)),
+        self.start_edit(region)?.apply(|part, chunk| {
+            let firsts = VoxelBox::new(part.min, part.max.with_x(part.min.x + 1)).iter();
+            let rows = firsts.map(|first| VoxelBox::new(first, (first + 1).with_x(part.max.x)));
+            match part.size() == IVec3::splat(CHUNK_SIZE) {
+                true => *chunk = Chunk::filled(material),
+                false => fill_rows(chunk, rows, material),
+            }
         })
     }
 
-    /// Fills the voxels whose centres are at most `radius` from `centre`. See [`World::fill`].
+    /// Fills the voxels whose centres are at most `radius` from `centre`. Both count in voxels. See
+    /// [`World::fill`].
     pub fn fill_sphere(
         &self,
         centre: DVec3,
         radius: f64,
         material: MaterialId,
     ) -> Result<VoxelBox> {
-        if !(centre.is_finite() && radius.is_finite() && radius >= 0.0) {
-            return Err(Error::Invalid(format!(
-                "a sphere needs a finite centre and a radius of 0 or more, not {centre} and {radius}"
-            )));
-        }
-        let limits = self.voxel_size().limits();
-        if centre.abs().cmpgt(limits.max.as_dvec3()).any() {
-            return Err(past_the_limits(centre, limits));
-        }
-        let is_inside = |offset: DVec3| offset.length_squared() <= radius * radius;
-        let offset = |voxel: IVec3| voxel.as_dvec3() + 0.5 - centre;
-        let (min, max) = ((centre - radius - 0.5).ceil(), (centre + radius + 0.5).floor());
-        self.edit(VoxelBox::new(min.as_ivec3(), max.as_ivec3()), |part, chunk| {
-            let (first, last) = (offset(part.min), offset(part.max - 1));
-            let (nearest, farthest) = (DVec3::ZERO.clamp(first, last), first.abs().max(last.abs()));
-            if is_inside(farthest) && part.size() == IVec3::splat(CHUNK_SIZE) {
-                *chunk = Chunk::filled(material);
-            } else if is_inside(nearest) {
-                paint_chunk(chunk, part, |voxel| is_inside(offset(voxel)).then_some(material));
+        let sphere = Sphere::new(centre, radius, self.voxel_size())?;
+        let editing = self.start_edit(sphere.bounds())?.only_where(|part| sphere.reaches(part));
+        editing.apply(|part, chunk| {
+            match part.size() == IVec3::splat(CHUNK_SIZE) && sphere.covers(part) {
+                true => *chunk = Chunk::filled(material),
+                false => fill_rows(chunk, sphere.rows(part), material),
             }
         })
     }
@@ -78,7 +73,7 @@ impl World {
         region: VoxelBox,
         brush: impl Fn(IVec3) -> Option<MaterialId> + Sync,
     ) -> Result<VoxelBox> {
-        self.edit(region, |part, chunk| paint_chunk(chunk, part, &brush))
+        self.start_edit(region)?.apply(|part, chunk| paint_chunk(chunk, part, &brush))
     }
 
     /// Takes back the last edit, saved or not, and returns the box that changed, or `None` if there
@@ -98,24 +93,41 @@ impl World {
         changed
     }
 
-    /// Calls `change` for each chunk in `region`, with the part of the region that is in it.
-    fn edit(
-        &self,
-        region: VoxelBox,
-        change: impl Fn(VoxelBox, &mut Chunk) + Sync,
-    ) -> Result<VoxelBox> {
-        check_edit(region, self.voxel_size().limits())?;
-        let mut history = lock(&self.history);
+    /// Keeps other edits out until the one that it returns is applied or dropped.
+    pub(super) fn start_edit(&self, region: VoxelBox) -> Result<Editing<'_>> {
+        check_edit(region, self.voxel_size())?;
+        let history = lock(&self.history);
         if self.store.pending_bytes() > SPILL_BYTES {
             self.store.spill()?;
         }
-
-        let draft = Draft::new(&self.store);
-        let edited = EditedChunks::new(&self.store, &self.terrain, &self.materials());
         // Sorted column by column, because chunks above one another share most of the work of
         // generating them.
         let mut keys: Vec<ChunkKey> = region.chunks(0).collect();
         keys.sort_unstable_by_key(|&key| RecordKey::from(key));
+        Ok(Editing { world: self, history, region, keys })
+    }
+}
+
+/// An edit that has the world to itself, and has changed nothing yet.
+pub(super) struct Editing<'a> {
+    world: &'a World,
+    history: MutexGuard<'a, History>,
+    region: VoxelBox,
+    keys: Vec<ChunkKey>,
+}
+
+impl Editing<'_> {
+    /// Leaves out the chunks whose part of the region is not `wanted`, so that they are never read.
+    pub fn only_where(mut self, wanted: impl Fn(VoxelBox) -> bool) -> Self {
+        self.keys.retain(|key| wanted(self.region.intersection(key.bounds())));
+        self
+    }
+
+    /// Calls `change` for each chunk, with the part of the region that is in it.
+    pub fn apply(self, change: impl Fn(VoxelBox, &mut Chunk) + Sync) -> Result<VoxelBox> {
+        let Self { world, mut history, region, keys } = self;
+        let draft = Draft::new(&world.store);
+        let edited = EditedChunks::new(&world.store, &world.terrain, &world.materials());
         let outcomes = parallel::try_map(&keys, |&key| {
             let before = edited.chunk(key)?;
             let mut after = before.clone();
@@ -124,8 +136,8 @@ impl World {
             if changed.is_empty() {
                 return Ok(None);
             }
-            check_materials(&after, &self.materials())?;
-            draft.put(key.into(), self.terrain.record(key, &after)?)?;
+            check_materials(&after, &world.materials())?;
+            draft.put(key.into(), world.terrain.record(key, &after)?)?;
             let affects_above = affects_chunk_above(&before, &after);
             Ok(Some((Changed { position: key.position, affects_above }, changed)))
         })?;
@@ -133,24 +145,34 @@ impl World {
         let Some(changed) = boxes.into_iter().reduce(VoxelBox::union) else {
             return Ok(VoxelBox::EMPTY);
         };
-        derived::update(&draft, &self.terrain, &self.materials(), chunks)?;
+        derived::update(&draft, &world.terrain, &world.materials(), chunks)?;
 
-        let step = draft.into_step(self.extent(), changed);
-        self.show(&step.after, changed);
+        let step = draft.into_step(world.extent(), changed);
+        world.show(&step.after, changed);
         history.push(step);
         Ok(changed)
     }
 }
 
-fn check_edit(region: VoxelBox, limits: VoxelBox) -> Result<()> {
+fn check_edit(region: VoxelBox, size: VoxelSize) -> Result<()> {
     let chunks = region.chunk_positions(0).volume();
     if chunks > MAX_EDIT_CHUNKS {
         return Err(Error::Invalid(format!(
             "the edit in {region} is too large: it touches {chunks} chunks, and the limit is \
-             {MAX_EDIT_CHUNKS} (a cube about 1,600 voxels wide). Make it in parts"
+             {MAX_EDIT_CHUNKS} (a cube about 1,600 voxels or {} m wide). Make it in parts",
+            1600 / size.per_metre()
         )));
     }
-    check_within_limits(region, limits)
+    check_within_limits(region, size.limits()).map_err(|error| with_limits_in_metres(error, size))
+}
+
+pub(super) fn with_limits_in_metres(error: Error, size: VoxelSize) -> Error {
+    let reach = size.limits().max / size.per_metre();
+    Error::Invalid(format!(
+        "{error} in voxels: {} km each way, and {} m up and down",
+        reach.x / 1000,
+        reach.y
+    ))
 }
 
 pub(super) fn check_within_limits(region: VoxelBox, limits: VoxelBox) -> Result<()> {
@@ -160,14 +182,29 @@ pub(super) fn check_within_limits(region: VoxelBox, limits: VoxelBox) -> Result<
     Err(past_the_limits(region, limits))
 }
 
-fn past_the_limits(place: impl std::fmt::Display, limits: VoxelBox) -> Error {
+pub(super) fn past_the_limits(place: impl std::fmt::Display, limits: VoxelBox) -> Error {
     Error::Invalid(format!("{place} is not within the limits of the world, {limits}"))
 }
 
 pub(super) fn check_materials(chunk: &Chunk, materials: &MaterialTable) -> Result<()> {
-    let highest = highest_material(chunk);
-    let lacking = || Error::Invalid(format!("this world has no material {}", highest.0));
-    materials.get(highest).map(drop).ok_or_else(lacking)
+    check_material(highest_material(chunk), materials)
+}
+
+pub(super) fn check_material(id: MaterialId, materials: &MaterialTable) -> Result<()> {
+    let lacking = || Error::Invalid(format!("this world has no material {}", id.0));
+    materials.get(id).map(drop).ok_or_else(lacking)
+}
+
+/// The voxels of a `row` along X that is within one chunk.
+pub(super) fn row_mut(voxels: &mut [MaterialId; CHUNK_VOLUME], row: VoxelBox) -> &mut [MaterialId] {
+    &mut voxels[Chunk::index(row.min)..][..(row.max.x - row.min.x) as usize]
+}
+
+fn fill_rows(chunk: &mut Chunk, rows: impl Iterator<Item = VoxelBox>, material: MaterialId) {
+    if chunk.uniform() != Some(material) {
+        let voxels = chunk.voxels_mut();
+        rows.for_each(|row| row_mut(voxels, row).fill(material));
+    }
 }
 
 fn paint_chunk(chunk: &mut Chunk, part: VoxelBox, brush: impl Fn(IVec3) -> Option<MaterialId>) {

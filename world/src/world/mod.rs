@@ -1,14 +1,17 @@
 //! A world: terrain, and what people have changed in it.
 
 mod autosave;
+mod brushes;
 mod check;
 mod custom;
 mod edit;
 mod history;
 mod import;
 mod listeners;
+mod neighbourhood;
 mod read;
 mod source;
+mod sphere;
 mod summary;
 
 use std::fmt;

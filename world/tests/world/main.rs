@@ -1,5 +1,6 @@
 //! Tests of the `farvox-world` crate: one binary, one module a topic.
 
+mod brushes;
 mod crashes;
 mod custom;
 mod damage;

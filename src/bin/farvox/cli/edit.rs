@@ -36,7 +36,7 @@ enum Operation {
   farvox edit home.fvw fill --box -4,60,-4,4,120,4 --material stone
   farvox edit home.fvw fill --box 0,0,0,1,1,1 --material '#ff8800'")]
     Fill {
-        /// The first corner is included and the second is not
+        /// In voxels. The first corner is included and the second is not
         #[arg(long = "box", value_name = "X0,Y0,Z0,X1,Y1,Z1", allow_hyphen_values = true, value_parser = parse_box)]
         region: VoxelBox,
 
@@ -49,16 +49,31 @@ enum Operation {
   farvox edit home.fvw sphere --center 0,64,0 --radius 12 --material air
   farvox edit home.fvw sphere --center -7.5,90.5,3.5 --radius 2.5 --material glass")]
     Sphere {
-        /// A point: the centre of voxel 0,0,0 is 0.5,0.5,0.5
-        #[arg(long = "center", alias = "centre", value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = parse_point)]
-        centre: DVec3,
-
-        /// In voxels
-        #[arg(long, value_name = "R", allow_hyphen_values = true, value_parser = parse_positive)]
-        radius: f64,
+        #[command(flatten)]
+        sphere: Sphere,
 
         #[command(flatten)]
         filling: Filling,
+    },
+
+    /// Recolour the solid voxels in a sphere, and leave air, water and plants
+    #[command(after_help = "Examples:
+  farvox edit home.fvw paint --center 0,64,0 --radius 12 --material sand")]
+    Paint {
+        #[command(flatten)]
+        sphere: Sphere,
+
+        /// A material's name, or a colour as #rrggbb
+        #[arg(long, value_name = "M")]
+        material: String,
+    },
+
+    /// Round off the bumps and fill the dents in a sphere
+    #[command(after_help = "Examples:
+  farvox edit home.fvw smooth --center 0,64,0 --radius 12")]
+    Smooth {
+        #[command(flatten)]
+        sphere: Sphere,
     },
 
     /// Fill the voxels whose centres are in a distance field, or in the objects of a scene file
@@ -69,8 +84,20 @@ enum Operation {
 }
 
 #[derive(clap::Args)]
+#[group(skip)]
+struct Sphere {
+    /// A point, in voxels: the centre of voxel 0,0,0 is 0.5,0.5,0.5
+    #[arg(long = "center", alias = "centre", value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = parse_point)]
+    centre: DVec3,
+
+    /// In voxels
+    #[arg(long, value_name = "R", allow_hyphen_values = true, value_parser = parse_positive)]
+    radius: f64,
+}
+
+#[derive(clap::Args)]
 struct Stamp {
-    /// A field, written as in a scene file: see docs/scenes.md
+    /// A field, written as in a scene file and so in metres: see docs/scenes.md
     #[arg(long, value_name = "SHAPE", required_unless_present = "scene", requires = "material")]
     sdf: Option<Sdf>,
 
@@ -78,7 +105,7 @@ struct Stamp {
     #[arg(long, value_name = "M")]
     material: Option<String>,
 
-    /// Where the field's origin goes
+    /// Where the field's origin goes, in voxels
     #[arg(long, value_name = "X,Y,Z", default_value = "0,0,0", allow_hyphen_values = true, value_parser = parse_point)]
     at: DVec3,
 
@@ -104,8 +131,8 @@ impl Stamp {
             scene.spawn(Object::new(SceneFile::load(path, world)?));
         }
         if let Some((sdf, material)) = self.sdf.as_ref().zip(self.material.as_ref()) {
-            let mut object =
-                Object::new(Geometry::field(sdf.clone(), world.material(material)?)?).at(self.at);
+            let mut object = Object::new(Geometry::field(sdf.clone(), world.material(material)?)?)
+                .at(world.voxel_size().to_metres(self.at));
             let DVec3 { x, y, z } = self.rotation.map(f64::to_radians);
             object.rotation = DQuat::from_euler(EulerRot::ZYX, z, y, x);
             scene.spawn(object);
@@ -127,8 +154,14 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         Operation::Fill { region, filling } => {
             world.fill(*region, world.material(&filling.material)?)?
         }
-        Operation::Sphere { centre, radius, filling } => {
+        Operation::Sphere { sphere: Sphere { centre, radius }, filling } => {
             world.fill_sphere(*centre, *radius, world.material(&filling.material)?)?
+        }
+        Operation::Paint { sphere: Sphere { centre, radius }, material } => {
+            world.recolour_sphere(*centre, *radius, world.material(material)?)?
+        }
+        Operation::Smooth { sphere: Sphere { centre, radius } } => {
+            world.smooth_sphere(*centre, *radius)?
         }
         Operation::Stamp(stamp) => stamp.apply(&world)?,
     };
