@@ -1,6 +1,6 @@
 //! Boxes along the axes, in floating point.
 
-use farvox_world::VoxelBox;
+use farvox_world::{VoxelBox, VoxelSize};
 use glam::{DAffine3, DVec3};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,13 +45,14 @@ impl Bounds {
         Self::around(transform.transform_point3(self.centre()), half_size)
     }
 
-    /// The voxels that it touches.
-    pub fn voxels(self) -> VoxelBox {
-        // Far past any world, and still small enough to subtract.
-        let whole = |corner: DVec3| corner.map(|at| at.clamp(-1.07e9, 1.07e9)).as_ivec3();
+    /// The voxels that it touches, if it is in metres. They end at the sides of the world.
+    pub fn voxels(self, size: VoxelSize) -> VoxelBox {
+        let end = f64::from(size.limits().max.x);
+        let whole = |corner: DVec3| corner.map(|at| at.clamp(-end, end)).as_ivec3();
+        let [min, max] = [self.min, self.max].map(|corner| size.to_voxels(corner));
         match self.is_empty() {
             true => VoxelBox::EMPTY,
-            false => VoxelBox::new(whole(self.min.floor()), whole(self.max.ceil())),
+            false => VoxelBox::new(whole(min.floor()), whole(max.ceil())),
         }
     }
 }

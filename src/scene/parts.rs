@@ -195,7 +195,9 @@ impl Scene {
         for object in self.objects.values() {
             let Some(to_world) = object.to_world() else { continue };
             let moment = Moment { root: [to_world; 2], ..Moment::at(self.time) };
-            self.visit_parts(object, moment, |part| bounds = bounds.union(part.bounds().voxels()))?;
+            self.visit_parts(object, moment, |part| {
+                bounds = bounds.union(part.bounds().voxels(self.world.voxel_size()))
+            })?;
         }
         Ok((None, Some(bounds)))
     }

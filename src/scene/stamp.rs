@@ -28,10 +28,10 @@ impl Scene {
 }
 
 fn stamp(part: &Part<'_>, world: &World) -> Result<VoxelBox> {
-    let bounds = part.bounds();
+    let (bounds, size) = (part.bounds(), world.voxel_size());
     if bounds.is_empty() {
         return Ok(VoxelBox::EMPTY);
-    } else if bounds.voxels().is_empty() {
+    } else if bounds.voxels(size).is_empty() {
         let place = bounds.centre();
         return Err(Error::Invalid(format!("the object at {place} is outside the world")));
     }
@@ -45,8 +45,8 @@ fn stamp(part: &Part<'_>, world: &World) -> Result<VoxelBox> {
     })?;
     // Subtracting first keeps the precision far from the origin.
     let (origin, to_own) = (part.to_world.translation, part.to_world.matrix3.inverse());
-    world.paint(bounds.voxels(), |voxel| {
-        let point = to_own * (voxel.as_dvec3() + 0.5 - origin);
+    world.paint(bounds.voxels(size), |voxel| {
+        let point = to_own * (size.to_metres(voxel.as_dvec3() + 0.5) - origin);
         part.figure.material_at(point, part.material).map(|id| ids[&id])
     })
 }

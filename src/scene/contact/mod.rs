@@ -1,21 +1,25 @@
 //! What rays and moving boxes meet in a scene, on the CPU.
 
+mod eye;
 mod figures;
+#[cfg(test)]
+mod fine_tests;
 mod moving_box;
 mod surroundings;
 #[cfg(test)]
 mod tests;
 mod walker;
+mod way;
 
-use farvox_world::{MaterialId, Ray, RenderType, Shape};
+use farvox_world::{MaterialId, Ray};
 use glam::{DVec3, IVec3};
 
 pub use walker::{Body, Walker};
 
-use super::{Bounds, ObjectId, Scene};
+use super::{ObjectId, Scene};
 use crate::error::{Result, ensure_valid};
 use moving_box::MovingBox;
-use surroundings::Surroundings;
+use surroundings::{Among, Surroundings};
 
 /// In metres, so that a ray that never meets anything still ends.
 const MAX_RAY_LENGTH: f64 = 65_536.0;
@@ -28,7 +32,7 @@ const MAX_BOX_SIDE: f64 = 64.0;
 pub enum Obstacle {
     /// A voxel of the world that is not air.
     Voxel {
-        /// Which one.
+        /// Which one, counted in voxels.
         position: IVec3,
         /// What it is made of.
         material: MaterialId,
@@ -45,7 +49,7 @@ pub struct Contact {
     pub obstacle: Obstacle,
     /// How far along the ray, in lengths of the ray's direction.
     pub distance: f64,
-    /// The point of the ray there. For a sweep, that is the middle of the box.
+    /// The point of the ray there, in metres. For a sweep, that is the middle of the box.
     pub position: DVec3,
     /// The unit normal of the surface, which faces the ray. Zero where it starts inside the obstacle.
     pub normal: DVec3,
@@ -108,7 +112,7 @@ impl Scene {
             ray.origin
         );
         let moving = MovingBox::new(ray, size);
-        Ok(Surroundings::new(self, ray.origin, moving.bounds()).sweep(&moving, &stops))
+        Ok(Surroundings::new(self, ray.origin, moving.bounds()).sweep(&moving, Among::All, &stops))
     }
 
     /// Whether a [`Walker`] stops at it: a filter for [`Scene::pick`] and [`Scene::sweep`]. Water, plants,
@@ -117,20 +121,9 @@ impl Scene {
         match obstacle {
             Obstacle::Object(id) => self.object(id).is_some_and(|object| object.is_solid),
             Obstacle::Voxel { material, .. } => {
-                self.world.materials().get(material).is_some_and(|it| {
-                    let is_torch =
-                        (it.render_type, it.shape) == (RenderType::Emissive, Shape::Post);
-                    material != MaterialId::AIR
-                        && it.render_type != RenderType::Water
-                        && it.shape.measures().stops_bodies
-                        && !is_torch
-                })
+                material != MaterialId::AIR
+                    && self.world.materials().get(material).is_some_and(|it| it.stops_bodies())
             }
         }
     }
-}
-
-/// The box of the voxel at `position`, given the corners of its shape within the cell.
-fn voxel_box(position: IVec3, [low, high]: [DVec3; 2]) -> Bounds {
-    Bounds { min: position.as_dvec3() + low, max: position.as_dvec3() + high }
 }

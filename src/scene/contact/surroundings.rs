@@ -3,19 +3,29 @@
 use std::sync::Arc;
 
 use farvox_world::internal::{ShapeBox, cast_ray};
-use farvox_world::{Chunk, ChunkKey, MaterialId, MaterialTable, Ray, RenderType, World};
+use farvox_world::{
+    CHUNK_SIZE, Chunk, ChunkKey, Material, MaterialId, MaterialTable, Ray, RenderType, Shape,
+    VoxelBox, World,
+};
 use glam::{DAffine3, DVec3, IVec3};
 
-use super::moving_box::{Meeting, MovingBox};
-use super::{Contact, Obstacle, figures, voxel_box};
+use super::moving_box::{Meeting, MovingBox, TOUCH};
+use super::{Contact, Obstacle, figures};
 use crate::scene::{Bounds, ObjectId, Part, Scene};
 
-/// A sweep looks at the voxels around this many metres of its way at a time.
+/// A sweep looks at the voxels around this many metres of its way at a time, or its own length.
 const STRETCH: f64 = 2.0;
-/// Enough for the largest box.
+/// Enough for all around a walker, among the finest voxels too.
 const KEPT_CHUNKS: usize = 64;
 
 pub type Stops<'a> = &'a dyn Fn(Obstacle) -> bool;
+
+/// Which voxels a sweep looks at. It passes over the others a row or a chunk at a time.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Among {
+    All,
+    Solids,
+}
 
 pub struct Surroundings<'a> {
     world: &'a World,
@@ -41,18 +51,88 @@ impl<'a> Surroundings<'a> {
         Self { world, materials: world.materials(), chunks: Vec::new(), parts }
     }
 
+    fn chunk(&mut self, key: ChunkKey) -> &Chunk {
+        let index = self.chunks.iter().rposition(|(kept, _)| *kept == key).unwrap_or_else(|| {
+            if self.chunks.len() == KEPT_CHUNKS {
+                self.chunks.remove(0);
+            }
+            let first = key.position * CHUNK_SIZE;
+            self.chunks.push((key, self.world.chunk_around(first).unwrap_or(Chunk::AIR)));
+            self.chunks.len() - 1
+        });
+        &self.chunks[index].1
+    }
+
     fn material(&mut self, voxel: IVec3) -> MaterialId {
-        let key = ChunkKey::containing(voxel, 0);
-        if let Some((_, chunk)) = self.chunks.iter().rev().find(|(kept, _)| *kept == key) {
-            return chunk.get(voxel);
+        self.chunk(ChunkKey::containing(voxel, 0)).get(voxel)
+    }
+
+    /// The box in metres of some voxels that all have this shape.
+    fn shaped(&self, voxels: VoxelBox, shape: ShapeBox) -> Bounds {
+        let [low, high] = shape.corners();
+        let corners = [voxels.min.as_dvec3() + low, (voxels.max - 1).as_dvec3() + high];
+        let [min, max] = corners.map(|corner| self.world.voxel_size().to_metres(corner));
+        Bounds { min, max }
+    }
+
+    /// The shape that stops a box, if `among` has the material. A post fills its cell's whole width.
+    fn bulk(&self, id: MaterialId, among: Among) -> Option<ShapeBox> {
+        let material = self.materials.get(id);
+        let counts = id != MaterialId::AIR
+            && (among == Among::All || material.is_some_and(Material::stops_bodies));
+        let shape = material.map(|it| it.shape).unwrap_or_default();
+        counts.then(|| ShapeBox { inset: 0.0, ..shape.measures() })
+    }
+
+    /// Visits each run of one material along X in `part`, which is within one chunk.
+    fn visit_runs(
+        &mut self,
+        part: VoxelBox,
+        among: Among,
+        mut visit: impl FnMut(&Self, VoxelBox, MaterialId, ShapeBox),
+    ) {
+        let chunk = self.chunk(ChunkKey::containing(part.min, 0)).clone();
+        let alike = [chunk.get(part.min); CHUNK_SIZE as usize];
+        if chunk.voxels().is_none() && self.bulk(alike[0], among).is_none() {
+            return;
         }
-        if self.chunks.len() == KEPT_CHUNKS {
-            self.chunks.remove(0);
+        for y in part.min.y..part.max.y {
+            for z in part.min.z..part.max.z {
+                let mut first = IVec3::new(part.min.x, y, z);
+                let row = chunk.voxels().map_or(&alike[..], |all| &all[Chunk::index(first)..]);
+                let row = &row[..(part.max.x - part.min.x) as usize];
+                if row == &[MaterialId::AIR; CHUNK_SIZE as usize][..row.len()] {
+                    continue;
+                }
+                for run in row.chunk_by(PartialEq::eq) {
+                    let end = first.x + run.len() as i32;
+                    if let Some(shape) = self.bulk(run[0], among) {
+                        visit(self, VoxelBox::new(first, (first + 1).with_x(end)), run[0], shape);
+                    }
+                    first.x = end;
+                }
+            }
         }
-        let chunk = self.world.chunk_around(voxel).unwrap_or(Chunk::AIR);
-        let material = chunk.get(voxel);
-        self.chunks.push((key, chunk));
-        material
+    }
+
+    /// The voxels that `region` touches, chunk by chunk.
+    fn chunk_parts(&self, region: Bounds) -> impl Iterator<Item = VoxelBox> + use<> {
+        let voxels = region.voxels(self.world.voxel_size());
+        voxels.chunks(0).map(move |key| voxels.intersection(key.bounds()))
+    }
+
+    /// A box around the solid voxels that reach into `region`.
+    pub fn solids_in(&mut self, region: Bounds) -> Option<Bounds> {
+        let mut all = Bounds::EMPTY;
+        for part in self.chunk_parts(region) {
+            self.visit_runs(part, Among::Solids, |around, run, _, shape| {
+                let solid = around.shaped(run, shape);
+                if solid.max.y > region.min.y {
+                    all = all.union(solid);
+                }
+            });
+        }
+        (!all.is_empty()).then_some(all)
     }
 
     pub fn is_water(&mut self, voxel: IVec3) -> bool {
@@ -61,7 +141,7 @@ impl<'a> Surroundings<'a> {
     }
 
     /// The voxel at `position` and its shape, unless it is air or `stops` lets it through.
-    pub fn obstacle(&mut self, position: IVec3, stops: Stops<'_>) -> Option<(Obstacle, ShapeBox)> {
+    fn obstacle(&mut self, position: IVec3, stops: Stops<'_>) -> Option<(Obstacle, ShapeBox)> {
         let material = Some(self.material(position)).filter(|&id| id != MaterialId::AIR)?;
         let obstacle = Obstacle::Voxel { position, material };
         let shape = self.materials.get(material).map(|it| it.shape).unwrap_or_default();
@@ -71,13 +151,16 @@ impl<'a> Surroundings<'a> {
     pub fn pick_voxel(&mut self, ray: Ray, stops: Stops<'_>) -> Option<Contact> {
         let (point, mut contact) = (MovingBox::new(ray, DVec3::ZERO), None);
         let axes = point.against(DAffine3::IDENTITY);
-        let bounds = self.world.bounds().unwrap_or(World::LIMITS);
-        let hit = cast_ray(ray, bounds, |voxel| {
+        let size = self.world.voxel_size();
+        let bounds = self.world.bounds().unwrap_or(size.limits());
+        // Distances count in lengths of the direction, so they are the same in both units.
+        let [origin, direction] = [ray.origin, ray.direction].map(|it| size.to_voxels(it));
+        let hit = cast_ray(Ray { origin, direction, ..ray }, bounds, |voxel| {
             let Some((obstacle, shape)) = self.obstacle(voxel, stops) else {
                 return MaterialId::AIR;
             };
             let corners = shape.corners();
-            let meeting = axes.meet(voxel_box(voxel, corners), ray.max_distance);
+            let meeting = axes.meet(self.shaped(VoxelBox::cell(voxel), shape), ray.max_distance);
             contact = Some((obstacle, meeting));
             // A whole cube is left to the cast, which lets no ray slip along an edge.
             let is_met = meeting.is_some() || corners == [DVec3::ZERO, DVec3::ONE];
@@ -105,31 +188,66 @@ impl<'a> Surroundings<'a> {
         first
     }
 
-    pub fn sweep(&mut self, moving: &MovingBox, stops: Stops<'_>) -> Option<Contact> {
+    pub fn sweep(&mut self, moving: &MovingBox, among: Among, stops: Stops<'_>) -> Option<Contact> {
         let mut first = self.first_object(moving, stops);
         let axes = moving.against(DAffine3::IDENTITY);
         let Ray { direction, max_distance, .. } = moving.ray;
-        let stretches = (max_distance * direction.length() / STRETCH).ceil().max(1.0);
+        // Whether something in these bounds could come before what has been met so far.
+        let could_be_first = |bounds: Bounds, first: Option<Contact>| {
+            axes.meet(bounds, first.map_or(max_distance, |it| it.distance) + TOUCH).is_some()
+        };
+        let length = STRETCH.max(moving.size.max_element());
+        let stretches = (max_distance * direction.length() / length).ceil().max(1.0);
         for stretch in 0..stretches as u32 {
             let [from, to] =
                 [stretch, stretch + 1].map(|end| max_distance * f64::from(end) / stretches);
             if first.is_some_and(|first| first.distance < from) {
                 break;
             }
-            for voxel in moving.bounds_between(from, to).voxels().iter() {
-                let Some((obstacle, shape)) = self.obstacle(voxel, stops) else { continue };
-                let whole_width = ShapeBox { inset: 0.0, ..shape }.corners();
-                if let Some(meeting) = axes.meet(voxel_box(voxel, whole_width), max_distance) {
-                    first = Some(earlier(first, moving.contact(obstacle, meeting)));
+            for part in self.chunk_parts(moving.bounds_between(from, to)) {
+                let is_buried = |first: Contact| {
+                    matches!(first.obstacle, Obstacle::Voxel { position, .. }
+                        if first.normal == DVec3::ZERO && order(position) < order(part.min))
+                };
+                if first.is_some_and(is_buried)
+                    || !could_be_first(self.shaped(part, Shape::Cube.measures()), first)
+                {
+                    continue;
                 }
+                self.visit_runs(part, among, |around, run, material, shape| {
+                    if !could_be_first(around.shaped(run, shape), first) {
+                        return;
+                    }
+                    for position in (run.min.x..run.max.x).map(|x| run.min.with_x(x)) {
+                        let obstacle = Obstacle::Voxel { position, material };
+                        let voxel = around.shaped(VoxelBox::cell(position), shape);
+                        if let Some(meeting) = axes.meet(voxel, max_distance)
+                            && stops(obstacle)
+                        {
+                            first = Some(earlier(first, moving.contact(obstacle, meeting)));
+                        }
+                    }
+                });
             }
         }
         first
     }
 }
 
-/// An overlap from the start counts before a touch at the start.
+/// The order of [`VoxelBox::iter`].
+fn order(voxel: IVec3) -> [i32; 3] {
+    [voxel.y, voxel.z, voxel.x]
+}
+
+/// An overlap from the start counts before a touch at the start. In a tie objects come first, and then
+/// voxels in their order, wherever the borders of chunks lie.
 fn earlier(first: Option<Contact>, other: Contact) -> Contact {
-    let rank = |contact: &Contact| (contact.distance, contact.normal != DVec3::ZERO);
+    let rank = |contact: &Contact| {
+        let place = match contact.obstacle {
+            Obstacle::Voxel { position, .. } => Some(order(position)),
+            Obstacle::Object(_) => None,
+        };
+        (contact.distance, contact.normal != DVec3::ZERO, place)
+    };
     first.filter(|first| rank(first) <= rank(&other)).unwrap_or(other)
 }

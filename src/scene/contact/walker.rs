@@ -1,13 +1,14 @@
 //! A body on foot: gravity, collisions, steps, jumps and swimming. Lengths are metres.
 
-use farvox_world::{Ray, VoxelBox};
+use farvox_world::{VoxelBox, VoxelSize};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-use super::moving_box::{MovingBox, TOUCH};
-use super::surroundings::Surroundings;
-use super::{Contact, MAX_BOX_SIDE, Obstacle};
+use super::eye::EyeLag;
+use super::moving_box::TOUCH;
+use super::way::{Way, foothold};
+use super::{MAX_BOX_SIDE, Obstacle};
 use crate::error::{Result, ensure_valid};
-use crate::scene::{Bounds, ObjectId, Scene};
+use crate::scene::{Bounds, Scene};
 
 /// Stronger than the Earth's, at which a jump onto a voxel feels like floating.
 const GRAVITY: f64 = 25.0;
@@ -18,6 +19,9 @@ const MAX_SPEED: f64 = 500.0;
 const MAX_SECONDS: f64 = 10.0;
 /// A frame is worked out in ticks no longer than this, so that a jump is as high at any frame rate.
 const TICK_SECONDS: f64 = 1.0 / 120.0;
+/// It steps aside only if it goes this many times as fast ahead as sideways. Otherwise it would race
+/// along a slanted wall that it walks straight at.
+const HEADING: f64 = 1.5;
 
 /// The measures of a [`Walker`], in metres. It is an upright box, and by default a person's.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,7 +33,7 @@ pub struct Body {
     pub height: f64,
     /// Above the feet: 1.62.
     pub eye_height: f64,
-    /// The highest ledge that it walks up: 1, since hills are made of whole voxels.
+    /// The highest ledge that it walks up: 1, at every voxel size.
     pub step_height: f64,
     /// How high a jump lifts its feet: 1.345.
     pub jump_height: f64,
@@ -54,8 +58,18 @@ impl Body {
         [self.width, self.height, self.eye_height, self.step_height, self.jump_height]
     }
 
+    /// The highest step that it walks down without falling, on fine ground.
+    fn stair(self) -> f64 {
+        self.step_height / 2.0
+    }
+
+    /// How far it moves aside to get past a corner.
+    pub(super) fn shoulder(self) -> f64 {
+        self.width / 3.0
+    }
+
     /// Its box where its feet are at `feet`.
-    fn at(self, feet: DVec3) -> Bounds {
+    pub(super) fn at(self, feet: DVec3) -> Bounds {
         let half = DVec3::new(self.width / 2.0, 0.0, self.width / 2.0);
         Bounds { min: feet - half, max: feet + half.with_y(self.height) }
     }
@@ -65,6 +79,9 @@ impl Body {
 ///
 /// One that is buried in voxels rises out of them. An object that rises under it lifts it, and any other
 /// that it finds itself in lets it walk out.
+///
+/// Among voxels finer than 1 m it also keeps to the ground down steps of half its step height, and slips
+/// past a corner or a door frame that catches up to a third of its width.
 ///
 /// ```
 /// use farvox::glam::{DVec2, DVec3};
@@ -85,8 +102,9 @@ pub struct Walker {
     pub velocity: DVec3,
     body: Body,
     standing_on: Option<Obstacle>,
-    /// How far the eye still is below its place after a step up.
-    eye_lag: f64,
+    eye_lag: EyeLag,
+    /// Of the world that it last advanced in.
+    voxel_size: VoxelSize,
 }
 
 impl Walker {
@@ -100,7 +118,8 @@ impl Walker {
                 && body.width.min(body.height) >= 0.01,
             "a body's measures are from 0 to {MAX_BOX_SIDE} metres, and its sides at least 0.01: {body:?}"
         );
-        Ok(Self { feet, velocity: DVec3::ZERO, body, standing_on: None, eye_lag: 0.0 })
+        let (eye_lag, voxel_size) = Default::default();
+        Ok(Self { feet, velocity: DVec3::ZERO, body, standing_on: None, eye_lag, voxel_size })
     }
 
     /// Its measures.
@@ -108,9 +127,9 @@ impl Walker {
         self.body
     }
 
-    /// Where to put a camera. It follows a step up smoothly.
+    /// Where to put a camera. It follows steps smoothly.
     pub fn eye(&self) -> DVec3 {
-        self.feet + DVec3::Y * (self.body.eye_height - self.eye_lag)
+        self.feet + (DVec3::Y * self.body.eye_height - self.eye_lag.offset)
     }
 
     /// Whether it stands on something, and so can jump.
@@ -123,16 +142,18 @@ impl Walker {
         self.standing_on
     }
 
-    /// The voxels that its body reaches into.
+    /// The voxels that its body reaches into, in the world that it last advanced in. Until then they are
+    /// 1 m wide.
     pub fn voxels(&self) -> VoxelBox {
         let Bounds { min, max } = self.body.at(self.feet);
-        Bounds { min: min + TOUCH, max: max - TOUCH }.voxels()
+        Bounds { min: min + TOUCH, max: max - TOUCH }.voxels(self.voxel_size)
     }
 
     /// Lets up to ten `seconds` pass. `wish` is the velocity that it tries for along X and Z, in metres a
     /// second. `lift` is 1 to jump or swim up, -1 to dive, and otherwise 0. With a number that is not
     /// finite, it stays where it is.
     pub fn advance(&mut self, scene: &Scene, wish: DVec2, lift: f64, seconds: f64) {
+        self.voxel_size = scene.world().voxel_size();
         if !(self.feet + self.velocity + wish.extend(lift) + seconds).is_finite() {
             return;
         }
@@ -144,9 +165,7 @@ impl Walker {
         // No object beyond this is within reach before the time is up.
         let fastest = self.velocity.length() + wish.length() + MAX_FALL_SPEED;
         let reach = fastest * seconds + self.body.measures().iter().sum::<f64>();
-        let region = Bounds::around(self.feet, DVec3::splat(reach));
-        let around = Surroundings::new(scene, self.feet, region);
-        let mut way = Way { scene, around, body: self.body, ignored: Vec::new() };
+        let mut way = Way::new(scene, self.body, self.feet, reach);
         for _ in 0..ticks as u32 {
             self.tick(&mut way, wish, lift, seconds / ticks);
         }
@@ -154,15 +173,19 @@ impl Walker {
 
     fn tick(&mut self, way: &mut Way<'_>, wish: DVec2, lift: f64, seconds: f64) {
         let share = |rate: f64| 1.0 - (-rate * seconds).exp();
-        self.eye_lag -= self.eye_lag * share(14.0);
-        if let Some(top) = way.top_of_voxel_in(self.voxels(), self.feet.y) {
-            (self.feet.y, self.velocity) = (top, DVec3::ZERO);
+        match self.is_in_fine_world() {
+            true => self.eye_lag.spring(seconds),
+            false => self.eye_lag.ease(seconds),
+        }
+        if let Some(solids) = way.solids(self.feet, DVec3::ZERO) {
+            // The buried rise by up to a metre in each tick.
+            (self.feet.y, self.velocity) = (solids.max.y.min(solids.min.y + 1.0), DVec3::ZERO);
             return;
         }
         self.feet = way.free_of_objects(self.feet);
 
         let hips = self.feet + DVec3::Y * self.body.height / 3.0;
-        let is_swimming = way.around.is_water(hips.floor().as_ivec3());
+        let is_swimming = way.around.is_water(self.voxel_size.voxel_at(hips));
         let (wish, grip) = match (is_swimming, self.is_on_ground()) {
             (true, _) => (0.6 * wish, 6.0),
             (_, true) => (wish, 16.0),
@@ -182,98 +205,90 @@ impl Walker {
         for axis in [0, 2] {
             self.stride(way, axis, self.velocity[axis] * seconds, is_swimming);
         }
-        let stop = way.contact(self.feet, 1, rise * seconds);
-        self.feet.y += stop.map_or(rise * seconds, |stop| stop.distance.copysign(rise));
+        let mut stop = way.contact(self.feet, 1, rise * seconds);
+        // In the air it could neither jump nor step up, so it must not fall off each small step.
+        let keeps_to_ground = self.is_in_fine_world() && self.is_on_ground() && !is_swimming;
+        if stop.is_none()
+            && keeps_to_ground
+            && rise < 0.0
+            && let Some(ground) = way.contact(self.feet, 1, -self.body.stair() - TOUCH)
+        {
+            self.shift_to(self.feet - DVec3::Y * ground.distance);
+            stop = Some(ground);
+        } else {
+            self.feet.y += stop.map_or(rise * seconds, |stop| stop.distance.copysign(rise));
+        }
         self.standing_on = stop.filter(|_| rise < 0.0).map(|stop| stop.obstacle);
         if stop.is_some() {
             self.velocity.y = 0.0;
         }
+        self.duck(way);
     }
 
     /// Moves along X or Z, and up a step if that gets farther.
     fn stride(&mut self, way: &mut Way<'_>, axis: usize, distance: f64, is_swimming: bool) {
         let level = way.free_distance(self.feet, axis, distance);
-        if level != distance && (self.is_on_ground() || is_swimming) {
-            let Body { step_height, .. } = self.body;
-            let mut raised = self.feet;
-            raised.y += way.free_distance(raised, 1, step_height);
-            // A step needs some depth to stand on, or a wall that leans a little would be a staircase.
-            let foothold = distance.abs().max(step_height.min(1.0) / 2.0).copysign(distance);
-            if way.free_distance(raised, axis, foothold) == foothold {
-                raised[axis] += distance;
-                raised.y += way.free_distance(raised, 1, self.feet.y - raised.y);
-                self.eye_lag = (self.eye_lag + raised.y - self.feet.y).min(step_height);
-                self.feet = raised;
-                return;
+        if level != distance {
+            let can_step = self.is_on_ground() || is_swimming;
+            let detour = (self.small_detour(way, axis, distance, can_step))
+                .or_else(|| can_step.then(|| self.full_step(way, axis, distance))?);
+            if let Some(feet) = detour {
+                self.feet[axis] = feet[axis];
+                return self.shift_to(feet);
             }
         }
         self.feet[axis] += level;
     }
-}
 
-/// What stands in a body's way.
-struct Way<'a> {
-    scene: &'a Scene,
-    around: Surroundings<'a>,
-    body: Body,
-    /// The objects that it is inside of.
-    ignored: Vec<ObjectId>,
-}
-
-impl Way<'_> {
-    fn moving(&self, feet: DVec3, direction: DVec3, max_distance: f64) -> MovingBox {
-        let bounds = self.body.at(feet);
-        MovingBox::new(Ray { origin: bounds.centre(), direction, max_distance }, bounds.size())
+    /// Where a stride ends that goes just over fine voxels, or just past them.
+    fn small_detour(
+        &self,
+        way: &mut Way<'_>,
+        axis: usize,
+        distance: f64,
+        can_step: bool,
+    ) -> Option<DVec3> {
+        if !self.is_in_fine_world() {
+            return None;
+        }
+        let rise = can_step.then(|| way.lowest_step(self.feet, axis, distance)).flatten();
+        // It goes round the corner of a table rather than over it.
+        let is_high = rise.is_none_or(|rise| rise > self.body.stair() + TOUCH);
+        let is_heading = self.velocity[axis].abs() > HEADING * self.velocity[2 - axis].abs();
+        let sill = if can_step { self.body.stair() } else { 0.0 };
+        let aside = (is_high && is_heading).then(|| way.sidestep(self.feet, axis, distance, sill));
+        let shift = aside.flatten().or(rise.map(|rise| DVec3::Y * rise))?;
+        Some(self.feet + shift + DVec3::AXES[axis] * distance)
     }
 
-    /// What the body meets within `distance` along `axis`.
-    fn contact(&mut self, feet: DVec3, axis: usize, distance: f64) -> Option<Contact> {
-        let moving = self.moving(feet, DVec3::AXES[axis] * distance.signum(), distance.abs());
-        let stops = |obstacle| stops(self.scene, &self.ignored, obstacle);
-        self.around.sweep(&moving, &stops)
-    }
-
-    /// How much of that distance it can go.
-    fn free_distance(&mut self, feet: DVec3, axis: usize, distance: f64) -> f64 {
-        self.contact(feet, axis, distance)
-            .map_or(distance, |contact| contact.distance.copysign(distance))
-    }
-
-    /// The top of a solid voxel among `voxels` that reaches above `floor`.
-    fn top_of_voxel_in(&mut self, voxels: VoxelBox, floor: f64) -> Option<f64> {
-        voxels.iter().find_map(|voxel| {
-            let (_, shape) = self.around.obstacle(voxel, &|it| self.scene.is_solid(it))?;
-            Some(f64::from(voxel.y) + shape.height).filter(|&top| top > floor + TOUCH)
+    /// Where a stride ends that rises by the whole step height and comes down on what is ahead.
+    fn full_step(&self, way: &mut Way<'_>, axis: usize, distance: f64) -> Option<DVec3> {
+        let mut raised = self.feet;
+        raised.y += way.free_distance(raised, 1, self.body.step_height);
+        let depth = foothold(distance, self.body.step_height);
+        (way.free_distance(raised, axis, depth) == depth).then(|| {
+            raised[axis] += distance;
+            raised + DVec3::Y * way.free_distance(raised, 1, self.feet.y - raised.y)
         })
     }
 
-    fn object_around(&self, feet: DVec3) -> Option<ObjectId> {
-        let stops = |obstacle| stops(self.scene, &self.ignored, obstacle);
-        match self.around.first_object(&self.moving(feet, DVec3::ZERO, 0.0), &stops)?.obstacle {
-            Obstacle::Object(id) => Some(id),
-            Obstacle::Voxel { .. } => None,
+    /// Puts the feet elsewhere at once, and leaves the eye to follow.
+    fn shift_to(&mut self, feet: DVec3) {
+        let most = DVec3::splat(self.body.shoulder()).with_y(self.body.step_height);
+        self.eye_lag.offset = (self.eye_lag.offset + (feet - self.feet)).clamp(-most, most);
+        self.feet = feet;
+    }
+
+    /// An eye that trails the body down a staircase must stay under its ceiling.
+    fn duck(&mut self, way: &mut Way<'_>) {
+        let forehead = (self.body.height - self.body.eye_height).max(0.0) / 2.0;
+        let above = -self.eye_lag.offset.y - forehead;
+        if above > 0.0 {
+            self.eye_lag.offset.y = -forehead - way.free_distance(self.feet, 1, above);
         }
     }
 
-    /// Where the feet go to stand on an object that has moved into the body, if a step up gets them there.
-    /// If not, the object is ignored until the body is out of it.
-    fn free_of_objects(&mut self, mut feet: DVec3) -> DVec3 {
-        self.ignored.clear();
-        while let Some(id) = self.object_around(feet) {
-            self.ignored.push(id);
-            let raised = feet + DVec3::Y * self.free_distance(feet, 1, self.body.step_height);
-            self.ignored.pop();
-            if self.object_around(raised).is_some() {
-                self.ignored.push(id);
-            } else {
-                feet = raised + DVec3::Y * self.free_distance(raised, 1, feet.y - raised.y);
-                break;
-            }
-        }
-        feet
+    fn is_in_fine_world(&self) -> bool {
+        self.voxel_size != VoxelSize::METRE
     }
-}
-
-fn stops(scene: &Scene, ignored: &[ObjectId], obstacle: Obstacle) -> bool {
-    !matches!(obstacle, Obstacle::Object(id) if ignored.contains(&id)) && scene.is_solid(obstacle)
 }

@@ -2,8 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use farvox_world::World;
-use glam::{DAffine3, DQuat, DVec2, DVec3, IVec2, Vec3Swizzles};
+use farvox_world::internal::TILE_SIZE;
+use farvox_world::{VoxelSize, World};
+use glam::{DAffine3, DQuat, DVec2, DVec3, Vec3Swizzles};
 use serde::Deserialize;
 
 use super::contents::Placement;
@@ -12,6 +13,8 @@ use super::values::{Length, List, Share, Span, Within, random};
 
 /// The longest side of an area, and twice the longest reach.
 const MAX_SIDE: f64 = 4096.0;
+/// In a fine world, a scattering that would take more height tiles than this stands on coarser ones.
+const MAX_TILES: usize = 2048;
 /// Copies grow from nothing over this share of the reach, so that none pops in.
 const GROWING_SHARE: f64 = 0.1;
 /// Copies differ in time by up to this many seconds.
@@ -91,6 +94,7 @@ impl Scatter {
         let (min, max) = self.corners(eye.xz());
         let [first, last] = [min, max].map(|corner| (corner / self.spacing.0).floor().as_i64vec2());
         let seed = self.seed.wrapping_mul(0x1_0001).wrapping_add(object);
+        let level = self.height_level(world.voxel_size());
         let mut placements = Vec::new();
         for (x, z) in (first.y..=last.y).flat_map(|z| (first.x..=last.x).map(move |x| (x, z))) {
             let [u, v, luck, bearing, bulk, phase] = random([seed, x, z]);
@@ -104,7 +108,7 @@ impl Scatter {
                 continue;
             }
             let height = match ground.as_deref_mut() {
-                Some(ground) => self.footing(world, ground, point.floor().as_ivec2())?,
+                Some(ground) => self.footing(world, ground, level, point)?,
                 None => Some(0.0),
             };
             let scale = grown * (self.scale.0 + (self.scale.1 - self.scale.0) * bulk);
@@ -120,24 +124,33 @@ impl Scatter {
         Ok(placements)
     }
 
-    /// The height of a column, if a copy may stand on it.
+    /// The finest level of heights that takes few enough tiles. Its samples are at most 1 m apart.
+    fn height_level(&self, size: VoxelSize) -> u8 {
+        let (min, max) = self.corners(DVec2::ZERO);
+        let tiles = |level: u8| {
+            let side = f64::from(TILE_SIZE << level) * size.metres();
+            (((max - min) / side).ceil().element_product() as usize).min(self.count())
+        };
+        (0..size.metre_lod()).find(|&level| tiles(level) <= MAX_TILES).unwrap_or(size.metre_lod())
+    }
+
+    /// The height of the ground at a point, if a copy may stand on it.
     fn footing(
         &self,
         world: &World,
         ground: &mut GroundHeights,
-        column: IVec2,
+        level: u8,
+        point: DVec2,
     ) -> farvox_world::Result<Option<f64>> {
-        const RUN: i32 = 4;
-        let mut height_at = |offset: IVec2| {
-            let sample = ground.column(world, column.saturating_add(offset))?;
-            farvox_world::Result::<_>::Ok(sample.map(|sample| f64::from(sample.ground)))
-        };
+        // The slope is taken over this many metres.
+        const RUN: f64 = 4.0;
+        let mut height_at = |offset: DVec2| ground.top(world, level, point + offset);
         let dry_land = Span(world.sea_level().map_or(f64::MIN, f64::from), f64::MAX);
         let Span(lowest, highest) = self.altitude.unwrap_or(dry_land);
-        let height = height_at(IVec2::ZERO)?.filter(|height| (lowest..=highest).contains(height));
+        let height = height_at(DVec2::ZERO)?.filter(|height| (lowest..=highest).contains(height));
         let Some(here) = height.filter(|_| self.max_slope.0 < 90.0) else { return Ok(height) };
-        let beside = [height_at(RUN * IVec2::X)?, height_at(RUN * IVec2::Y)?];
+        let beside = [height_at(RUN * DVec2::X)?, height_at(RUN * DVec2::Y)?];
         let rise = DVec2::from(beside.map(|there| there.unwrap_or(here) - here)).length();
-        Ok(height.filter(|_| rise.atan2(RUN.into()).to_degrees() <= self.max_slope.0))
+        Ok(height.filter(|_| rise.atan2(RUN).to_degrees() <= self.max_slope.0))
     }
 }
