@@ -45,7 +45,7 @@ pub struct Args {
     #[arg(long, help_heading = "Window")]
     fullscreen: bool,
 
-    /// Start on foot, on the ground below the camera
+    /// Start on foot, on the ground below the camera or else on a model's floor
     #[arg(long, help_heading = "Window")]
     walk: bool,
 

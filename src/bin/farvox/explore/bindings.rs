@@ -26,6 +26,7 @@ pub enum Action {
     /// One of the materials at hand, from 0.
     Slot(usize),
     Brush,
+    SmoothOrPaint,
     LargerBrush,
     SmallerBrush,
     Undo,
@@ -98,6 +99,7 @@ pub const GROUPS: [(&str, &[Entry]); 4] = [
             entry(Action::Slot(7), "slot-8", &["8"], ""),
             entry(Action::Slot(8), "slot-9", &["9"], ""),
             entry(Action::Brush, "brush", &["B"], "Voxel, sphere or box"),
+            entry(Action::SmoothOrPaint, "smooth-or-paint", &["R"], "Smooth or paint"),
             entry(Action::SmallerBrush, "smaller-brush", &["Minus"], "Brush size"),
             entry(Action::LargerBrush, "larger-brush", &["Equal"], ""),
             entry(Action::Undo, "undo", &["Ctrl+Z"], "Undo, redo"),

@@ -1,7 +1,9 @@
 //! What is being built with, and where.
 
+use std::ops::RangeInclusive;
+
 use farvox::glam::{DVec3, IVec3};
-use farvox::world::{Face, MaterialId, MaterialTable, Ray, RenderType, VoxelBox, World};
+use farvox::world::{Face, MaterialId, Ray, RenderType, VoxelBox, VoxelSize, World};
 
 use super::edit_thread::Edited;
 use farvox::Camera;
@@ -11,6 +13,11 @@ use farvox::scene::{Obstacle, Scene};
 const REACH: f64 = 160.0;
 /// In a world with nothing to aim at, the first voxel goes this far ahead.
 const FIRST_VOXEL_DISTANCE: f64 = 6.0;
+/// The radius that brushes start with, in metres.
+const FIRST_RADIUS: i32 = 3;
+/// The largest radius is whichever of these two is more.
+const MAX_RADIUS_METRES: i32 = 8;
+const MAX_RADIUS_VOXELS: i32 = 32;
 const FIRST_MATERIALS: [&str; 9] =
     ["stone", "planks", "brick", "plaster", "roof-tiles", "glass", "grass", "gold", "lamp"];
 
@@ -19,10 +26,15 @@ pub enum Brush {
     Voxel,
     Sphere,
     Box,
+    Smooth,
+    Paint,
 }
 
 impl Brush {
-    pub const ALL: [Self; 3] = [Self::Voxel, Self::Sphere, Self::Box];
+    /// Those that dig and build.
+    pub const SHAPES: [Self; 3] = [Self::Voxel, Self::Sphere, Self::Box];
+    /// Those that work on what is there, within a sphere.
+    pub const FINISHES: [Self; 2] = [Self::Smooth, Self::Paint];
 }
 
 /// The voxel under the crosshair.
@@ -39,7 +51,8 @@ impl Target {
     pub fn ahead_of(camera: &Camera, scene: &Scene) -> Option<Self> {
         let (origin, direction) = (camera.position(), camera.forward());
         if scene.world().bounds().is_some_and(VoxelBox::is_empty) {
-            let voxel = (origin + FIRST_VOXEL_DISTANCE * direction).floor().as_ivec3();
+            let voxel =
+                scene.world().voxel_size().voxel_at(origin + FIRST_VOXEL_DISTANCE * direction);
             return Some(Self { voxel, face: None, material: MaterialId::AIR });
         }
         let ray = Ray { origin, direction, max_distance: REACH };
@@ -62,14 +75,25 @@ pub struct Editor {
     pub brush: Brush,
     /// The voxels that a sphere or a box reaches beyond its middle one.
     pub radius: i32,
+    pub voxel_size: VoxelSize,
 }
 
 impl Editor {
-    pub const MAX_RADIUS: i32 = 32;
-
-    pub fn new(materials: &MaterialTable) -> Self {
+    pub fn new(world: &World) -> Self {
+        let (materials, voxel_size) = (world.materials(), world.voxel_size());
         let slots = FIRST_MATERIALS.map(|name| materials.find(name).unwrap_or(MaterialId::AIR));
-        Self { slots, slot: 0, brush: Brush::Voxel, radius: 3 }
+        let radius = FIRST_RADIUS * voxel_size.per_metre();
+        Self { slots, slot: 0, brush: Brush::Voxel, radius, voxel_size }
+    }
+
+    /// In voxels. Paint goes down to a single one, which the other brushes leave to [`Brush::Voxel`].
+    pub fn radii(&self) -> RangeInclusive<i32> {
+        let most = MAX_RADIUS_VOXELS.max(MAX_RADIUS_METRES * self.voxel_size.per_metre());
+        i32::from(self.brush != Brush::Paint)..=most
+    }
+
+    pub fn radius_in_metres(&self) -> f64 {
+        f64::from(self.radius) * self.voxel_size.metres()
     }
 
     pub fn material(&self) -> MaterialId {
@@ -93,7 +117,7 @@ impl Editor {
 
     /// Takes the sphere if a single voxel was in hand, since that has no size.
     fn resize(&mut self, radius: i32) {
-        self.radius = radius.clamp(1, Self::MAX_RADIUS);
+        self.radius = radius.clamp(*self.radii().start(), *self.radii().end());
         if self.brush == Brush::Voxel {
             self.brush = Brush::Sphere;
         }
@@ -105,16 +129,20 @@ impl Editor {
         VoxelBox::new(voxel - radius, voxel + radius + 1)
     }
 
+    /// In voxels.
     pub fn sphere_radius(&self) -> f64 {
         f64::from(self.radius) + 0.5
     }
 
     /// What fills all that the brush covers. A single voxel is placed against the target's face, unless
-    /// `body` is there.
+    /// `body` is there. Smoothing and painting take no notice of `material`, so either button does them.
     pub fn stroke(&self, target: Target, material: MaterialId, body: VoxelBox) -> Edit {
         let Target { voxel, face, .. } = target;
+        let (centre, radius) = (voxel.as_dvec3() + 0.5, self.sphere_radius());
         match self.brush {
-            Brush::Sphere => Edit::Sphere(voxel.as_dvec3() + 0.5, self.sphere_radius(), material),
+            Brush::Sphere => Edit::Sphere(centre, radius, material),
+            Brush::Smooth => Edit::Smooth(centre, radius),
+            Brush::Paint => Edit::Paint(centre, radius, self.material()),
             Brush::Voxel if material != MaterialId::AIR => {
                 let beside = voxel + face.map_or(IVec3::ZERO, Face::normal);
                 Edit::Box(
@@ -127,12 +155,13 @@ impl Editor {
     }
 }
 
-/// One change to the world.
+/// One change to the world. Spheres have a centre and a radius, in voxels.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Edit {
     Box(VoxelBox, MaterialId),
-    /// With its centre and radius.
     Sphere(DVec3, f64, MaterialId),
+    Smooth(DVec3, f64),
+    Paint(DVec3, f64, MaterialId),
     Undo,
     Redo,
 }
@@ -147,6 +176,10 @@ impl Edit {
             Self::Box(region, material) => world.fill(region, material).map(Some),
             Self::Sphere(centre, radius, material) => {
                 world.fill_sphere(centre, radius, material).map(Some)
+            }
+            Self::Smooth(centre, radius) => world.smooth_sphere(centre, radius).map(Some),
+            Self::Paint(centre, radius, material) => {
+                world.recolour_sphere(centre, radius, material).map(Some)
             }
             Self::Undo => world.undo(),
             Self::Redo => world.redo(),

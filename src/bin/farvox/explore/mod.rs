@@ -9,6 +9,7 @@ mod editor;
 mod events;
 mod go_to;
 mod input;
+mod landing;
 mod messages;
 mod overlay;
 mod player;

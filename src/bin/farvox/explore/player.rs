@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use anyhow::Context;
 use farvox::glam::{DVec2, DVec3, Vec3Swizzles};
-use farvox::world::{Ray, Viewpoint, VoxelBox, World};
+use farvox::world::{Viewpoint, VoxelBox, VoxelSize, World};
 
-use super::editor::is_water;
+use super::landing;
 use farvox::scene::{Body, Scene, Walker};
 use farvox::{Camera, Flight};
 
@@ -19,9 +19,7 @@ const RUNNING_SPEED: f64 = 8.5;
 const FLYING_SPEED: f64 = 20.0;
 const FLYING_SPEEDS: (f64, f64) = (0.5, 10_000.0);
 const FAST_FLYING: f64 = 5.0;
-/// How far down to look for ground to stand on.
-const MAX_DROP: f64 = 16_384.0;
-/// Whoever falls this far below a finite world starts to fly.
+/// Whoever falls this many metres below a finite world starts to fly.
 const MAX_FALL: f64 = 64.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,16 +56,17 @@ pub struct Player {
     /// Of flying, in metres a second.
     speed: f64,
     motion: Motion,
+    voxel_size: VoxelSize,
 }
 
 impl Player {
-    /// `bounds` are the world's, if it has any.
-    pub fn new(camera: &Camera, bounds: Option<VoxelBox>) -> Self {
+    pub fn new(camera: &Camera, world: &World) -> Self {
+        let (bounds, voxel_size) = (world.bounds(), world.voxel_size());
         let side =
             bounds.filter(|bounds| !bounds.is_empty()).map(|bounds| bounds.size().max_element());
         // A small model would be left behind at a touch of a key.
         let speed = side.map_or(FLYING_SPEED, |side| {
-            (f64::from(side) / 4.0).clamp(WALKING_SPEED, FLYING_SPEED)
+            (f64::from(side) * voxel_size.metres() / 4.0).clamp(WALKING_SPEED, FLYING_SPEED)
         });
         let mut player = Self {
             eye: DVec3::ZERO,
@@ -76,6 +75,7 @@ impl Player {
             fov_degrees: camera.fov_degrees(),
             speed,
             motion: Motion::HOVERING,
+            voxel_size,
         };
         player.follow(camera);
         player
@@ -123,7 +123,7 @@ impl Player {
     pub fn body(&self) -> VoxelBox {
         match &self.motion {
             Motion::Walking(walker) => walker.voxels(),
-            _ => VoxelBox::cell(self.eye.floor().as_ivec3()),
+            _ => VoxelBox::cell(self.voxel_size.voxel_at(self.eye)),
         }
     }
 
@@ -142,20 +142,26 @@ impl Player {
 
     /// Hovers at `eye`.
     pub fn go_to(&mut self, eye: DVec3) {
-        (self.eye, self.motion) = (within_the_world(eye), Motion::HOVERING);
+        (self.eye, self.motion) = (within_the_world(eye, self.voxel_size), Motion::HOVERING);
     }
 
-    /// Walking starts on the ground below, and fails where there is none.
+    /// Walking starts on the ground below, or else in the middle of a finite world.
     pub fn set_travel(&mut self, travel: Travel, scene: &Scene) -> anyhow::Result<()> {
         self.motion = match travel {
             Travel::Flying => Motion::HOVERING,
             Travel::Walking => {
-                let down =
-                    Ray { origin: self.eye, direction: DVec3::NEG_Y, max_distance: MAX_DROP };
-                let ground = scene.pick(down, |it| scene.is_solid(it) || is_water(scene, it));
-                let ground = ground.context("there is no ground below to walk on")?;
-                let walker = Walker::new(Body::default(), ground.position)?;
-                self.eye = within_the_world(walker.eye());
+                let body = Body::default();
+                let below = landing::below(scene, body, self.eye);
+                let feet = below.or_else(|| landing::within_bounds(scene, body));
+                let mut walker =
+                    Walker::new(body, feet.context("there is no ground below to walk on")?)?;
+                // This tells it the size of the voxels.
+                walker.advance(scene, DVec2::ZERO, 0.0, 0.0);
+                if below.is_none() {
+                    // A view from outside looks down at the model, and would now show only its floor.
+                    self.pitch = 0.0;
+                }
+                self.eye = within_the_world(walker.eye(), self.voxel_size);
                 Motion::Walking(walker)
             }
             Travel::Touring => {
@@ -188,8 +194,11 @@ impl Player {
                     * if is_fast { RUNNING_SPEED } else { WALKING_SPEED };
                 walker.advance(scene, wish, direction.y, seconds);
                 self.eye = walker.eye();
-                let floor = scene.world().bounds().map(|bounds| f64::from(bounds.min.y) - MAX_FALL);
-                if self.eye != within_the_world(self.eye) || floor.is_some_and(|y| self.eye.y < y) {
+                let lowest = |bounds: VoxelBox| f64::from(bounds.min.y) * self.voxel_size.metres();
+                let floor = scene.world().bounds().map(|bounds| lowest(bounds) - MAX_FALL);
+                if self.eye != within_the_world(self.eye, self.voxel_size)
+                    || floor.is_some_and(|y| self.eye.y < y)
+                {
                     self.motion = Motion::HOVERING;
                 }
             }
@@ -201,10 +210,11 @@ impl Player {
                 }
             }
         }
-        self.eye = within_the_world(self.eye);
+        self.eye = within_the_world(self.eye, self.voxel_size);
     }
 }
 
-fn within_the_world(point: DVec3) -> DVec3 {
-    point.clamp(World::LIMITS.min.as_dvec3(), World::LIMITS.max.as_dvec3() - 1.0)
+fn within_the_world(point: DVec3, size: VoxelSize) -> DVec3 {
+    let VoxelBox { min, max } = size.limits();
+    point.clamp(size.to_metres(min.as_dvec3()), size.to_metres(max.as_dvec3()) - 1.0)
 }

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use farvox::app::egui::{self, Color32, Context, LayerId, Painter, Pos2, Shape, Stroke, Vec2};
 use farvox::glam::{DVec3, IVec3};
-use farvox::world::{Face, VoxelBox};
+use farvox::world::{Face, VoxelBox, VoxelSize};
 
 use super::ACCENT;
 use crate::explore::editor::Brush;
@@ -24,7 +24,7 @@ pub fn show(context: &Context, state: &State) {
     }
     let (painter, screen) = (context.layer_painter(LayerId::background()), context.content_rect());
     if let Some(target) = state.target {
-        let view = View::new(&state.player.camera(), screen);
+        let view = View::new(&state.player.camera(), state.world.voxel_size(), screen);
         if let Some(face) = target.face {
             view.face(&painter, target.voxel, face);
         }
@@ -33,7 +33,7 @@ pub fn show(context: &Context, state: &State) {
             Brush::Voxel | Brush::Box => {
                 view.lines(&painter, edges(state.editor.region(target.voxel)), ACCENT);
             }
-            Brush::Sphere => {
+            Brush::Sphere | Brush::Smooth | Brush::Paint => {
                 let circles = circles(target.voxel.as_dvec3() + 0.5, state.editor.sphere_radius());
                 view.lines(&painter, circles, ACCENT);
             }
@@ -50,24 +50,26 @@ fn stroke(painter: &Painter, lines: &[[Pos2; 2]], colour: Color32) {
     }
 }
 
-/// From the world to points on the screen.
+/// From the world, counted in voxels, to points on the screen.
 struct View {
+    /// In metres.
     eye: DVec3,
+    voxel_size: VoxelSize,
     /// Rows that give X and Y from the middle of the screen, times the depth; and the depth.
     rows: [DVec3; 3],
     middle: Pos2,
 }
 
 impl View {
-    fn new(camera: &Camera, screen: egui::Rect) -> Self {
+    fn new(camera: &Camera, voxel_size: VoxelSize, screen: egui::Rect) -> Self {
         let scale =
             f64::from(screen.height()) / 2.0 / (camera.fov_degrees() / 2.0).to_radians().tan();
         let rows = [scale * camera.right(), -scale * camera.up(), camera.forward()];
-        Self { eye: camera.position(), rows, middle: screen.center() }
+        Self { eye: camera.position(), voxel_size, rows, middle: screen.center() }
     }
 
     fn to_view(&self, point: DVec3) -> DVec3 {
-        self.rows.map(|row| row.dot(point - self.eye)).into()
+        self.rows.map(|row| row.dot(self.voxel_size.to_metres(point) - self.eye)).into()
     }
 
     fn to_screen(&self, view: DVec3) -> Pos2 {
@@ -132,10 +134,11 @@ mod tests {
     fn a_point_is_drawn_on_the_pixel_whose_ray_meets_it() {
         let eye = DVec3::new(1e9, 20.5, -3.25);
         let camera = Camera::new(eye, eye + DVec3::new(3.0, -1.0, 2.0), 70.0).unwrap();
-        let view =
-            View::new(&camera, egui::Rect::from_min_size(Pos2::ZERO, Vec2::new(640.0, 360.0)));
+        let screen = egui::Rect::from_min_size(Pos2::ZERO, Vec2::new(640.0, 360.0));
+        let size = VoxelSize::new(0.25).unwrap();
+        let view = View::new(&camera, size, screen);
         let ray = camera.ray_through([50.0, 300.0].into(), [640, 360].into()).direction;
-        let (ahead, behind) = (eye + 9.0 * ray, eye - ray);
+        let [ahead, behind] = [eye + 9.0 * ray, eye - ray].map(|point| size.to_voxels(point));
         for end in view.line([behind, ahead]).unwrap() {
             assert!(end.distance(Pos2::new(50.0, 300.0)) < 0.01, "{end}");
         }

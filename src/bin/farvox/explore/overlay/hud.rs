@@ -8,6 +8,7 @@ use crate::explore::bindings::Action;
 use crate::explore::editor::Brush;
 use crate::explore::player::Travel;
 use crate::explore::state::State;
+use farvox::world::VoxelSize;
 use farvox::{DebugView, Kernel};
 
 const TROUBLE_BACKDROP: Color32 = Color32::from_rgba_premultiplied(96, 16, 16, 235);
@@ -59,11 +60,16 @@ fn text_width(context: &Context) -> f32 {
 }
 
 fn status(ui: &mut Ui, state: &State, meters: &Meters) {
-    let (eye, speed) = (state.player.viewpoint().position.floor().as_ivec3(), state.player.speed());
+    let (eye, speed) = (state.player.viewpoint().position, state.player.speed());
+    // In metres, with tenths where the voxels are finer than that.
+    let place = eye.to_array().map(|at| match state.world.voxel_size() {
+        VoxelSize::METRE => (at.floor() as i32).to_string(),
+        _ => format!("{at:.1}"),
+    });
     let speed = format!("{speed:.0$} m/s", usize::from(speed < 10.0));
     let mut parts = vec![
         format!("{:.0} fps", meters.frames_a_second()),
-        format!("{}, {}, {}", eye.x, eye.y, eye.z),
+        place.join(", "),
         match state.player.travel() {
             Travel::Flying => format!("flying at {speed}"),
             Travel::Walking => "walking".to_owned(),
@@ -94,11 +100,16 @@ fn status(ui: &mut Ui, state: &State, meters: &Meters) {
 fn hotbar(ui: &mut Ui, state: &mut State) {
     let (materials, editor) = (state.world.materials(), &mut state.editor);
     let name = materials.get(editor.material()).map_or("", |material| &material.name);
-    let across = 2 * editor.radius + 1;
+    let size = match editor.radius {
+        0 => "one voxel".to_owned(),
+        _ => format!("radius {} m", editor.radius_in_metres()),
+    };
     let caption = match editor.brush {
         Brush::Voxel => name.to_owned(),
-        Brush::Sphere => format!("{name}  ·  sphere, {across} across"),
-        Brush::Box => format!("{name}  ·  box, {across} across"),
+        Brush::Sphere => format!("{name}  ·  sphere, {size}"),
+        Brush::Box => format!("{name}  ·  box, {size}"),
+        Brush::Smooth => format!("smooth, {size}"),
+        Brush::Paint => format!("{name}  ·  paint, {size}"),
     };
     ui.spacing_mut().item_spacing.x = 4.0;
     ui.set_width(editor.slots.len() as f32 * (super::palette::SWATCH + 4.0) - 4.0);

@@ -47,10 +47,15 @@ fn is_colour(text: &str) -> bool {
 
 fn brushes(ui: &mut Ui, editor: &mut Editor) {
     ui.horizontal(|ui| {
-        for brush in Brush::ALL {
+        for brush in Brush::SHAPES.into_iter().chain(Brush::FINISHES) {
             ui.selectable_value(&mut editor.brush, brush, format!("{brush:?}"));
         }
-        let radius = Slider::new(&mut editor.radius, 1..=Editor::MAX_RADIUS).text("radius");
+        let (radii, metres) = (editor.radii(), editor.voxel_size.metres());
+        let radius = Slider::new(&mut editor.radius, radii)
+            .custom_formatter(|voxels, _| (voxels * metres).to_string())
+            .custom_parser(|text| Some((text.trim().parse::<f64>().ok()? / metres).round()))
+            .suffix(" m")
+            .text("radius");
         ui.add_enabled(editor.brush != Brush::Voxel, radius);
     });
 }

@@ -1,5 +1,8 @@
 //! All that the user can change, and what each action does to it.
 
+#[cfg(test)]
+mod tests;
+
 use std::sync::Arc;
 
 use farvox::glam::DVec2;
@@ -73,8 +76,8 @@ impl State {
         let world = scene.world();
         Self {
             world: Arc::clone(world),
-            player: Player::new(camera, world.bounds()),
-            editor: Editor::new(&world.materials()),
+            player: Player::new(camera, world),
+            editor: Editor::new(world),
             edits: EditThread::start(),
             target: None,
             until_repeat: 0.0,
@@ -148,8 +151,8 @@ impl State {
                 self.open.go_to = Some(String::new());
             }
 
-            Action::Break => self.fill(scene, MaterialId::AIR),
-            Action::Place => self.fill(scene, self.editor.material()),
+            Action::Break => self.stroke(scene, MaterialId::AIR),
+            Action::Place => self.stroke(scene, self.editor.material()),
             Action::Pick => {
                 if let Some(target) =
                     self.aim(scene).filter(|target| target.material != MaterialId::AIR)
@@ -158,7 +161,10 @@ impl State {
                 }
             }
             Action::Slot(slot) => self.editor.slot = slot,
-            Action::Brush => self.editor.brush = after(&Brush::ALL, &self.editor.brush),
+            Action::Brush => self.editor.brush = after(&Brush::SHAPES, &self.editor.brush),
+            Action::SmoothOrPaint => {
+                self.editor.brush = after(&Brush::FINISHES, &self.editor.brush)
+            }
             Action::LargerBrush => self.editor.grow(),
             Action::SmallerBrush => self.editor.shrink(),
             Action::Undo => self.start_edit(Edit::Undo),
@@ -237,7 +243,7 @@ impl State {
         Target::ahead_of(&self.player.camera(), scene)
     }
 
-    fn fill(&mut self, scene: &Scene, material: MaterialId) {
+    fn stroke(&mut self, scene: &Scene, material: MaterialId) {
         self.until_repeat = FIRST_REPEAT;
         // The last edit may have changed what is under the crosshair.
         self.finish_edit();
@@ -279,110 +285,8 @@ impl State {
     }
 }
 
-/// The value that follows `current`, round and round.
+/// The value that follows `current`, round and round. The first follows any that is not there.
 fn after<T: Clone + PartialEq>(values: &[T], current: &T) -> T {
     let index = values.iter().position(|value| value == current).map_or(0, |index| index + 1);
     values[index % values.len()].clone()
-}
-
-#[cfg(test)]
-mod tests {
-    use farvox::glam::{DVec3, IVec3, Vec3Swizzles};
-    use farvox::scene::{Geometry, Object, Sdf};
-    use farvox::world::Preset;
-
-    use super::*;
-    use crate::explore::bindings::Chord;
-
-    /// Looks north and down at a world of `preset`, from 4 m up.
-    fn with_state(preset: &str, test: impl FnOnce(&mut State, &mut Scene)) {
-        let mut scene = Scene::new(World::generate(&Preset::load(preset).unwrap(), 0).unwrap());
-        let camera = Camera::new([0.5, 4.0, 0.5].into(), [0.5, 0.0, -3.5].into(), 60.0).unwrap();
-        test(&mut State::new(&scene, &camera, Preferences::default()), &mut scene);
-    }
-
-    fn tap(state: &mut State, scene: &Scene, key: &str) {
-        let chord: Chord = key.parse().unwrap();
-        state.press(scene, chord.into());
-        state.input.release(chord.button);
-        state.finish_edit();
-    }
-
-    fn eye_after(state: &mut State, scene: &Scene, seconds: u32) -> DVec3 {
-        (0..10 * seconds).for_each(|_| state.advance(scene, 0.1));
-        state.player.viewpoint().position
-    }
-
-    #[test]
-    fn an_object_is_stood_on_and_shields_the_ground_under_it() {
-        with_state("flat", |state, scene| {
-            let table = Geometry::field(Sdf::cuboid(DVec3::new(20.0, 2.0, 20.0)), MaterialId(1));
-            scene.spawn(Object::new(table.unwrap()));
-            ["F", "MouseLeft"].iter().for_each(|key| tap(state, scene, key));
-            assert!((eye_after(state, scene, 1).y - 2.62).abs() < 1e-4);
-            assert!(!state.world.has_unsaved_edits());
-        });
-    }
-
-    #[test]
-    fn a_tap_between_two_frames_moves_and_then_the_camera_rests() {
-        with_state("flat", |state, scene| {
-            tap(state, scene, "D");
-            let eye = eye_after(state, scene, 1);
-            assert!(eye.x > 1.5 && eye.yz() == DVec2::new(4.0, 0.5), "{eye}");
-            assert_eq!(eye_after(state, scene, 1), eye);
-        });
-    }
-
-    #[test]
-    fn a_walker_falls_into_the_hole_that_it_digs_and_cannot_build_in_itself() {
-        with_state("flat", |state, scene| {
-            tap(state, scene, "F");
-            state.player.turn(DVec2::Y * 2.0);
-            tap(state, scene, "MouseRight");
-            assert!(!state.world.has_unsaved_edits());
-            let standing = eye_after(state, scene, 1);
-            tap(state, scene, "MouseLeft");
-            assert!(eye_after(state, scene, 1).abs_diff_eq(standing - DVec3::Y, 1e-4));
-            tap(state, scene, "Ctrl+Z");
-            assert!(eye_after(state, scene, 1).abs_diff_eq(standing, 1e-4));
-        });
-    }
-
-    #[test]
-    fn an_empty_world_takes_a_first_sphere_and_has_no_ground_to_walk_on() {
-        with_state("empty", |state, scene| {
-            ["F", "B", "Minus", "Minus", "MouseRight"]
-                .iter()
-                .for_each(|key| tap(state, scene, key));
-            assert_eq!(state.player.travel(), Travel::Flying);
-            assert!(state.messages.notes[0].text.contains("no ground"));
-            let summary = state.world.summary(None).unwrap();
-            assert_eq!(summary.voxels, 3 * 3 * 3 - 8);
-            assert_eq!(state.world.voxel(IVec3::new(0, -1, -4)).unwrap(), state.editor.material());
-        });
-    }
-
-    #[test]
-    fn going_to_a_column_arrives_above_it_and_nonsense_is_refused() {
-        with_state("flat", |state, scene| {
-            state.go_to("-1e9, 77").unwrap();
-            for wrong in ["", "1", "1,2,3,4", "1,e,3", "1e99,0", "0 2e6 0"] {
-                assert!(state.go_to(wrong).is_err(), "{wrong}");
-            }
-            assert_eq!(eye_after(state, scene, 1), DVec3::new(-1e9, go_to::ARRIVAL_HEIGHT, 77.0));
-        });
-    }
-
-    #[test]
-    fn a_fly_through_goes_on_until_a_key_takes_over() {
-        with_state("flat", |state, scene| {
-            tap(state, scene, "T");
-            assert!(
-                eye_after(state, scene, 5).z < -250.0 && state.player.travel() == Travel::Touring
-            );
-            tap(state, scene, "W");
-            assert_eq!(eye_after(state, scene, 1), eye_after(state, scene, 1));
-        });
-    }
 }
