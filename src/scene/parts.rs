@@ -184,8 +184,8 @@ impl Scene {
         })
     }
 
-    /// Where to look from with no camera given, or else the box to frame: a scene file's own view comes
-    /// first, then the world's, and then all that the world and the objects hold.
+    /// Where to look from with no camera given, or else the box of voxels to frame: a scene file's own
+    /// view comes first, then the world's, and then all that the world and the objects hold.
     #[doc(hidden)]
     pub fn framing(&self) -> Result<(Option<Viewpoint>, Option<VoxelBox>)> {
         let view = self.files().find_map(SceneFile::viewpoint).or_else(|| self.world.viewpoint());
@@ -196,7 +196,7 @@ impl Scene {
             let Some(to_world) = object.to_world() else { continue };
             let moment = Moment { root: [to_world; 2], ..Moment::at(self.time) };
             self.visit_parts(object, moment, |part| {
-                bounds = bounds.union(part.bounds().voxels(self.world.voxel_size()))
+                bounds = bounds.union(part.bounds().voxels(self.world.voxel_size()));
             })?;
         }
         Ok((None, Some(bounds)))

@@ -127,7 +127,8 @@ impl Editing<'_> {
     pub fn apply(self, change: impl Fn(VoxelBox, &mut Chunk) + Sync) -> Result<VoxelBox> {
         let Self { world, mut history, region, keys } = self;
         let draft = Draft::new(&world.store);
-        let edited = EditedChunks::new(&world.store, &world.terrain, &world.materials());
+        let materials = world.materials();
+        let edited = EditedChunks::new(&world.store, &world.terrain, &materials);
         let outcomes = parallel::try_map(&keys, |&key| {
             let before = edited.chunk(key)?;
             let mut after = before.clone();
