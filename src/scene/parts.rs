@@ -184,20 +184,19 @@ impl Scene {
         })
     }
 
-    /// Where to look from with no camera given, or else the box of voxels to frame: a scene file's own view comes
-    /// first, then the world's, and then all that the world and the objects hold.
+    /// Where to look from with no camera given, or else the box of voxels to frame: a scene file's own
+    /// view comes first, then the world's, and then all that the world and the objects hold.
     #[doc(hidden)]
     pub fn framing(&self) -> Result<(Option<Viewpoint>, Option<VoxelBox>)> {
         let view = self.files().find_map(SceneFile::viewpoint).or_else(|| self.world.viewpoint());
         let Some(mut bounds) = self.world.bounds().filter(|_| view.is_none()) else {
             return Ok((view, None));
         };
-        let to_voxels = DAffine3::from_scale(self.world.voxel_size().to_voxels(DVec3::ONE));
         for object in self.objects.values() {
             let Some(to_world) = object.to_world() else { continue };
             let moment = Moment { root: [to_world; 2], ..Moment::at(self.time) };
             self.visit_parts(object, moment, |part| {
-                bounds = bounds.union(part.bounds().transformed(to_voxels).voxels())
+                bounds = bounds.union(part.bounds().voxels(self.world.voxel_size()));
             })?;
         }
         Ok((None, Some(bounds)))
