@@ -19,6 +19,7 @@ struct Material {
     float emission;
     float sway;
     bool is_textured;
+    vec2 flow;  // in metres a second
 };
 
 uvec4 material_texel(uint id, int part) {
@@ -37,7 +38,8 @@ Material material_at(uint voxel) {
     vec2 red_green = unpackHalf2x16(texel.x), blue_emission = unpackHalf2x16(texel.y);
     vec4 finish = unpackUnorm4x8(texel.z);
     return Material(id, vec3(red_green, blue_emission.x), texel.w & 15u, (texel.w >> 4) & 15u,
-                    finish.x, finish.y, blue_emission.y, finish.z, (texel.w & 256u) != 0u);
+                    finish.x, finish.y, blue_emission.y, finish.z, (texel.w & 256u) != 0u,
+                    vec2(ivec2(texel.w << 8, texel.w) >> 24) / 16.0);
 }
 
 // "Clear" materials are the transparent ones, which rays can go on through.

@@ -26,13 +26,18 @@ vec3 patchiness(vec3 position) {
 }
 
 // Tilts the normal by three scales of moving waves. Each fades out where it gets finer than a pixel, and the
-// roughness rises to make up for the lost detail.
-void add_waves(inout Surface surface, vec3 position, float footprint) {
+// roughness rises to make up for the lost detail. Water with a `flow` carries its waves along, and has ripples
+// as fine as the voxels. In the time after which the clock wraps, each pattern moves by whole repeats.
+void add_waves(inout Surface surface, vec3 position, float footprint, vec2 flow) {
     vec2 place = wrapped_xz(position, 1024);
+    bool is_river = flow != vec2(0.0);
+    vec2 drifted = place - flow * frame.time;
+    vec2 medium = is_river ? drifted.yx / 16.0 : place.yx / 64.0 - frame.time / vec2(256.0, 128.0);
+    vec2 fine = is_river ? drifted / 4.0 : place / 16.0 + frame.time / vec2(64.0, -128.0);
     vec3 shown = 1.0 / (1.0 + footprint * vec3(0.08, 0.5, 2.5));
     vec2 slope = 0.09 * shown.x * noise_slope(noise_at(place / vec2(256.0, 512.0) + frame.time / vec2(256.0, 1024.0)))
-               + 0.12 * shown.y * noise_slope(noise_at(place.yx / 64.0 - frame.time / vec2(256.0, 128.0))).yx
-               + 0.09 * shown.z * noise_slope(noise_at(place / 16.0 + frame.time / vec2(64.0, -128.0)));
+               + 0.12 * shown.y * noise_slope(noise_at(medium)).yx
+               + 0.09 * shown.z * noise_slope(noise_at(fine));
     surface.normal = normalize(surface.normal - vec3(slope.x, 0.0, slope.y));
     surface.roughness = max(surface.roughness, 0.26 - 0.1 * (shown.y + shown.z));
 }
@@ -87,7 +92,7 @@ Surface voxel_surface(Hit hit, vec3 position, float footprint, vec3 patches) {
 #endif
     surface.emission = surface.albedo * material.emission;
 #if WATER
-    if (material.type == TYPE_WATER && hit.normal.y > 0.9) add_waves(surface, position, footprint);
+    if (material.type == TYPE_WATER && hit.normal.y > 0.9) add_waves(surface, position, footprint, material.flow);
 #else
     if (is_clear(material.type)) surface.type = TYPE_OPAQUE;
 #endif

@@ -16,7 +16,7 @@ layout(rgba32ui) writeonly uniform uimage2D target;
 // mirrors the depths. This returns the share of light that comes from above, and refracts `direction`.
 float snell_window(Surface water, vec3 position, inout vec3 direction) {
     water.normal = vec3(0.0, 1.0, 0.0);
-    add_waves(water, position, 0.0);
+    add_waves(water, position, 0.0, vec2(0.0));
     vec3 refracted = refract(direction, -water.normal, WATER_IOR);
     if (refracted.y > 0.0) direction = refracted;
     return smoothstep(0.0, 0.3, refracted.y);

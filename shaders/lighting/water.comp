@@ -20,10 +20,12 @@ struct Bed {
 Bed find_bed(ivec2 pixel, Hit water, vec3 position, vec3 direction) {
 #if FAR_SEA
     int level = level_at(position, 1.02);
-    float depth = clamp(position.y - surface_height(position, level), 0.0, OPAQUE_WATER);
     // Water blurs the bed, which frames do here by taking the samples around in turn.
-    vec3 colour = cover_at(sample_position(position, level) + random_pair(pixel, 3u) - 0.5, level).ground;
-    return Bed(colour * water_transmittance(depth), vec3(0.0), depth / max(-direction.y, 0.3));
+    Cover cover = cover_at(sample_position(position, level) + random_pair(pixel, 3u) - 0.5, level);
+    // The heights hold a lake's surface and not its bed, so it is taken to be deep.
+    bool is_lake = water.material == 0u || cover.is_water;
+    float depth = is_lake ? 0.3 * OPAQUE_WATER : clamp(position.y - surface_height(position, level), 0.0, OPAQUE_WATER);
+    return Bed(cover.ground * water_transmittance(depth), vec3(0.0), depth / max(-direction.y, 0.3));
 #else
     vec3 origin = below_surface(position, water);
     Medium medium = NO_MEDIUM;

@@ -7,6 +7,9 @@ const int TREE_SHIFT = 3;
 const float TREE_PIXELS = 1.7;
 const int TREE_STEPS = 5;
 
+// Waves that are far smaller than a pixel only make water rough.
+const float FAR_WATER_ROUGHNESS = 0.22;
+
 struct Crown {
     bool is_hit;
     vec3 normal;
@@ -47,7 +50,7 @@ Surface far_ground(vec3 position, vec3 direction, float t, vec3 patches, vec2 ra
     Grain grain = grain_at(position, pixel_width, relief);
     // The grain moves the lookup, which frays the borders between materials.
     Cover cover = cover_at(relief.place + 0.7 * grain.warp + 0.55 * grain.tilt.xz, relief.level);
-    Surface surface = ground_surface(position, relief, Cover(cover.ground, cover.leaves, 0.0, 0.0), patches);
+    Surface surface = ground_surface(position, relief, Cover(cover.ground, cover.leaves, 0.0, 0.0, false), patches);
     add_grain(surface, grain, relief, 1.0);
 #if !HEIGHT_RAMP
     Crown crown = find_crown(position, direction, relief.normal, cover, pixel_width, random);
@@ -57,6 +60,9 @@ Surface far_ground(vec3 position, vec3 direction, float t, vec3 patches, vec2 ra
         surface.normal = normalize(crown.normal + 0.5 * relief.normal);
     }
     surface.albedo *= shade;
+    if (WATER != 0 && cover.is_water) {
+        surface = Surface(cover.ground, vec3(0.0, 1.0, 0.0), vec3(0.0), FAR_WATER_ROUGHNESS, 0.0, 1.0, TYPE_WATER);
+    }
 #endif
     return surface;
 }

@@ -8,13 +8,15 @@
 //! spacing of one voxel, so the "tile level" in a `TileKey` is greater by `ClipmapShape::first_level`.
 
 use farvox_world::internal::{HeightSample, HeightTile, NO_GROUND, TILE_SIZE, TileKey};
-use farvox_world::{Material, MaterialId, MaterialTable, VoxelBox, VoxelSize};
+use farvox_world::{Material, MaterialId, MaterialTable, RenderType, VoxelBox, VoxelSize};
 use glam::{DVec3, IVec2, IVec3, UVec3, Vec3, Vec3Swizzles};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::StreamSettings;
 use crate::gpu::ImagePatches;
 
+/// In place of the height of its trees, this marks a sample that is the surface of a lake or a river.
+pub const WATER_MARK: u8 = u8::MAX;
 /// The mean surface of a closed forest, as a share of the height of its trees.
 const CANOPY_RISE: f32 = 0.7;
 
@@ -79,7 +81,12 @@ impl PackedTile {
         let (heights, covers) = (tile.iter())
             .map(|sample| {
                 let ground = colour_with(sample.material, sample.canopy_cover);
-                let trees = colour_with(sample.canopy_material, sample.canopy_height);
+                let is_water = materials
+                    .get(sample.material)
+                    .is_some_and(|it| it.render_type == RenderType::Water);
+                let height =
+                    if is_water { WATER_MARK } else { sample.canopy_height.min(WATER_MARK - 1) };
+                let trees = colour_with(sample.canopy_material, height);
                 (surface_height(sample, voxel_size), bytemuck::cast::<_, [u8; 8]>([ground, trees]))
             })
             .unzip();

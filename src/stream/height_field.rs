@@ -9,7 +9,7 @@ use farvox_world::internal::{NO_GROUND, TILE_SIZE};
 use glam::{IVec2, IVec3, UVec3, Vec3Swizzles};
 
 use super::WorldLayout;
-use super::clipmap::{ClipmapShape, LevelUpdate};
+use super::clipmap::{ClipmapShape, LevelUpdate, WATER_MARK};
 use crate::gpu::{
     self, Bindings, Commands, Filter, Format, Gpu, Image, PatchedImage, Pipeline, ShaderLibrary,
     shader_struct,
@@ -192,6 +192,7 @@ impl HeightField {
 
 /// Tells shaders what `lib/heights/heights.glsl` needs.
 pub(super) fn configure(shape: ClipmapShape, library: &mut ShaderLibrary) {
+    library.define("WATER_MARK", u32::from(WATER_MARK));
     library.define("HEIGHT_REACH", shape.reach() as f32);
     library.define("HEIGHT_SIDE", shape.side).define("NO_GROUND", NO_GROUND);
     library.define("HEIGHT_FIRST_LEVEL", shape.first_level).define("HEIGHT_LEVELS", shape.levels);

@@ -3,7 +3,8 @@
 //! ```text
 //! first   X, Y: linear colour and emission, as half floats
 //!         Z: roughness, metalness and sway, a byte each
-//!         W: type | (shape << 4) | (has textures << 8)
+//!         W: type | (shape << 4) | (has textures << 8) | (flow along X << 16) | (flow along Z << 24),
+//!            each flow a signed byte that counts sixteenths of a metre a second
 //! second  X, Y, Z: the top, sides and bottom, as layer | (frames << 12) | (frames in 16 seconds << 20)
 //!         W: the square root of the linear tint
 //! ```
@@ -92,7 +93,10 @@ fn pack(material: &Material, textures: &TextureSet) -> [[u32; 4]; 2] {
     let has_textures = names.iter().any(Option::is_some);
     let kind = (material.render_type as u32)
         | ((material.shape as u32) << 4)
-        | (u32::from(has_textures) << 8);
+        | (u32::from(has_textures) << 8)
+        | (u32::from(u16::from_le_bytes(
+            material.flow.map(|speed| (16.0 * speed).round() as i8 as u8),
+        )) << 16);
     [
         [halves(colour.x, colour.y), halves(colour.z, material.emission), bytes(finish), kind],
         [top, side, bottom, bytes(linear_colour(material.tint).map(f32::sqrt).extend(0.0))],

@@ -7,6 +7,7 @@ mod export;
 mod heightmap;
 mod minecraft;
 mod options;
+mod preset;
 mod vox;
 
 use std::path::Path;

@@ -116,6 +116,17 @@ pub struct Material {
     pub frame_rate: f32,
     /// How far the wind moves it, from 0 to 1.
     pub sway: f32,
+    /// For water: the metres a second at which its waves drift along X and Z, each from -7 to 7.
+    #[serde(skip_serializing_if = "is_default")]
+    pub flow: [f32; 2],
+    /// Whether a walker goes through it, whatever its shape.
+    #[serde(skip_serializing_if = "is_default")]
+    pub passable: bool,
+}
+
+/// Keys that the first format lacks are written only where they are used.
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 impl Default for Material {
@@ -133,6 +144,8 @@ impl Default for Material {
             flicker: 0.0,
             frame_rate: 4.0,
             sway: 0.0,
+            flow: [0.0; 2],
+            passable: false,
         }
     }
 }
@@ -153,13 +166,24 @@ impl Material {
     #[doc(hidden)]
     pub fn stops_bodies(&self) -> bool {
         let is_torch = (self.render_type, self.shape) == (RenderType::Emissive, Shape::Post);
-        self.render_type != RenderType::Water && self.shape.measures().stops_bodies && !is_torch
+        self.render_type != RenderType::Water
+            && self.shape.measures().stops_bodies
+            && !is_torch
+            && !self.passable
+    }
+
+    /// Whether it uses a key that format 1 of a saved world does not have.
+    pub(crate) fn has_newer_keys(&self) -> bool {
+        !is_default(&(self.flow, self.passable))
     }
 
     /// The first key whose value is out of range, and why.
     pub(crate) fn mistake(&self) -> Option<(&'static str, String)> {
         if self.name.is_empty() {
             return Some(("name", "every material needs a name".to_owned()));
+        }
+        if let Some(speed) = self.flow.iter().find(|speed| !(-7.0..=7.0).contains(*speed)) {
+            return Some(("flow", format!("flow has {speed}, but each must be from -7 to 7")));
         }
         [
             ("roughness", self.roughness, 1.0),

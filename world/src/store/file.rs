@@ -23,9 +23,9 @@ pub const FIRST_FORMAT: i32 = 1;
 /// The format version of a world on a user's own terrain.
 pub const CUSTOM_TERRAIN_FORMAT: i32 = 2;
 /// The format version of a world whose voxels are finer than 1 m, or whose heightmap has land cover.
-pub const FINE_OR_COVERED_FORMAT: i32 = 3;
+pub const THIRD_FORMAT: i32 = 3;
 /// The newest format version that this farvox reads.
-const NEWEST_FORMAT: i32 = FINE_OR_COVERED_FORMAT;
+const NEWEST_FORMAT: i32 = THIRD_FORMAT;
 
 /// How long to wait for another process that is recovering or folding in the log.
 const BUSY_TIMEOUT: Duration = Duration::from_secs(3);

@@ -15,7 +15,7 @@ use std::sync::{Arc, Mutex, RwLock};
 use glam::{IVec2, IVec3};
 
 pub use database::{Database, Transaction};
-pub use file::{CUSTOM_TERRAIN_FORMAT, FINE_OR_COVERED_FORMAT, WorldFile, may_be_open};
+pub use file::{CUSTOM_TERRAIN_FORMAT, THIRD_FORMAT, WorldFile, may_be_open};
 pub use pack::{compress, decompress, pack_chunk, unpack_chunk};
 pub use properties::{PROPERTY_TABLES, Properties, TERRAIN};
 pub use record::{Batch, Record, RecordKey, Records};

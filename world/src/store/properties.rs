@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::database::{Database, Transaction};
+use super::file::THIRD_FORMAT;
 use super::pack::{compress, decompress};
 use crate::coords::{Viewpoint, VoxelBox};
 use crate::error::{Error, Result};
@@ -109,6 +110,10 @@ impl Properties {
     /// Writes what differs from `stored`.
     pub fn write(&self, transaction: &Transaction<'_>, stored: Option<&Self>) -> Result<()> {
         if stored.is_none_or(|stored| stored.materials != self.materials) {
+            if self.materials.iter().any(|(_, material)| material.has_newer_keys()) {
+                // An older reader then asks for an update, and does not call the table damaged.
+                transaction.execute(&format!("PRAGMA user_version = {THIRD_FORMAT}"), [])?;
+            }
             let material = self.materials.iter().skip(1).map(|(_, material)| material).collect();
             transaction.put_text_property(MATERIALS, &MaterialList { material })?;
         }

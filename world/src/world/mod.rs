@@ -88,7 +88,7 @@ impl World {
     /// A world with no file yet: [`World::save_as`] gives it one.
     pub fn generate(preset: &Preset, seed: u64) -> Result<Self> {
         let mut materials = MaterialTable::built_in();
-        let terrain = preset.generator().terrain(preset, seed, &mut materials)?;
+        let terrain = preset.terrain(seed, &mut materials)?;
         Self::unsaved(
             TerrainSource::generated(preset, seed),
             None,
@@ -104,7 +104,7 @@ impl World {
 
     /// [`World::empty`] with voxels of any size.
     pub fn empty_with(voxel_size: VoxelSize) -> Result<Self> {
-        Self::generate(&Preset::load("empty")?.with_voxel_size(voxel_size)?, 0)
+        Self::generate(&Preset::built_in("empty")?.with_voxel_size(voxel_size)?, 0)
     }
 
     /// A world in a new file. It fails if anything is at `path` already.

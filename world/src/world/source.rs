@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::material::MaterialTable;
 use crate::store::{
-    CUSTOM_TERRAIN_FORMAT, Database, FINE_OR_COVERED_FORMAT, PROPERTY_TABLES, TERRAIN, Transaction,
+    CUSTOM_TERRAIN_FORMAT, Database, PROPERTY_TABLES, TERRAIN, THIRD_FORMAT, Transaction,
 };
 use crate::terrain::AnyTerrain;
 use crate::terrain::custom::{CustomTerrain, Sampler};
@@ -89,7 +89,7 @@ impl TerrainSource {
         // not say what its terrain is, take the voxels for metres, or not know the land cover.
         let custom_format = matches!(self, Self::Custom { .. }).then_some(CUSTOM_TERRAIN_FORMAT);
         let is_new = voxel_size.is_some() || heightmap.is_some_and(has_land_cover);
-        if let Some(format) = is_new.then_some(FINE_OR_COVERED_FORMAT).or(custom_format) {
+        if let Some(format) = is_new.then_some(THIRD_FORMAT).or(custom_format) {
             transaction.execute(&format!("PRAGMA user_version = {format}"), [])?;
         }
         let property = TerrainProperty { source: self.clone(), voxel_size };
@@ -145,11 +145,11 @@ impl TerrainSource {
                 terrain.name()
             ))),
             (Self::Generated { generator_version, seed, preset_name, preset }, None) => {
-                let version = GeneratorVersion::try_from(*generator_version)
+                GeneratorVersion::try_from(*generator_version)
                     .map_err(|unknown| refuse(unknown.to_string()))?;
                 Preset::parse(preset_name, preset)
                     .and_then(|preset| preset.with_voxel_size(voxel_size))
-                    .and_then(|preset| version.terrain(&preset, *seed, copy))
+                    .and_then(|preset| preset.terrain(*seed, copy))
                     .map(AnyTerrain::Infallible)
                     .map_err(|error| refuse(format!("its preset cannot be used: {error}")))
             }

@@ -23,7 +23,8 @@ pub struct TerrainArgs {
 
 #[derive(Clone, Copy, Debug, Default, clap::Args)]
 pub struct SizeArgs {
-    /// The width of a voxel: 1, 0.5, 0.25, 0.125 or 0.0625. A saved world keeps its own [default: 1]
+    /// The width of a voxel: 1, 0.5, 0.25, 0.125 or 0.0625. A saved world keeps its own [default: 0.125
+    /// for valley, coast and desert, else 1]
     #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
     pub voxel_size: Option<VoxelSize>,
 }

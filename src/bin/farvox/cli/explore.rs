@@ -3,9 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
+use farvox::Camera;
 use farvox::app::winit::dpi::{LogicalSize, PhysicalSize};
 use farvox::app::{Options, Pacing};
-use glam::UVec2;
+use farvox::internal::gpu::keep_heaps_tight;
+use farvox_world::internal::TerrainSource;
+use farvox_world::{Ray, World};
+use glam::{DVec3, UVec2};
 
 use super::args::WorldArgs;
 use super::preferences;
@@ -13,7 +17,6 @@ use super::signals::note_interrupts;
 use super::values::parse_size;
 use super::view_args::ViewArgs;
 use crate::explore::{Explorer, Reloader, Travel, data_folder};
-use farvox::internal::gpu::keep_heaps_tight;
 
 /// In points.
 const DEFAULT_SIZE: UVec2 = UVec2::new(1280, 720);
@@ -89,6 +92,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     options.interrupt = note_interrupts().context("cannot catch Ctrl-C")?;
 
     let travel = match (args.walk, args.flight) {
+        (false, false) if starts_on_foot(scene.world(), &camera) => Travel::Walking,
         (true, _) => Travel::Walking,
         (_, true) => Travel::Touring,
         _ => Travel::Flying,
@@ -100,4 +104,11 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         ),
         ended => Ok(ended?),
     }
+}
+
+/// The worlds of generator 2 are made to be walked, so a camera at eye level in one starts on foot.
+fn starts_on_foot(world: &World, camera: &Camera) -> bool {
+    let down = Ray { origin: camera.position(), direction: DVec3::NEG_Y, max_distance: 2.5 };
+    matches!(world.terrain_source(), TerrainSource::Generated { generator_version: 2.., .. })
+        && world.cast_ray(down).is_ok_and(|hit| hit.is_some_and(|hit| hit.distance > 1.0))
 }

@@ -4,7 +4,9 @@ use glam::DVec2;
 
 use super::maths::{lerp, normal_share};
 use super::octave::{LANES, Octave};
-use super::preset::recipe::{Climate, Habitat, Recipe};
+use super::preset::Layer;
+use super::preset::recipe::{Climate, Habitat};
+use super::preset::values::SeaLevel;
 use super::random::Random;
 use super::relief::{Elevation, Relief};
 
@@ -101,17 +103,28 @@ pub struct Land {
 }
 
 impl Land {
-    pub fn new(recipe: &Recipe, random: Random) -> Self {
-        let climate = recipe.climate;
+    /// `layers` are applied to ground at the height `base`.
+    pub fn new(
+        base: f32,
+        layers: &[Layer],
+        sea_level: Option<SeaLevel>,
+        climate: Climate,
+        random: Random,
+    ) -> Self {
         Self {
-            relief: Relief::new(recipe.ground.height.0, &recipe.layer, random.named("relief")),
-            sea_level: recipe.sea_level.map(|level| level.0),
+            relief: Relief::new(base, layers, random.named("relief")),
+            sea_level: sea_level.map(|level| level.0),
             climate,
             warmth: Map::new(climate.scale.0 * 1.5, 1, 0.0, random.named("warmth")),
             moisture: Map::new(climate.scale.0, 2, 0.5, random.named("moisture")),
             forest: Map::new(climate.forest_scale.0, 3, 0.55, random.named("forest")),
             patch: Map::new(climate.patch_scale.0, 4, 0.65, random.named("patch")),
         }
+    }
+
+    /// The degrees by which it gets colder with each metre up.
+    pub fn lapse(&self) -> f32 {
+        self.climate.lapse.0 / 1000.0
     }
 
     /// The Y of the sea's surface, or far below everything.

@@ -1,4 +1,5 @@
-//! Endless terrain from a preset and a seed.
+//! Endless terrain from a preset and a seed. This is generator 1. Generator 2 is in [`fine`], and shares
+//! its relief, climate and random numbers.
 //!
 //! ```text
 //! relief ─► land ─► survey ─┬─► column ─► chunks
@@ -14,6 +15,7 @@ mod area;
 mod cave;
 mod cliffs;
 mod column;
+mod fine;
 mod land;
 mod maths;
 mod model;
@@ -40,7 +42,7 @@ use glam::{DVec2, IVec2, Vec3Swizzles};
 use crate::cache::{Cache, get_or_compute, new_cache};
 use crate::chunk::Chunk;
 use crate::coords::{CHUNK_SIZE, ChunkKey, Viewpoint, VoxelBox};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::material::{MaterialId, MaterialTable};
 use crate::terrain::{HeightSample, HeightTile, TILE_SIZE, Terrain, TileKey};
 use area::Area;
@@ -49,14 +51,15 @@ use cliffs::Cliffs;
 use column::Column;
 use land::{FINEST_LEVEL, Land, Site};
 use model::Catalogue;
-use preset::Palette;
 use preset::recipe::{Recipe, View};
+use preset::{Palette, Recipes};
 use random::Random;
 use scatter::Scatter;
 use surface::Surfaces;
 use survey::Survey;
 use village::{Village, Villages};
 
+pub use fine::EmbeddedModel;
 pub use preset::Preset;
 pub use version::GeneratorVersion;
 
@@ -82,7 +85,13 @@ impl Landscape {
     fn new(recipe: &Recipe, palette: &mut Palette<'_>, random: Random) -> Result<Self> {
         let mut models = Catalogue::default();
         Ok(Self {
-            land: Land::new(recipe, random),
+            land: Land::new(
+                recipe.ground.height.0,
+                &recipe.layer,
+                recipe.sea_level,
+                recipe.climate,
+                random,
+            ),
             surfaces: Surfaces::new(recipe, palette, random.named("plants"))?,
             cliffs: recipe.cliffs.map(|cliffs| Cliffs::new(&cliffs, random.named("cliffs"))),
             caves: (recipe.caves.as_ref())
@@ -155,7 +164,12 @@ pub struct Generator {
 impl Generator {
     /// Looks the preset's materials up in `materials`, adding those that it lacks.
     pub fn new(preset: &Preset, seed: u64, materials: &mut MaterialTable) -> Result<Self> {
-        let recipe = &preset.recipe;
+        let Recipes::One(recipe) = &preset.recipe else {
+            return Err(Error::Invalid(format!(
+                "the preset {} is not for generator 1",
+                preset.name()
+            )));
+        };
         let mut palette = Palette::new(preset, materials)?;
         let landscape = Landscape::new(recipe, &mut palette, Random::new(seed))?;
         Ok(Self {

@@ -5,11 +5,6 @@ use std::fmt;
 
 use serde::Deserialize;
 
-use super::{Generator, Preset};
-use crate::error::Result;
-use crate::material::MaterialTable;
-use crate::terrain::{Empty, Terrain};
-
 /// Which generator makes a world. A preset that names none gets the first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(try_from = "u32")]
@@ -17,34 +12,17 @@ pub enum GeneratorVersion {
     /// Voxels of one metre.
     #[default]
     One = 1,
+    /// Land in metres, for voxels of any size.
+    Two = 2,
 }
 
 impl GeneratorVersion {
     /// Every one that this farvox has, oldest first.
-    pub const ALL: [Self; 1] = [Self::One];
+    pub const ALL: [Self; 2] = [Self::One, Self::Two];
 
     /// As presets and saved worlds give it.
     pub fn number(self) -> u32 {
         self as u32
-    }
-
-    /// Looks the preset's materials up in `materials`, adding those that it lacks.
-    pub(crate) fn terrain(
-        self,
-        preset: &Preset,
-        seed: u64,
-        materials: &mut MaterialTable,
-    ) -> Result<Box<dyn Terrain>> {
-        match self {
-            Self::One => {
-                // An empty preset may still define materials.
-                let generator = Generator::new(preset, seed, materials)?;
-                Ok(match preset.is_empty() {
-                    true => Box::new(Empty(preset.voxel_size())),
-                    false => Box::new(generator),
-                })
-            }
-        }
     }
 }
 

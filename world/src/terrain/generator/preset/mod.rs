@@ -2,13 +2,15 @@
 
 mod layer;
 pub mod recipe;
-mod values;
+pub mod values;
 
-use std::path::Path;
+use std::ops::Range;
 
-use super::GeneratorVersion;
+use super::fine::{self, FineGenerator};
+use super::{Generator, GeneratorVersion};
 use crate::error::{Error, Result};
-use crate::material::{MaterialId, MaterialTable};
+use crate::material::{Material, MaterialId, MaterialTable};
+use crate::terrain::{Empty, Terrain};
 use crate::text::TextFile;
 use crate::voxel_size::VoxelSize;
 use recipe::{MaterialName, Recipe};
@@ -20,8 +22,15 @@ pub use values::{Fade, Interval};
 #[derive(Clone, Debug)]
 pub struct Preset {
     file: TextFile,
-    pub(super) recipe: Recipe,
+    pub(super) recipe: Recipes,
     voxel_size: VoxelSize,
+}
+
+/// The keys of a preset, which depend on its generator.
+#[derive(Clone, Debug)]
+pub enum Recipes {
+    One(Box<Recipe>),
+    Two(Box<fine::recipe::Recipe>),
 }
 
 macro_rules! built_in {
@@ -30,29 +39,21 @@ macro_rules! built_in {
         const TEXTS: &[&str] = &[$(include_str!(concat!("../../../../presets/", $name, ".toml"))),*];
     };
 }
-built_in!("default", "alpine", "islands", "canyon", "caves", "town", "flat", "empty");
+built_in!(
+    "default", "alpine", "islands", "canyon", "caves", "town", "flat", "empty", "valley", "coast",
+    "desert"
+);
 
 impl Preset {
     /// The names of the presets that come with farvox.
     pub const BUILT_IN: &[&str] = NAMES;
 
-    /// The built-in preset of this name, or else the TOML file at this path.
-    pub fn load(name_or_path: &str) -> Result<Self> {
-        if let Some(index) = NAMES.iter().position(|&name| name == name_or_path) {
-            return Self::parse(name_or_path, TEXTS[index]);
+    /// The preset of this name that comes with farvox.
+    pub(crate) fn built_in(name: &str) -> Result<Self> {
+        match NAMES.iter().position(|&known| known == name) {
+            Some(index) => Self::parse(name, TEXTS[index]),
+            None => Err(Error::unknown("preset", name, NAMES.iter().copied())),
         }
-        let path = Path::new(name_or_path);
-        if path.is_file() || name_or_path.contains(['.', '/', '\\']) {
-            let file = TextFile::read(path)?;
-            if file.parse::<toml::Table>()?.is_empty() {
-                return Err(Error::file(
-                    path,
-                    "it is empty: for a blank world, use the preset empty",
-                ));
-            }
-            return Self::from_file(file);
-        }
-        Err(Error::unknown("preset", name_or_path, NAMES.iter().copied()))
     }
 
     /// Reads a preset from its text. Messages call it `name`.
@@ -60,7 +61,7 @@ impl Preset {
         Self::from_file(TextFile::new(name, text))
     }
 
-    fn from_file(file: TextFile) -> Result<Self> {
+    pub(crate) fn from_file(file: TextFile) -> Result<Self> {
         // The version is read first. Otherwise a preset for a later generator would be refused for
         // its unknown keys, and not for its version.
         #[derive(serde::Deserialize)]
@@ -69,20 +70,52 @@ impl Preset {
             generator: GeneratorVersion,
         }
         let Versioned { generator } = file.parse()?;
-        let preset = Self { recipe: file.parse()?, file, voxel_size: VoxelSize::METRE };
-        layer::check_keys(&preset.file, &preset.recipe.layer)?;
+        let (recipe, voxel_size) = match generator {
+            GeneratorVersion::One => {
+                let recipe: Box<Recipe> = file.parse()?;
+                layer::check_keys(&file, &recipe.layer)?;
+                (Recipes::One(recipe), VoxelSize::METRE)
+            }
+            GeneratorVersion::Two => {
+                let recipe: Box<fine::recipe::Recipe> = file.parse()?;
+                layer::check_keys(&file, &recipe.layer)?;
+                let voxel_size = recipe.voxel_size.map_or_else(|| VoxelSize::new(0.125), Ok)?;
+                (Recipes::Two(recipe), voxel_size)
+            }
+        };
+        let preset = Self { file, recipe, voxel_size };
         // Setting a generator up is quick, and finds every unknown material.
-        generator.terrain(&preset, 0, &mut MaterialTable::built_in())?;
+        preset.terrain(0, &mut MaterialTable::built_in())?;
         Ok(preset)
     }
 
+    /// Looks its materials up in `materials`, adding those that it lacks.
+    pub(crate) fn terrain(
+        &self,
+        seed: u64,
+        materials: &mut MaterialTable,
+    ) -> Result<Box<dyn Terrain>> {
+        Ok(match &self.recipe {
+            Recipes::One(recipe) => {
+                // An empty preset may still define materials.
+                let generator = Generator::new(self, seed, materials)?;
+                if recipe.empty { Box::new(Empty(self.voxel_size)) } else { Box::new(generator) }
+            }
+            Recipes::Two(recipe) => {
+                let palette = &mut Palette::new(self, materials)?;
+                Box::new(FineGenerator::new(recipe, palette, seed, self.voxel_size)?)
+            }
+        })
+    }
+
     /// The same land in voxels of another size. Generator 1 makes land only in voxels of 1 m, and
-    /// refuses any other; `empty` takes them all.
+    /// refuses any other; `empty` and the presets of generator 2 take them all.
     pub fn with_voxel_size(self, voxel_size: VoxelSize) -> Result<Self> {
-        if voxel_size != VoxelSize::METRE && !self.is_empty() {
+        let is_fixed = matches!(&self.recipe, Recipes::One(recipe) if !recipe.empty);
+        if is_fixed && voxel_size != VoxelSize::METRE {
             return Err(Error::Invalid(format!(
                 "the preset {} is for generator 1, whose voxels are 1 m wide and not {voxel_size}: \
-                 leave out `Preset::with_voxel_size`, or choose the preset empty",
+                 leave out `Preset::with_voxel_size`, or choose valley, coast, desert or empty",
                 self.name()
             )));
         }
@@ -94,13 +127,11 @@ impl Preset {
         self.voxel_size
     }
 
-    /// Whether it makes nothing but air.
-    pub(super) fn is_empty(&self) -> bool {
-        self.recipe.empty
-    }
-
     pub(crate) fn generator(&self) -> GeneratorVersion {
-        self.recipe.generator
+        match &self.recipe {
+            Recipes::One(recipe) => recipe.generator,
+            Recipes::Two(recipe) => recipe.generator,
+        }
     }
 
     /// The built-in name, or the path that it was read from.
@@ -108,7 +139,8 @@ impl Preset {
         self.file.name()
     }
 
-    /// The TOML, from which [`Preset::parse`] makes the same preset again.
+    /// The TOML, from which [`Preset::parse`] makes the same preset again. It holds any models
+    /// that the preset scatters.
     pub fn text(&self) -> &str {
         self.file.text()
     }
@@ -125,7 +157,10 @@ impl<'a> Palette<'a> {
     /// redefined, so that a saved world keeps its looks.
     pub fn new(preset: &'a Preset, table: &'a mut MaterialTable) -> Result<Self> {
         let built_in = MaterialTable::built_in();
-        let mut materials = preset.recipe.material.clone();
+        let mut materials = match &preset.recipe {
+            Recipes::One(recipe) => recipe.material.clone(),
+            Recipes::Two(recipe) => recipe.material.clone(),
+        };
         materials.retain(|material| {
             let name = &material.get_ref().name;
             let [ours, original] = [&*table, &built_in].map(|table| table.get(table.find(name)?));
@@ -142,6 +177,22 @@ impl<'a> Palette<'a> {
             Ok(id) => Ok(id),
             Err(error) => Err(mistake(error.to_string())),
         }
+    }
+
+    /// The id of a name, and its material as it is now.
+    pub fn material(&mut self, name: &MaterialName) -> Result<(MaterialId, Material)> {
+        let id = self.id(name)?;
+        Ok((id, self.table.get(id).expect("the table gave this id").clone()))
+    }
+
+    /// Adds a material that the generator makes up, unless the world has one of that name.
+    pub fn add(&mut self, material: Material) -> Result<MaterialId> {
+        self.table.adopt(material)
+    }
+
+    /// An error at a place in the preset's text.
+    pub fn mistake(&self, span: Range<usize>, reason: impl std::fmt::Display) -> Error {
+        self.file.error_at(span.start, reason)
     }
 
     pub fn ids(&mut self, names: &[MaterialName]) -> Result<Vec<MaterialId>> {

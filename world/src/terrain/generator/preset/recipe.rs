@@ -11,11 +11,11 @@ use crate::terrain::generator::GeneratorVersion;
 /// A material's name or `#rrggbb`, with its place in the file.
 pub type MaterialName = Spanned<String>;
 
-fn named(name: &str) -> MaterialName {
+pub fn named(name: &str) -> MaterialName {
     Spanned::new(0..0, name.to_owned())
 }
 
-fn all_named<const LEAST: usize>(names: &[&str]) -> List<MaterialName, LEAST> {
+pub fn all_named<const LEAST: usize>(names: &[&str]) -> List<MaterialName, LEAST> {
     List(names.iter().copied().map(named).collect())
 }
 

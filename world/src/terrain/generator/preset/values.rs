@@ -51,6 +51,15 @@ bounded! {
     CavernRadius(f32): 8..=40;
     VillageSpacing(i32): 700..=100_000;
     VillageRadius(f32): 50..=160;
+    BedHeight(f32): 0.5..=40;
+    LayerCount(usize): 1..=64;
+    StreamSpacing(i32): 200..=2000;
+    SpringDistance(u8): 1..=11;
+    RiverWidth(f32): 1..=40;
+    PlantHeight(f32): 0..=3;
+    FineModelHeight(f32): 0.125..=40;
+    DensePerHectare(f32): 0..=10_000;
+    HouseCount(i32): 1..=24;
 }
 
 /// Any TOML number. Asking for `f64` itself would put Rust's name for it into messages.

@@ -1,0 +1,176 @@
+//! Caves: a tunnel that goes into a hillside, and widens into chambers with dripstones and crystals.
+
+use std::sync::Arc;
+
+use glam::{DVec2, DVec3, IVec2, Vec3, Vec3Swizzles};
+
+use super::paint::{Paint, Pattern};
+use super::piece::{Rod, Sketch};
+use super::plan::Rect;
+use super::recipe::Caves as Rules;
+use super::site::Habitat;
+use super::survey::{PLANNING_LEVEL, Survey};
+use crate::cache::{Cache, get_or_compute, new_cache};
+use crate::error::Result;
+use crate::terrain::generator::area::lifted;
+use crate::terrain::generator::maths::direction;
+use crate::terrain::generator::preset::Palette;
+use crate::terrain::generator::random::Random;
+
+/// A tunnel has at most this many straight pieces, each this many metres long.
+const PIECES: usize = 22;
+const PIECE_LENGTH: f64 = 5.5;
+
+/// No part of a cave is farther from its mouth than this many metres.
+const REACH: f32 = PIECES as f32 * PIECE_LENGTH as f32 + 12.0;
+
+/// The first few pieces may be open to the sky. The rest have this many metres of rock over them.
+const MOUTH_PIECES: usize = 3;
+const ROOF: f32 = 3.0;
+
+/// Voxels that are wider than this many metres show no caves.
+pub const COARSEST: f32 = 2.0;
+
+/// The floor lies this share of the radius under a tunnel's axis.
+pub const FLOOR_SHARE: f32 = 0.62;
+
+pub struct Cave {
+    /// The axis of the tunnel from the mouth inwards, with its radius.
+    pub joints: Vec<(DVec3, f32)>,
+    pub mouth: Rect,
+    bounds: Rect,
+    random: Random,
+}
+
+pub struct Caves {
+    spacing: f64,
+    habitat: Habitat,
+    rock: Paint,
+    crystals: Vec<Paint>,
+    random: Random,
+    cells: Cache<IVec2, Option<Arc<Cave>>>,
+}
+
+impl Caves {
+    pub fn new(
+        rules: &Rules,
+        rock: Paint,
+        palette: &mut Palette<'_>,
+        random: Random,
+    ) -> Result<Self> {
+        let crystals =
+            rules.crystals.iter().map(|name| Paint::new(palette, name)).collect::<Result<_>>()?;
+        Ok(Self {
+            spacing: rules.spacing.0.into(),
+            habitat: rules.habitat,
+            rock,
+            crystals,
+            random,
+            cells: new_cache(1024),
+        })
+    }
+
+    /// The caves that touch `area`.
+    pub fn touching(&self, survey: &Survey, area: Rect) -> Vec<Arc<Cave>> {
+        let cells = area.grown(REACH).cells(self.spacing).iter();
+        let caves = cells.filter_map(|cell| {
+            get_or_compute(&self.cells, cell, || self.dig(survey, cell).map(Arc::new))
+        });
+        caves.filter(|cave| cave.bounds.overlaps(area)).collect()
+    }
+
+    fn dig(&self, survey: &Survey, cell: IVec2) -> Option<Cave> {
+        let (mut random, mut lattice) = (self.random.at(cell), survey.at_level(PLANNING_LEVEL));
+        let mut places =
+            (0..12).map(|_| (cell.as_dvec2() + 0.5 + 0.4 * random.in_square()) * self.spacing);
+        let mut place = places.find(|&place| {
+            let site = lattice.site(place);
+            (0.5..1.3).contains(&site.slope)
+                && site.shore > 30.0
+                && site.height > survey.sea() + 6.0
+                && site.is_in(&self.habitat)
+        })?;
+        let uphill = |way: DVec2| survey.height(place + 8.0 * way);
+        let turn = (0..16)
+            .map(|step| step as f32 / 16.0)
+            .max_by(|&a, &b| uphill(direction(a)).total_cmp(&uphill(direction(b))));
+        let (mut turn, mut floor, mut joints) = (turn?, survey.height(place) - 0.2, Vec::new());
+        for piece in 0..PIECES {
+            let is_chamber = piece > 4 && piece % 7 >= 5;
+            let radius =
+                if is_chamber { random.between(4.5, 7.0) } else { random.between(2.2, 3.0) };
+            let axis = floor + FLOOR_SHARE * radius;
+            let around = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y]
+                .map(|way| place + way * f64::from(radius));
+            let is_buried = around.iter().all(|&point| survey.height(point) > axis + radius + ROOF);
+            if lattice.site(place).shore < 22.0 || (piece >= MOUTH_PIECES && !is_buried) {
+                break;
+            }
+            joints.push((lifted(place, axis), radius));
+            place += direction(turn) * PIECE_LENGTH;
+            if piece >= 1 {
+                turn += random.between(-0.09, 0.09);
+                floor -= random.between(-0.2, 1.1);
+            }
+        }
+        let bounds_of = |joints: &[(DVec3, f32)]| {
+            joints
+                .iter()
+                .map(|&(axis, radius)| Rect::around(axis.xz(), radius + 2.0))
+                .reduce(Rect::union)
+        };
+        let (mouth, bounds) = (
+            bounds_of(joints.get(..MOUTH_PIECES).filter(|_| joints.len() >= 8)?)?,
+            bounds_of(&joints)?,
+        );
+        Some(Cave { joints, mouth, bounds, random })
+    }
+
+    pub fn draw(&self, cave: &Cave, sketch: &mut Sketch) {
+        for pair in cave.joints.windows(2) {
+            sketch.stand_at(pair[0].0);
+            sketch.hollow(
+                Rod::new(Vec3::ZERO, (pair[1].0 - pair[0].0).as_vec3(), [pair[0].1, pair[1].1]),
+                self.rock,
+            );
+        }
+        let (random, dripstone) = (&mut { cave.random }, self.rock.laid(Pattern::Upright));
+        for &(axis, radius) in &cave.joints[MOUTH_PIECES..] {
+            sketch.stand_at(axis);
+            for _ in 0..(radius * radius / 3.0) as usize {
+                let out = random.between(0.45, 0.7);
+                let aside = (random.direction().as_vec2() * out * radius).extend(0.0).xzy();
+                // Both start deep in the rock, wherever the rough wall has come to lie.
+                let (roof, floor) = (
+                    aside + Vec3::Y * (radius + 1.5),
+                    aside - Vec3::Y * (FLOOR_SHARE * radius + 1.5),
+                );
+                let length = radius * random.between(0.1, 0.35);
+                let tip = aside + Vec3::Y * (radius * (1.0 - out * out).sqrt() - length);
+                sketch.limb(Rod::new(roof, tip, [0.12 * radius, 0.05]), dripstone, 1.0);
+                if radius > 4.0 && random.chance(0.5) {
+                    sketch.limb(
+                        Rod::new(floor, floor + Vec3::Y * (1.7 + length), [0.14 * radius, 0.07]),
+                        dripstone,
+                        1.0,
+                    );
+                }
+            }
+            if !self.crystals.is_empty() && (radius > 4.0 || random.chance(0.4)) {
+                let (crystal, foot) = (
+                    random.pick(&self.crystals),
+                    (random.direction().as_vec2() * 0.7 * radius)
+                        .extend(-FLOOR_SHARE * radius - 1.0)
+                        .xzy(),
+                );
+                for _ in 0..5 {
+                    let tip = foot
+                        + (random.in_square().as_vec2() * 0.7)
+                            .extend(random.between(1.4, 1.6 + 0.15 * radius))
+                            .xzy();
+                    sketch.limb(Rod::new(foot, tip, [0.25, 0.06]), crystal, 1.0);
+                }
+            }
+        }
+    }
+}

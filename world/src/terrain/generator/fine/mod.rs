@@ -1,0 +1,238 @@
+//! Generator 2: land that is described in metres, and drawn in voxels of any size.
+//!
+//! ```text
+//! relief ─► drainage ─► rivers ─► survey ─► ground ─┬─► column ─► canvas ─► chunks
+//!                                   │       cover   │     ▲
+//!                                   │               └─────┼─► height tiles
+//!                                   └─► flora, villages, caves ─► pieces
+//! ```
+//!
+//! As in generator 1, everything is a pure function of the preset, the seed and the position, and the
+//! caches only save time. Here it is a function of the position in metres and of the width of a voxel, so
+//! a world of 1 m is a fine world's LOD of 1 m, voxel for voxel.
+
+mod canvas;
+mod caves;
+mod column;
+mod cover;
+mod drainage;
+mod flora;
+mod ground;
+mod model;
+mod paint;
+mod piece;
+mod plan;
+pub mod recipe;
+mod rivers;
+mod site;
+mod speckle;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod viewpoint;
+mod village;
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use glam::{IVec2, Vec3Swizzles};
+
+use super::preset::Palette;
+use super::random::Random;
+use crate::cache::{Cache, get_or_compute, new_cache};
+use crate::chunk::Chunk;
+use crate::coords::{CHUNK_SIZE, ChunkKey, Viewpoint};
+use crate::error::Result;
+use crate::material::MaterialId;
+use crate::terrain::{HeightSample, HeightTile, TILE_SIZE, Terrain, TileKey};
+use crate::voxel_size::VoxelSize;
+use caves::Caves;
+use column::Column;
+use cover::Covers;
+use flora::Flora;
+use ground::Ground;
+pub use model::EmbeddedModel;
+use piece::{Piece, Sketch};
+use plan::Rect;
+use recipe::Recipe;
+use survey::{FINEST_LEVEL, Survey};
+use village::{Road, Villages};
+
+/// How many columns of chunks are cached, at about 100 KiB each.
+const CACHED_COLUMNS: usize = 768;
+
+/// How many columns' spans are cached: several times the columns of a view.
+const CACHED_SPANS: usize = 1 << 16;
+
+/// Heights that are at least this many metres apart have their forests. Finer ones only serve the voxels
+/// that stand on them.
+const FINEST_WITH_CANOPY: f32 = 8.0;
+
+/// The parts of a generated world.
+struct Country {
+    survey: Survey,
+    covers: Covers,
+    flora: Flora,
+    villages: Option<Villages>,
+    caves: Option<Caves>,
+}
+
+impl Country {
+    fn new(recipe: &Recipe, palette: &mut Palette<'_>, random: Random) -> Result<Self> {
+        let covers = Covers::new(recipe, palette, random.named("covers"))?;
+        Ok(Self {
+            survey: Survey::new(recipe, random),
+            flora: Flora::new(recipe, palette, random.named("flora"))?,
+            villages: (recipe.villages.as_ref())
+                .map(|rules| Villages::new(rules, palette, random.named("villages")))
+                .transpose()?,
+            caves: (recipe.caves.as_ref())
+                .map(|rules| Caves::new(rules, covers.first_bed(), palette, random.named("caves")))
+                .transpose()?,
+            covers,
+        })
+    }
+
+    fn roads(&self, area: Rect) -> Vec<Road> {
+        let parishes =
+            self.villages.iter().flat_map(|villages| villages.parishes(&self.survey, area));
+        let touches = |road: &&Road| road.line.bounds().grown(road.half_width).overlaps(area);
+        parishes
+            .flat_map(|parish| Vec::from_iter(parish.roads.iter().filter(touches).copied()))
+            .collect()
+    }
+
+    /// The places near `area` where nothing grows.
+    fn clearings(&self, area: Rect) -> Vec<Rect> {
+        let parishes =
+            self.villages.iter().flat_map(|villages| villages.parishes(&self.survey, area));
+        let caves = self.caves.iter().flat_map(|caves| caves.touching(&self.survey, area));
+        let all = parishes
+            .flat_map(|parish| parish.clearings.clone())
+            .chain(caves.map(|cave| cave.mouth));
+        all.filter(|clearing| clearing.overlaps(area)).collect()
+    }
+
+    /// All that stands in `area`, in the order to draw it in voxels of `width`.
+    fn pieces(&self, area: Rect, width: f32, level: u8) -> Vec<Piece> {
+        let mut sketch = Sketch::new(area, width);
+        if let Some(caves) = self.caves.as_ref().filter(|_| width <= caves::COARSEST) {
+            caves
+                .touching(&self.survey, area)
+                .iter()
+                .for_each(|cave| caves.draw(cave, &mut sketch));
+        }
+        let reach = self.flora.reach(width);
+        let mut ground = Ground::new(self, area.grown(reach), width, level);
+        self.flora.draw(
+            self,
+            &mut ground,
+            area,
+            &self.clearings(area.grown(2.0 * reach)),
+            &mut sketch,
+        );
+        // Houses come last, so that their rooms are cleared of any leaves.
+        if let Some(villages) = &self.villages {
+            villages
+                .parishes(&self.survey, area)
+                .iter()
+                .for_each(|parish| villages.draw(parish, area, &mut sketch));
+        }
+        sketch.pieces
+    }
+}
+
+/// The terrain that generator 2 makes of one preset and seed.
+pub struct FineGenerator {
+    country: Country,
+    voxel_size: VoxelSize,
+    /// By level of detail and position.
+    columns: Cache<(u8, IVec2), Arc<Column>>,
+    /// Each column's [`Column::span`], kept long after the column itself.
+    spans: Cache<(u8, IVec2), Range<i32>>,
+    viewpoint: OnceLock<Viewpoint>,
+}
+
+impl FineGenerator {
+    pub fn new(
+        recipe: &Recipe,
+        palette: &mut Palette<'_>,
+        seed: u64,
+        voxel_size: VoxelSize,
+    ) -> Result<Self> {
+        Ok(Self {
+            country: Country::new(recipe, palette, Random::new(seed))?,
+            voxel_size,
+            columns: new_cache(CACHED_COLUMNS),
+            spans: new_cache(CACHED_SPANS),
+            viewpoint: OnceLock::new(),
+        })
+    }
+
+    /// The metres that 2^`doublings` voxels take.
+    fn width(&self, doublings: u8) -> f32 {
+        self.voxel_size.metres() as f32 * (1 << doublings) as f32
+    }
+}
+
+impl Terrain for FineGenerator {
+    fn chunk(&self, key: ChunkKey) -> Chunk {
+        let place = (key.lod, key.position.xz());
+        let column = || {
+            get_or_compute(&self.columns, place, || {
+                Column::new(&self.country, self.width(key.lod), place.1).into()
+            })
+        };
+        let span = get_or_compute(&self.spans, place, || column().span.clone());
+        match key.position.y * CHUNK_SIZE {
+            first_row if first_row + CHUNK_SIZE <= span.start => {
+                Chunk::filled(self.country.covers.deep_rock())
+            }
+            first_row if first_row >= span.end => Chunk::AIR,
+            _ => column().chunk(&self.country, key.position),
+        }
+    }
+
+    fn height_tile(&self, key: TileKey) -> HeightTile {
+        let (country, spacing) = (&self.country, self.width(key.level));
+        let point = |index: usize| (key.column(index).as_dvec2() + 0.5) * self.voxel_size.metres();
+        let area = Rect::spanning(point(0), point((TILE_SIZE * TILE_SIZE - 1) as usize));
+        let mut ground = Ground::new(
+            country,
+            area,
+            spacing,
+            (spacing as u32).max(1 << FINEST_LEVEL).ilog2() as u8,
+        );
+        let sea = country.survey.sea();
+        Box::new(std::array::from_fn(|index| {
+            let spot = ground.spot(point(index));
+            // The renderer draws the sea itself. Fresh water is the surface that a ray meets.
+            let (height, material) = spot
+                .pool
+                .filter(|pool| pool.level > sea)
+                .map_or((spot.height, spot.top), |pool| (pool.level, pool.surface));
+            let mut sample =
+                HeightSample::bare(height * self.voxel_size.per_metre() as f32, material);
+            if spacing >= FINEST_WITH_CANOPY && spot.pool.is_none() {
+                country.flora.add_canopy(&ground.site(point(index)), &mut sample);
+            }
+            sample
+        }))
+    }
+
+    fn voxel_size(&self) -> VoxelSize {
+        self.voxel_size
+    }
+
+    fn sea_level(&self) -> Option<i32> {
+        self.country.survey.sea_level()
+    }
+
+    fn sea_material(&self) -> Option<MaterialId> {
+        Some(self.country.covers.waters.sea)
+    }
+
+    fn viewpoint(&self) -> Option<Viewpoint> {
+        Some(*self.viewpoint.get_or_init(|| viewpoint::find(&self.country, self.width(0))))
+    }
+}
