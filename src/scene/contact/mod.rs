@@ -8,6 +8,8 @@ mod moving_box;
 mod surroundings;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod village_tests;
 mod walker;
 mod way;
 

@@ -165,8 +165,8 @@ fn chunks_do_not_depend_on_order_threads_or_what_was_cached() {
 }
 
 #[test]
-fn every_preset_starts_in_open_air_with_something_in_view() {
-    for (name, seed) in Preset::BUILT_IN.iter().flat_map(|&name| [(name, 0), (name, 99)]) {
+fn every_preset_of_generator_1_starts_in_open_air_with_something_in_view() {
+    for (name, seed) in Preset::BUILT_IN[..8].iter().flat_map(|&name| [(name, 0), (name, 99)]) {
         let terrain = Sample::new(name, seed).terrain;
         let Some(view) = terrain.viewpoint() else {
             assert_eq!((name, terrain.bounds()), ("empty", Some(VoxelBox::EMPTY)));

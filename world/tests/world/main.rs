@@ -9,6 +9,7 @@ mod editing;
 mod fixtures;
 mod formats;
 mod generation;
+mod generator_2;
 mod model;
 mod presets;
 mod saving;

@@ -59,7 +59,7 @@ use surface::Surfaces;
 use survey::Survey;
 use village::{Village, Villages};
 
-pub use fine::EmbeddedModel;
+pub use fine::{EmbeddedModel, ways_upstairs};
 pub use preset::Preset;
 pub use version::GeneratorVersion;
 

@@ -40,6 +40,8 @@ pub struct Blade {
     pub height: f32,
     pub stem: MaterialId,
     pub head: MaterialId,
+    /// The speck that it and its shadow make from afar.
+    pub shadow: MaterialId,
 }
 
 pub struct Waters {
@@ -185,6 +187,7 @@ impl Covers {
             height,
             stem: plant.stem.tone(shade - 0.2),
             head: plant.head.tone(shade + 0.3),
+            shadow: surface.top.tone(shade - 0.5),
         })
     }
 }

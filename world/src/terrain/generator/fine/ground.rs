@@ -18,10 +18,10 @@ use crate::terrain::generator::maths::{direction, floor, lerp, smoothstep};
 const BANK_REACH: f32 = 8.0;
 
 /// Voxels or samples that are wider than these many metres show no roads or river beds, no ledges, and
-/// no blades.
+/// no small plants.
 const COARSEST_WITH_LINES: f32 = 8.0;
 const COARSEST_WITH_LEDGES: f32 = 2.0;
-const COARSEST_WITH_BLADES: f32 = 0.25;
+const COARSEST_WITH_PLANTS: f32 = 1.0;
 
 const TRAIL_HALF_WIDTH: f32 = 0.55;
 
@@ -141,13 +141,15 @@ impl<'a> Ground<'a> {
 
         let wear = self.wear(point, &frayed, &grain, &mut spot);
         spot.height = lerp(spot.height, site.height - 0.06 + 0.03 * grain.voxel, wear);
-        if self.width <= COARSEST_WITH_BLADES && wear < 0.6 && spot.under != MaterialId::AIR {
+        if self.width <= COARSEST_WITH_PLANTS && wear < 0.6 && spot.under != MaterialId::AIR {
             let lushness = (0.7 * grain.small + 0.5 * grain.medium - 2.0 * wear).clamp(-1.0, 1.0);
             spot.blade = covers.blade(surface, &frayed, grain.speck, lushness);
-            spot.top = spot
-                .blade
-                .take_if(|blade| blade.height == 0.0)
-                .map_or(spot.top, |blade| blade.head);
+            // With each LOD more of the blades only colour the ground, so that they do not end at a line.
+            let stands =
+                |blade: &Blade| blade.height > 2.4 * (self.width - 0.125) && blade.height > 0.0;
+            spot.top = spot.blade.take_if(|blade| !stands(blade)).map_or(spot.top, |blade| {
+                if self.width > 0.125 && blade.height > 0.0 { blade.shadow } else { blade.head }
+            });
         }
         match water {
             Some((stretch, share, shore)) => {
@@ -289,8 +291,8 @@ impl<'a> Ground<'a> {
             spot.height = lerp(beach, spot.height, smoothstep(0.0, 3.5, shore));
             return;
         }
-        let deepest = (0.3 + 0.25 * stretch.half_width(share)).min(9.0);
-        let depth = 0.1 + deepest * -shore / (-shore + 2.2 * deepest) * 1.4;
+        let deepest = (0.5 + 0.4 * stretch.half_width(share)).min(11.0);
+        let depth = 0.1 + deepest * -shore / (-shore + 1.5 * deepest) * 1.4;
         spot.height = level - depth + 0.07 * grain.small + 0.04 * grain.voxel;
         let material = if stretch.is_still {
             waters.still

@@ -35,15 +35,15 @@ mod village;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use glam::{IVec2, Vec3Swizzles};
+use glam::{DVec2, DVec3, IVec2, Vec3Swizzles};
 
-use super::preset::Palette;
+use super::preset::{Palette, Preset, Recipes};
 use super::random::Random;
 use crate::cache::{Cache, get_or_compute, new_cache};
 use crate::chunk::Chunk;
 use crate::coords::{CHUNK_SIZE, ChunkKey, Viewpoint};
 use crate::error::Result;
-use crate::material::MaterialId;
+use crate::material::{MaterialId, MaterialTable};
 use crate::terrain::{HeightSample, HeightTile, TILE_SIZE, Terrain, TileKey};
 use crate::voxel_size::VoxelSize;
 use caves::Caves;
@@ -56,7 +56,7 @@ use piece::{Piece, Sketch};
 use plan::Rect;
 use recipe::Recipe;
 use survey::{FINEST_LEVEL, Survey};
-use village::{Road, Villages};
+use village::{Parish, Road, Villages};
 
 /// How many columns of chunks are cached, at about 100 KiB each.
 const CACHED_COLUMNS: usize = 768;
@@ -75,6 +75,7 @@ struct Country {
     flora: Flora,
     villages: Option<Villages>,
     caves: Option<Caves>,
+    view: recipe::View,
 }
 
 impl Country {
@@ -90,12 +91,18 @@ impl Country {
                 .map(|rules| Caves::new(rules, covers.first_bed(), palette, random.named("caves")))
                 .transpose()?,
             covers,
+            view: recipe.view,
         })
     }
 
+    fn parishes(&self, area: Rect) -> Vec<Arc<Parish>> {
+        self.villages
+            .as_ref()
+            .map_or_else(Vec::new, |villages| villages.parishes(&self.survey, area))
+    }
+
     fn roads(&self, area: Rect) -> Vec<Road> {
-        let parishes =
-            self.villages.iter().flat_map(|villages| villages.parishes(&self.survey, area));
+        let parishes = self.parishes(area).into_iter();
         let touches = |road: &&Road| road.line.bounds().grown(road.half_width).overlaps(area);
         parishes
             .flat_map(|parish| Vec::from_iter(parish.roads.iter().filter(touches).copied()))
@@ -104,8 +111,7 @@ impl Country {
 
     /// The places near `area` where nothing grows.
     fn clearings(&self, area: Rect) -> Vec<Rect> {
-        let parishes =
-            self.villages.iter().flat_map(|villages| villages.parishes(&self.survey, area));
+        let parishes = self.parishes(area).into_iter();
         let caves = self.caves.iter().flat_map(|caves| caves.touching(&self.survey, area));
         let all = parishes
             .flat_map(|parish| parish.clearings.clone())
@@ -173,6 +179,21 @@ impl FineGenerator {
     fn width(&self, doublings: u8) -> f32 {
         self.voxel_size.metres() as f32 * (1 << doublings) as f32
     }
+}
+
+/// For each house near the origin, the places on a walk from the street to its upper floor. The walker is
+/// in another crate, whose tests follow these.
+pub fn ways_upstairs(preset: &Preset, seed: u64) -> Result<Vec<Vec<DVec3>>> {
+    let Recipes::Two(recipe) = &preset.recipe else { return Ok(Vec::new()) };
+    let mut materials = MaterialTable::built_in();
+    let country =
+        Country::new(recipe, &mut Palette::new(preset, &mut materials)?, Random::new(seed))?;
+    let parishes = country.parishes(Rect::around(DVec2::ZERO, 2000.0));
+    Ok(parishes
+        .iter()
+        .flat_map(|parish| &parish.houses)
+        .map(village::House::way_upstairs)
+        .collect())
 }
 
 impl Terrain for FineGenerator {

@@ -30,9 +30,17 @@ pub struct Recipe {
     pub trails: Option<Trails>,
     pub villages: Option<Villages>,
     pub caves: Option<Caves>,
+    pub view: View,
     pub material: Vec<Spanned<Material>>,
     /// The models that `[[scatter]]` names, by their file's name.
     pub embedded: BTreeMap<String, Spanned<EmbeddedModel>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct View {
+    /// Whether the first view is to have the sea in it.
+    pub sea: bool,
 }
 
 #[derive(Clone, Debug, Deserialize)]

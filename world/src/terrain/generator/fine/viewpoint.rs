@@ -14,13 +14,13 @@ use crate::terrain::generator::maths::{direction, smoothstep};
 const EYE_HEIGHT: f32 = 1.62;
 
 /// Regions are tried in a grid this many each way from the origin, this many metres apart.
-const REGIONS: i32 = 5;
-const REGION_SPACING: f64 = 2400.0;
+const REGIONS: i32 = 9;
+const REGION_SPACING: f64 = 1100.0;
 
 /// How many of the best regions have their villages planned, and how many of the best views are checked
 /// for trees in the way.
-const REGIONS_PLANNED: usize = 5;
-const VIEWS_CHECKED: usize = 10;
+const REGIONS_PLANNED: usize = 9;
+const VIEWS_CHECKED: usize = 24;
 
 const DIRECTIONS: u32 = 24;
 
@@ -63,14 +63,17 @@ fn ways() -> impl Iterator<Item = DVec2> {
 /// the sea.
 fn vista(country: &Country, place: DVec2, height: f32, way: DVec2) -> f32 {
     let (mut near, mut far, mut sea) = (0.0_f32, 0.0_f32, 0.0_f32);
-    for distance in [150.0, 300.0, 600.0, 1100.0, 1800.0, 2700.0, 3800.0, 5200.0, 7000.0, 10_000.0]
+    for distance in
+        [80.0, 150.0, 300.0, 600.0, 1100.0, 1800.0, 2700.0, 3800.0, 5200.0, 7000.0, 10_000.0]
     {
         let ground = country.survey.rough_height(place + way * distance, 6);
         let rise = (ground - height) / distance as f32;
         (near, far) = if distance < 1000.0 { (near.max(rise), far) } else { (near, far.max(rise)) };
-        sea += f32::from(ground < country.survey.sea() && near < 0.0 && distance < 2000.0);
+        sea += f32::from(ground < country.survey.sea() - 2.0 && near < 0.0)
+            * (200.0 / distance as f32).min(1.0);
     }
-    22.0 * (far - 1.3 * near).min(0.24) + 0.7 * sea.min(3.0)
+    22.0 * (far - 1.3 * near).min(0.22) - 12.0 * (far - 0.32).max(0.0)
+        + f32::from(country.view.sea) * 7.0 * sea.min(1.6)
 }
 
 /// Scores a region by how level and dry its middle is, and by its best view.
@@ -103,14 +106,14 @@ fn views_around(country: &Country, around: DVec2) -> Vec<View> {
     for way in ways() {
         // The village stands a little to one side of the view.
         let (backdrop, sight) =
-            (vista(country, subject, subject_height, way), way.rotate(direction(0.03)));
-        for distance in [38.0, 46.0, 54.0, 64.0, 76.0] {
+            (vista(country, subject, subject_height, way), way.rotate(direction(0.05)));
+        for distance in [32.0, 38.0, 44.0, 50.0, 57.0, 65.0, 75.0] {
             let place = subject - sight * distance;
             let site = lattice.site(place);
             let ahead =
-                [6.0, 12.0, 20.0, 30.0].map(|metres| (metres, lattice.site(place + way * metres)));
+                [7.0, 11.0, 16.0, 22.0].map(|metres| (metres, lattice.site(place + way * metres)));
             let water =
-                ahead.iter().map(|(_, site)| smoothstep(6.0, -1.0, site.shore)).fold(0.0, f32::max);
+                ahead.iter().map(|(_, site)| 0.35 * smoothstep(4.0, -2.0, site.shore)).sum::<f32>();
             let rise = ahead
                 .iter()
                 .map(|(metres, other)| (other.height - site.height) / *metres as f32)
@@ -120,14 +123,14 @@ fn views_around(country: &Country, around: DVec2) -> Vec<View> {
                     .iter()
                     .any(|&metres| clearing.grown(4.0).holds(place + way * metres))
             });
-            if site.shore > 4.0
+            if site.shore > 3.0
                 && site.slope < 0.3
                 && site.height > survey.sea() + 1.0
                 && !is_crowded
             {
-                // The morning sun is to the east, so land that is looked at from there is lit.
-                let light = -0.6 * way.x as f32;
-                let score = backdrop + 3.0 * water + 0.45 * houses.min(8) as f32 - 14.0 * rise
+                // The afternoon sun is to the west, so land that is looked at from there is lit.
+                let light = 1.2 * way.x as f32;
+                let score = backdrop + 4.5 * water + 0.45 * houses.min(8) as f32 - 14.0 * rise
                     + light
                     - 0.02 * distance as f32;
                 views.push(View { place, way, score });

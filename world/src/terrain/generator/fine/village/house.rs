@@ -8,7 +8,7 @@
 //!            X = 0                  X = length
 //! ```
 
-use glam::{DVec2, Vec3Swizzles};
+use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::Stock;
 use super::builder::{Builder, Stance};
@@ -98,8 +98,7 @@ impl House {
     }
 
     /// Places for the feet on a walk from outside the door to the upper floor.
-    #[cfg(test)]
-    pub fn way_upstairs(&self) -> Vec<glam::DVec3> {
+    pub fn way_upstairs(&self) -> Vec<DVec3> {
         let (door, stairs) = (self.door() + DOOR[0] / 2, self.depth - WALL - STAIR_WIDTH / 2);
         let (hall, foot) = (stairs - STAIR_WIDTH, (WALL + STAIR_START) / 2);
         let way = [

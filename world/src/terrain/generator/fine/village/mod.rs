@@ -25,7 +25,7 @@ use crate::terrain::generator::preset::Palette;
 use crate::terrain::generator::preset::recipe::{MaterialName, named};
 use crate::terrain::generator::random::Random;
 pub use house::House;
-use outdoors::Outdoors;
+pub use outdoors::Outdoors;
 pub use roads::Road;
 
 /// Places that are tried for a village in each cell.
@@ -153,11 +153,11 @@ impl Villages {
                     .iter()
                     .map(|other| (other.height - site.height).abs())
                     .fold(0.0, f32::max);
-                let is_dry = site.shore > 26.0
+                let is_dry = site.shore > 22.0
                     && around.iter().all(|other| other.height > survey.sea() + 1.5);
                 let waterside = site.shore.min(30.0 + 5.0 * (site.height - survey.sea()));
                 (site.is_in(&self.habitat) && is_dry && unevenness < 4.0)
-                    .then_some((place, unevenness + 0.12 * waterside))
+                    .then_some((place, unevenness + 0.2 * waterside))
             };
             (0..TRIES)
                 .filter_map(candidate)
