@@ -14,6 +14,8 @@ use super::{Bounds, Kinds, Sdf};
 pub const MAX_SIDE: i32 = 1024;
 /// In one model, and in all frames of all models of a scene file.
 pub const MAX_VOXELS: usize = 1 << 25;
+/// The voxels along the longest side of a mesh that is a model, unless another number is given.
+pub const MESH_RESOLUTION: u32 = 128;
 
 #[derive(Debug)]
 pub enum Figure {

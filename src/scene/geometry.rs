@@ -4,11 +4,11 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use farvox_world::internal::VoxFile;
+use farvox_world::internal::{MeshModel, VoxFile, is_mesh};
 use farvox_world::{MaterialId, World};
 use glam::{DVec3, IVec3};
 
-use super::figure::{MAX_SIDE, MAX_VOXELS};
+use super::figure::{MAX_SIDE, MAX_VOXELS, MESH_RESOLUTION};
 use super::{Bounds, Field, Figure, Finish, Model, SceneFile, Sdf};
 use crate::error::{Error, Result, ensure_valid};
 
@@ -63,14 +63,31 @@ impl Geometry {
         Ok(Self(Content::Figure(Arc::new(Figure::Model(model)), None)))
     }
 
-    /// The model of a MagicaVoxel file, or the first frame of its animation. Its colours are added to the
-    /// materials of `world`.
+    /// The model of a MagicaVoxel file, or the first frame of its animation; or a mesh at 128 voxels, as from
+    /// [`Geometry::load_mesh`]. Its colours are added to the materials of `world`.
     ///
     /// # Errors
     /// Where the file cannot be read, and as for [`Geometry::model`].
     pub fn load_model(path: impl AsRef<Path>, world: &World) -> Result<Self> {
+        if is_mesh(path.as_ref())? {
+            return Self::load_mesh(path, MESH_RESOLUTION, world);
+        }
         let file = VoxFile::read(path.as_ref())?;
         Self::model(world.update_materials(|materials| file.frame(0, materials))?)
+    }
+
+    /// The model of a mesh in OBJ, glTF, GLB, PLY or STL, with `resolution` voxels along its longest side.
+    /// Its colours are added to the materials of `world`.
+    ///
+    /// # Errors
+    /// Where the file cannot be read, and as for [`Geometry::model`].
+    pub fn load_mesh(path: impl AsRef<Path>, resolution: u32, world: &World) -> Result<Self> {
+        ensure_valid!(
+            (1..=MAX_SIDE.cast_unsigned()).contains(&resolution),
+            "a model's resolution is 1 to {MAX_SIDE}, not {resolution}"
+        );
+        let mesh = MeshModel::read(path.as_ref(), resolution, MAX_VOXELS as u64)?;
+        Self::model(world.update_materials(|materials| mesh.voxels(materials))?)
     }
 
     /// A field with a smooth surface. It stands and turns at the field's origin.

@@ -45,6 +45,24 @@ fn a_heightmap_has_its_own_figures_and_voxels_only_in_a_box() {
 }
 
 #[test]
+fn a_mesh_is_scaled_to_its_resolution_or_kept_as_metres() {
+    let folder = Folder::new();
+    fs::write(folder.path("m.obj"), "v 1 0 0\nv 3 0 0\nv 1 1 0\nf 1 2 3").unwrap();
+    let size = |flags: &str| folder.json(&format!("info m.obj {flags} --json"))["size"].clone();
+    assert_eq!(size("--resolution 10"), json!([10, 5, 1]));
+    assert_eq!(size("--voxel-size 0.25 --z-up"), json!([8, 1, 4]));
+    assert!(folder.succeeds("import m.obj -o m.fvw --at 0,7,0").contains("1 triangle"));
+    let info = folder.json("info m.fvw --json");
+    assert_eq!((&info["size"], &info["min"]), (&json!([512, 256, 1]), &json!([0, 7, 0])));
+    folder.fails(2, "info m.obj --resolution 0", &["--resolution"]);
+
+    fs::write(folder.path("big.obj"), "mtllib gone.mtl\nv 0 0 0\nv 1e6 0 0\nv 0 1 0\nf 1 2 3")
+        .unwrap();
+    folder.fails(0, "info big.obj", &["gone.mtl", "left out"]);
+    folder.fails(1, "info big.obj --voxel-size 1", &["big.obj", "--resolution"]);
+}
+
+#[test]
 fn mistakes_are_explained_and_leave_no_file() {
     let folder = with_model();
     fs::write(folder.path("cut.vox"), &fs::read(folder.path("l.vox")).unwrap()[..99]).unwrap();

@@ -6,6 +6,7 @@
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/world/formats/anvil_writer.rs"]
 mod anvil_writer;
+mod peak;
 
 use std::path::Path;
 use std::process::Command;
@@ -15,6 +16,7 @@ use std::{env, fs};
 use anvil_writer::{ZLIB, chunk, palette, region, section, stored};
 use farvox_world::{ImportOptions, World};
 use fastnbt::Value;
+use peak::peak_mebibytes;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -66,15 +68,8 @@ fn measure(folder: &Path) {
     world.save_as(folder.join("world.fvw")).unwrap();
     let seconds = start.elapsed().as_secs_f64();
     let chunks = report.minecraft_chunks.unwrap().imported;
-    let peak = peak_mebibytes().map_or("unknown".to_owned(), |peak| peak.to_string());
+    let peak = peak_mebibytes();
     println!("{:>7} {seconds:>9.2} {:>10.0} {peak:>10}", chunks / 1024, chunks as f64 / seconds);
-}
-
-/// Where the system tells, as Linux does.
-fn peak_mebibytes() -> Option<u64> {
-    let status = fs::read_to_string("/proc/self/status").ok()?;
-    let kibibytes = status.split_once("VmHWM:")?.1.split_whitespace().next()?;
-    Some(kibibytes.parse::<u64>().ok()? / 1024)
 }
 
 /// A finished chunk like the game's: hills and lakes over rock full of veins and caves.

@@ -116,7 +116,7 @@ impl UserFiles {
         settings.engine_shaders.clone_from(&self.engine_shaders);
     }
 
-    /// The `.vox` files that the scene was made from.
+    /// The model files that the scene was made from.
     pub fn model_files(&self) -> impl Iterator<Item = &PathBuf> {
         self.scenes.iter().flat_map(SceneFile::model_files)
     }

@@ -4,9 +4,9 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use farvox_world::internal::{TextFile, VoxFile};
+use farvox_world::internal::{MeshModel, TextFile, VoxFile, is_mesh};
 use farvox_world::{Error, MaterialId, MaterialTable, Result, Viewpoint};
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DVec3, IVec3};
 use rustc_hash::FxHashMap;
 use toml::Spanned;
 
@@ -14,13 +14,14 @@ use super::contents::{Contents, Look, Node, Placement};
 use super::motion::{Motion, Track};
 use super::tables::{CopyTable, FileTables, Keyframe, ObjectTable, Pivot};
 use super::values::turn;
-use crate::scene::figure::{MAX_SIDE, MAX_VOXELS};
+use crate::scene::figure::{MAX_SIDE, MAX_VOXELS, MESH_RESOLUTION};
 use crate::scene::{Bounds, Field, Figure, MAX_INSTANCES, Model, Sdf};
 
 /// For a field or particles that name none.
 const DEFAULT_MATERIAL: &str = "#c8c8c8";
 const MAX_NESTING: usize = 16;
 const MAX_FRAMES: u32 = 1024;
+const ONLY_MESHES: &str = "only a model that is a mesh has this";
 
 impl Contents {
     /// Models are looked for in `folder`.
@@ -36,6 +37,7 @@ impl Contents {
             contents,
             models: FxHashMap::default(),
             frames: FxHashMap::default(),
+            meshes: FxHashMap::default(),
             voxels: 0,
         };
 
@@ -76,6 +78,8 @@ struct Loader<'a> {
     models: FxHashMap<PathBuf, VoxFile>,
     /// The figure of each frame that has been read, so that objects share it.
     frames: FxHashMap<(PathBuf, u32), usize>,
+    /// The same for each mesh, at each resolution.
+    meshes: FxHashMap<(PathBuf, u32), usize>,
     voxels: usize,
 }
 
@@ -110,6 +114,7 @@ impl Loader<'_> {
             &table.finish,
             "only a smooth sdf has this",
         )?;
+        self.only_if(has_model, &table.resolution, ONLY_MESHES)?;
         self.only_if(has_model, &table.frame, "only a model has frames")?;
         self.only_if(has_model, &table.frame_rate, "only a model has frames")?;
         self.only_if(has_sdf || has_model, &table.pivot, "only an sdf or a model has this")?;
@@ -239,6 +244,10 @@ impl Loader<'_> {
 
     fn model(&mut self, table: &ObjectTable, name: &Spanned<PathBuf>) -> Result<Look> {
         let path = self.folder.join(name.get_ref());
+        if is_mesh(&path).map_err(|error| self.mistake(name, error))? {
+            return self.mesh(table, name, path);
+        }
+        self.only_if(false, &table.resolution, ONLY_MESHES)?;
         if !self.models.contains_key(&path) {
             let model = VoxFile::read(&path).map_err(|error| self.mistake(name, error))?;
             self.models.insert(path.clone(), model);
@@ -264,7 +273,41 @@ impl Loader<'_> {
         if let Some(&figure) = self.frames.get(&key) {
             return Ok(figure);
         }
-        let model = Model::new(self.models[path].frame(frame, &mut self.contents.materials)?);
+        let voxels = self.models[path].frame(frame, &mut self.contents.materials)?;
+        let figure = self.add_model(path, voxels)?;
+        self.frames.insert(key, figure);
+        Ok(figure)
+    }
+
+    fn mesh(
+        &mut self,
+        table: &ObjectTable,
+        name: &Spanned<PathBuf>,
+        path: PathBuf,
+    ) -> Result<Look> {
+        self.only_if(false, &table.frame, "a mesh has no frames")?;
+        self.only_if(false, &table.frame_rate, "a mesh has no frames")?;
+        let resolution = table.resolution.as_ref().map_or(MESH_RESOLUTION, |it| *it.get_ref());
+        let is_in_range = (1..=MAX_SIDE.cast_unsigned()).contains(&resolution);
+        self.only_if(is_in_range, &table.resolution, &format!("it must be from 1 to {MAX_SIDE}"))?;
+
+        let key = (path.clone(), resolution);
+        if !self.meshes.contains_key(&key) {
+            let figure = MeshModel::read(&path, resolution, MAX_VOXELS as u64)
+                .and_then(|mesh| mesh.voxels(&mut self.contents.materials))
+                .and_then(|voxels| self.add_model(&path, voxels))
+                .map_err(|error| self.mistake(name, error))?;
+            self.meshes.insert(key.clone(), figure);
+            if !self.contents.model_files.contains(&path) {
+                self.contents.model_files.push(path);
+            }
+        }
+        Ok(Look::Frames { figures: vec![self.meshes[&key]], rate: 0.0 })
+    }
+
+    /// Returns its place among the figures.
+    fn add_model(&mut self, path: &Path, voxels: Vec<(IVec3, MaterialId)>) -> Result<usize> {
+        let model = Model::new(voxels);
         self.voxels += model.voxels().len();
         let side = model.bounds.size().max_element();
         if side > MAX_SIDE || self.voxels > MAX_VOXELS {
@@ -275,7 +318,6 @@ impl Loader<'_> {
             );
             return Err(Error::file(path, reason));
         }
-        self.frames.insert(key, self.contents.figures.len());
         self.contents.figures.push(Arc::new(Figure::Model(model)));
         Ok(self.contents.figures.len() - 1)
     }

@@ -69,7 +69,7 @@ impl SceneFile {
         self.0.view
     }
 
-    /// The `.vox` files that it was made from.
+    /// The model files that it was made from.
     pub fn model_files(&self) -> &[PathBuf] {
         &self.0.model_files
     }

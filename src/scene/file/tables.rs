@@ -44,6 +44,7 @@ pub struct ObjectTable {
     pub voxel_size: Option<Spanned<Length>>,
     pub finish: Option<Spanned<Finish>>,
     pub model: Option<Spanned<PathBuf>>,
+    pub resolution: Option<Spanned<u32>>,
     pub frame: Option<Spanned<u32>>,
     pub frame_rate: Option<Spanned<Amount>>,
     pub particles: Option<Spanned<Emitter>>,

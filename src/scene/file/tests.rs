@@ -8,7 +8,7 @@ use glam::{DVec3, IVec3, dvec3};
 
 use super::values::random;
 use super::{Contents, GroundHeights, Instance, Moment, SceneFile};
-use crate::scene::{Bounds, Sdf};
+use crate::scene::{Bounds, Geometry, Sdf};
 
 const BALL: &str = "[[object]]\nsdf = { sphere = { radius = 1 } }\n";
 
@@ -155,6 +155,27 @@ fn a_model_beside_the_scene_file_plays_its_frames() {
         bounds_of(&scene, &snapshot.instances[0]).min.y
     });
     assert_eq!(heights, [-1.0, 0.0, 1.0, -1.0, 0.0]);
+}
+
+#[test]
+fn a_mesh_is_a_model_at_any_resolution_that_models_allow() {
+    let (folder, world) = (tempfile::tempdir().unwrap(), World::empty().unwrap());
+    let (path, mesh) = (folder.path().join("s.toml"), folder.path().join("m.obj"));
+    std::fs::write(&mesh, "v 1 0 0\nv 3 0 0\nv 1 1 0\nf 1 2 3").unwrap();
+    let size = |keys: &str| {
+        std::fs::write(&path, format!("[[object]]\nmodel = 'm.obj'\n{keys}")).unwrap();
+        let scene = SceneFile::load(&path, &world).map_err(|error| error.to_string())?.0;
+        Ok::<_, String>(scene.figures[0].bounds().size())
+    };
+    assert_eq!(size(""), Ok(DVec3::new(128.0, 64.0, 1.0)));
+    assert_eq!(size("resolution = 10"), Ok(DVec3::new(10.0, 5.0, 1.0)));
+    assert!(size("resolution = 1025").unwrap_err().contains("3: `object.resolution`"));
+    assert!(size("frame = 1").unwrap_err().contains("no frames"));
+
+    assert_eq!(Geometry::load_model(&mesh, &world).unwrap().size(), size("").ok());
+    let load = |resolution| Geometry::load_mesh(&mesh, resolution, &world);
+    assert_eq!(load(10).unwrap().size(), size("resolution = 10").ok());
+    assert!(load(0).unwrap_err().to_string().contains("1 to 1024"));
 }
 
 #[test]

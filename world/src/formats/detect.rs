@@ -7,11 +7,13 @@ use std::path::Path;
 use flate2::bufread::GzDecoder;
 
 use super::heightmap::{HeightmapFormat, srtm_side};
+use super::mesh::{MeshFormat, unread_format};
 use super::minecraft::{self, BEDROCK, GZIP_MAGIC, TOO_OLD};
 use crate::error::{Error, Result};
 use crate::store::may_be_open;
 
 const READABLE: &str = "farvox reads .fvw, .vox, .schem, Minecraft saves and .mca, \
+                        meshes in OBJ, glTF, GLB, PLY and STL, \
                         and heightmaps in PNG, GeoTIFF, .hgt and .r16";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +26,7 @@ pub enum Format {
     MinecraftLevel,
     Schematic,
     Heightmap(HeightmapFormat),
+    Mesh(MeshFormat),
 }
 
 /// The extension in lower case, or nothing.
@@ -67,13 +70,17 @@ impl Format {
             _ if start.starts_with(b"\x0a\x00\x09Schematic") => Self::Schematic,
             _ if start.starts_with(b"\x0a\x00\x00\x0a\x00\x09Schematic") => Self::Schematic,
             _ if is_gzipped_nbt(start) => Self::Schematic,
-            _ => return None,
+            _ => Self::Mesh(MeshFormat::by_signature(start)?),
         })
     }
 
     fn by_name(extension: &str, start: &[u8], length: u64) -> Result<Self, String> {
         let is_archive = start.starts_with(GZIP_MAGIC) || start.starts_with(b"PK\x03\x04");
+        if let Some(name) = unread_format(extension, start) {
+            return Err(format!("it is {name}, which farvox does not read: export it as GLB"));
+        }
         match extension {
+            "mtl" => Err("it holds only materials: open the .obj file beside it".to_owned()),
             "mcworld" | "mctemplate" | "mcstructure" | "ldb" => Err(BEDROCK.to_owned()),
             "mcr" => Err(TOO_OLD.to_owned()),
             "mcc" => Err("it is one chunk of a region: open the .mca file beside it".to_owned()),
@@ -84,12 +91,15 @@ impl Format {
             _ if length == 0 => Err("the file is empty".to_owned()),
             "hgt" => Ok(Self::Heightmap(HeightmapFormat::Srtm)),
             "r16" | "raw" => Ok(Self::Heightmap(HeightmapFormat::Raw16)),
+            _ if let Some(mesh) = MeshFormat::guess(extension, start, length) => {
+                Ok(Self::Mesh(mesh))
+            }
             _ if minecraft::has_region_header(start, length) => Ok(Self::Minecraft),
             _ if srtm_side(length).is_some() => Ok(Self::Heightmap(HeightmapFormat::Srtm)),
             _ if start.starts_with(&[0xff, 0xd8, 0xff]) => {
                 Err("it is a JPEG picture: save it as PNG".to_owned())
             }
-            "vox" | "png" | "tif" | "tiff" => {
+            "vox" | "png" | "tif" | "tiff" | "glb" | "gltf" | "ply" => {
                 Err(format!("it is cut off or not a .{extension} file: it does not start like one"))
             }
             _ => Err(format!("its format is unknown: {READABLE}")),

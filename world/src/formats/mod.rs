@@ -5,14 +5,19 @@ mod colours;
 mod detect;
 mod export;
 mod heightmap;
+mod mesh;
 mod minecraft;
 mod options;
+mod swatch;
 mod vox;
 
 use std::path::Path;
 
 pub use export::ExportReport;
-pub use options::{ChunkCounts, HeightmapSummary, ImportOptions, ImportReport, Progress, Sea};
+pub use mesh::{MAX_MESH_SIDE, MeshModel, is_mesh};
+pub use options::{
+    ChunkCounts, HeightmapSummary, ImportOptions, ImportReport, MeshSummary, Progress, Sea,
+};
 pub use vox::VoxFile;
 
 use crate::draft::folder_of;
@@ -38,8 +43,8 @@ impl World {
     }
 
     /// Lays a file's voxels over the world: a MagicaVoxel `.vox`; a Minecraft save, folder of
-    /// regions or `.mca`; a Sponge `.schem`; or a heightmap in PNG, GeoTIFF, `.hgt` or `.r16`.
-    /// A heightmap becomes the terrain of a world that has none.
+    /// regions or `.mca`; a Sponge `.schem`; a mesh in OBJ, glTF, GLB, PLY or STL; or a heightmap in
+    /// PNG, GeoTIFF, `.hgt` or `.r16`. A heightmap becomes the terrain of a world that has none.
     ///
     /// It happens entirely or not at all, saves a world that has a file, and ends the undo history.
     /// What is skipped is logged with `tracing`, and counted in the report.
@@ -60,6 +65,7 @@ impl World {
             Format::MinecraftLevel => minecraft::anvil::import(self, folder_of(path), options),
             Format::Schematic => minecraft::schematic::import(self, path, options),
             Format::Heightmap(format) => heightmap::import(self, path, format, options),
+            Format::Mesh(format) => mesh::import(self, path, format, options),
             Format::SavedWorld => Err(Error::file(
                 path,
                 "it is a saved world already: to bring part of it into another, export that first",

@@ -27,8 +27,14 @@ pub struct ImportOptions {
     /// Added to every position, in voxels.
     pub at: IVec3,
     /// The size of the voxels of the world that [`World::load`](crate::World::load) makes: 1 m if
-    /// none is given. A world that exists keeps its own.
+    /// none is given. A world that exists keeps its own. With this and no `resolution`, a mesh keeps
+    /// its coordinates, as metres.
     pub voxel_size: Option<VoxelSize>,
+    /// Scales a mesh so that its longest side is this many voxels, and puts its least corner at
+    /// `at`. It is 512 where `voxel_size` is not given either.
+    pub resolution: Option<u32>,
+    /// Whether a mesh has Z up, as most STL files do. Its point (x, y, z) then becomes (x, z, -y).
+    pub z_up: bool,
     /// The frame of a `.vox` animation, counted from 0.
     pub frame: u32,
     /// The dimension of a Minecraft save: `overworld`, `nether`, `end` or `namespace:name`.
@@ -58,6 +64,7 @@ impl ImportOptions {
     /// of a sentence.
     pub(super) fn unused_by(&self, format: Format) -> Option<&'static str> {
         let for_saves = self.dimension.is_some() || self.spawn_radius.is_some();
+        let for_meshes = self.resolution.is_some() || self.z_up;
         let for_raw = self.raw_size.is_some() || self.big_endian;
         let for_heightmaps = self.horizontal_scale.or(self.vertical_scale).is_some()
             || self.height_range.is_some()
@@ -67,6 +74,8 @@ impl ImportOptions {
             Some("`ImportOptions::frame` is")
         } else if for_saves && !matches!(format, Format::Minecraft | Format::MinecraftLevel) {
             Some("`ImportOptions::dimension` and `ImportOptions::spawn_radius` are")
+        } else if for_meshes && !matches!(format, Format::Mesh(_)) {
+            Some("`ImportOptions::resolution` and `ImportOptions::z_up` are")
         } else if for_raw && format != Format::Heightmap(HeightmapFormat::Raw16) {
             Some("`ImportOptions::raw_size` and `ImportOptions::big_endian` are")
         } else if for_heightmaps && !matches!(format, Format::Heightmap(_)) {
@@ -134,6 +143,25 @@ pub struct ImportReport {
     /// A heightmap's samples.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub heightmap: Option<HeightmapSummary>,
+    /// What a mesh is made of.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mesh: Option<MeshSummary>,
+}
+
+/// What a mesh is made of.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct MeshSummary {
+    /// Triangles that became voxels, with polygons split and every instance counted.
+    pub triangles: u64,
+    /// Points that became voxels, in a file that has no triangles.
+    pub points: u64,
+    /// Triangles and points that were left out: they have no area, or are not finite.
+    pub degenerate: u64,
+    /// Textures that were read.
+    pub textures: u64,
+    /// The textures and material libraries that could not be read, sorted by name.
+    pub missing: Vec<String>,
 }
 
 /// What became of the chunks of Minecraft regions.

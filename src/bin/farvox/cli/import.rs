@@ -11,16 +11,17 @@ use super::count;
 use super::import_args::ImportArgs;
 use super::values::parse_voxel;
 
-/// Put a MagicaVoxel, Minecraft or heightmap file into a saved world
+/// Put a MagicaVoxel, Minecraft, mesh or heightmap file into a saved world
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   farvox import castle.vox -o home.fvw --at -40,96,200
   farvox import ~/.minecraft/saves/Mine --dimension nether -o nether.fvw
+  farvox import sponza.gltf --resolution 2048 -o sponza.fvw
   farvox import N43E007.hgt -o riviera.fvw
   farvox import height.png --colour-map colour.png --horizontal-scale 2 -o island.fvw")]
 pub struct Args {
-    /// A .vox or .schem; a Minecraft save, folder of regions or .mca; or a heightmap in PNG,
-    /// GeoTIFF, .hgt or .r16
+    /// A .vox or .schem; a Minecraft save, folder of regions or .mca; a mesh in OBJ, glTF, GLB, PLY
+    /// or STL; or a heightmap in PNG, GeoTIFF, .hgt or .r16
     #[arg(id = "world", value_name = "FILE")]
     file: PathBuf,
 
@@ -69,5 +70,12 @@ pub fn details(report: &ImportReport) -> Vec<(&'static str, String)> {
         let (min, max) = (map.min as f32, map.max as f32);
         ("heightmap", format!("{size} samples from {min} to {max}, {voids} with no data"))
     });
-    [animation, chunks, blocks, heightmap].into_iter().flatten().collect()
+    let mesh = report.mesh.as_ref().map(|mesh| {
+        let parts = match mesh.points {
+            0 => count(mesh.triangles, "triangle"),
+            points => count(points, "point"),
+        };
+        ("mesh", format!("{parts}, {}", count(mesh.textures, "texture")))
+    });
+    [animation, chunks, blocks, heightmap, mesh].into_iter().flatten().collect()
 }

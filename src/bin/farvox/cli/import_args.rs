@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use farvox_world::internal::MAX_MESH_SIDE;
 use farvox_world::{ImportOptions, Sea};
 use glam::UVec2;
 
@@ -16,6 +17,15 @@ pub struct ImportArgs {
     /// The frame of a .vox animation, counted from 0
     #[arg(long, help_heading = HEADING, requires = "world", value_name = "N")]
     frame: Option<u32>,
+
+    /// Scale a mesh so that its longest side is N voxels [default: 512, but with --voxel-size alone
+    /// a mesh keeps its coordinates, as metres]
+    #[arg(long, help_heading = HEADING, requires = "world", value_name = "N", allow_negative_numbers = true, value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_MESH_SIDE)))]
+    resolution: Option<u32>,
+
+    /// Stand up a mesh that has Z up, as most STL files do
+    #[arg(long, help_heading = HEADING, requires = "world")]
+    z_up: bool,
 
     /// The dimension of a Minecraft save: overworld, nether, end or NAMESPACE:NAME
     #[arg(long, help_heading = HEADING, requires = "world", value_name = "NAME", allow_negative_numbers = true)]
@@ -60,6 +70,8 @@ impl ImportArgs {
         let mut options = ImportOptions::default();
         options.voxel_size = size.voxel_size;
         options.frame = self.frame.unwrap_or_default();
+        options.resolution = self.resolution;
+        options.z_up = self.z_up;
         options.dimension = self.dimension.clone();
         options.spawn_radius = self.spawn_radius;
         options.horizontal_scale = self.horizontal_scale;

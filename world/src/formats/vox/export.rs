@@ -8,7 +8,6 @@ use glam::IVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::palette::{Finish, Swatch};
 use super::{MAX_FILE_BYTES, MAX_MODEL_SIDE};
 use crate::chunk::Chunk;
 use crate::coords::{ChunkKey, VoxelBox};
@@ -16,6 +15,7 @@ use crate::draft::write_atomically;
 use crate::error::{Error, Result};
 use crate::formats::colours::reduce_colours;
 use crate::formats::export::{ExportReport, too_large};
+use crate::formats::swatch::{Finish, Swatch};
 use crate::material::{MaterialId, MaterialTable};
 use crate::world::World;
 

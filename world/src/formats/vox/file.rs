@@ -12,11 +12,12 @@ use std::str::FromStr;
 use glam::{I64Vec3, IVec3};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::palette::{Finish, Swatch, default_palette};
+use super::palette::default_palette;
 use super::scene::{Node, Track, Transform};
 use super::{MAX_FILE_BYTES, MAX_MODEL_SIDE};
 use crate::bytes::{CUT_OFF, Cursor, Decoded, read_file};
 use crate::error::{Error, Result};
+use crate::formats::swatch::{Finish, Swatch};
 
 /// A MagicaVoxel file: its models, its palette and the scene graph that places them.
 #[derive(Debug)]

@@ -1,9 +1,8 @@
 //! MagicaVoxel's colours and materials, to ours and back.
 
-use std::fmt::Write;
-
 use super::file::Dictionary;
 use crate::bytes::{Cursor, Decoded};
+use crate::formats::swatch::{Finish, Swatch, hundredths, whole};
 use crate::material::{Material, RenderType};
 
 /// Our emission at MagicaVoxel's full `_emit` and no `_flux`. Each step of `_flux` doubles it.
@@ -17,48 +16,7 @@ const BLEND_GLASS: f32 = 0.25;
 /// MagicaVoxel's roughness where a file gives none.
 const DEFAULT_ROUGHNESS: f32 = 0.1;
 
-/// One entry of a palette.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Swatch {
-    pub colour: [u8; 3],
-    pub finish: Finish,
-}
-
-/// How a swatch meets light. Amounts are in hundredths, so that they survive being written as text.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Finish {
-    #[default]
-    Matte,
-    Metal {
-        metalness: u16,
-        roughness: u16,
-    },
-    Glass {
-        roughness: u16,
-    },
-    Glowing {
-        emission: u16,
-    },
-}
-
-/// `amount`, held from 0 to `most`, in hundredths.
-fn hundredths(amount: f32, most: f32) -> u16 {
-    (amount.clamp(0.0, most) * 100.0).round() as u16
-}
-
-fn whole(hundredths: u16) -> f32 {
-    f32::from(hundredths) / 100.0
-}
-
 impl Finish {
-    fn metal(metalness: f32, roughness: f32) -> Self {
-        Self::Metal { metalness: hundredths(metalness, 1.0), roughness: hundredths(roughness, 1.0) }
-    }
-
-    fn glass(roughness: f32) -> Self {
-        Self::Glass { roughness: hundredths(roughness, 1.0) }
-    }
-
     fn glowing(emit: f32, flux: f32) -> Self {
         let emission = FULL_EMISSION * emit * flux.clamp(0.0, MAX_FLUX).exp2();
         match hundredths(emission, FULL_EMISSION * MAX_FLUX.exp2()) {
@@ -68,7 +26,7 @@ impl Finish {
     }
 
     /// From a MATL chunk. Older files call the main amount of every type `_weight`.
-    pub fn from_properties(properties: &Dictionary<'_>) -> Self {
+    pub(super) fn from_properties(properties: &Dictionary<'_>) -> Self {
         let number = |key| properties.number::<f32>(key);
         let amount = |key| number(key).or(number("_weight")).unwrap_or(0.0);
         let roughness = number("_rough").unwrap_or(DEFAULT_ROUGHNESS);
@@ -138,30 +96,6 @@ impl Swatch {
             _ => Finish::Matte,
         };
         Self { colour: material.colour, finish }
-    }
-
-    /// An untextured material. Its name spells out its colour and finish, so that equal swatches
-    /// share one material.
-    pub fn material(self) -> Material {
-        let mut material = Material::plain(self.colour);
-        let name = &mut material.name;
-        // Writing to a string cannot fail.
-        let _ = match self.finish {
-            Finish::Matte => Ok(()),
-            Finish::Metal { metalness, roughness } => {
-                (material.metalness, material.roughness) = (whole(metalness), whole(roughness));
-                write!(name, "-metal-{metalness}-{roughness}")
-            }
-            Finish::Glass { roughness } => {
-                (material.render_type, material.roughness) = (RenderType::Glass, whole(roughness));
-                write!(name, "-glass-{roughness}")
-            }
-            Finish::Glowing { emission } => {
-                (material.render_type, material.emission) = (RenderType::Emissive, whole(emission));
-                write!(name, "-emit-{emission}")
-            }
-        };
-        material
     }
 }
 

@@ -7,6 +7,8 @@ mod exporting;
 mod heightmaps;
 mod image_writer;
 mod importing;
+mod mesh_writer;
+mod meshes;
 mod mutation;
 mod schematics;
 mod vox;

@@ -11,6 +11,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use super::anvil::one_block;
 use super::anvil_writer::{GZIP, LZ4, PLAIN, ZLIB, compress, region, stored};
 use super::image_writer::{Field, float_tiff, grey_png, signed_tiff};
+use super::mesh_writer::{Gltf, Shape, picture};
 use super::schematics::schematic;
 use super::vox_writer::Vox;
 use super::*;
@@ -62,8 +63,20 @@ fn a_hang_or_a_panic_is_noticed() {
 
 /// Imports `wrap` of mutated copies of `original`, and uses each world that comes of it.
 fn survives(name: &str, original: &[u8], wrap: impl Fn(Vec<u8>) -> Vec<u8>) {
-    open(name, wrap(original.to_vec()));
-    let files = Files::new();
+    survives_among(&Files::new(), name, name, &ImportOptions::default(), original, wrap);
+}
+
+/// The same, where it is `opened` that is imported, and that may name the mutated file.
+fn survives_among(
+    files: &Files,
+    name: &str,
+    opened: &str,
+    options: &ImportOptions,
+    original: &[u8],
+    wrap: impl Fn(Vec<u8>) -> Vec<u8>,
+) {
+    files.write(name, wrap(original.to_vec()));
+    import(&files.path(opened), options);
     let config = Config {
         cases: CASES,
         rng_seed: RngSeed::Fixed(7),
@@ -86,15 +99,16 @@ fn survives(name: &str, original: &[u8], wrap: impl Fn(Vec<u8>) -> Vec<u8>) {
             };
             bytes.splice(old, new);
         }
-        let path = files.write(name, wrap(bytes));
-        let outcome = within(HANG, || {
-            World::load(path, &ImportOptions::default()).map(|world| {
+        files.write(name, wrap(bytes));
+        let (path, options) = (files.path(opened), options.clone());
+        let outcome = within(HANG, move || {
+            World::load(path, &options).map(|world| {
                 world.viewpoint();
                 world.voxel(IVec3::ZERO).unwrap();
             })
         });
         if let Err(error) = outcome.map_err(TestCaseError::fail)? {
-            prop_assert!(error.to_string().contains(name), "{error}");
+            prop_assert!(error.to_string().contains(opened), "{error}");
         }
         Ok(())
     });
@@ -170,4 +184,42 @@ fn heightmaps() {
     survives("a.tif", &float_tiff([2, 2], &[0.0, -9999.0, 3.5, -5.0], geo()), |file| file);
     survives("a.png", &grey_png([2, 2], &[1, 2, 3, 4]), |file| file);
     survives("a.r16", &[9; 18], |file| file);
+}
+
+#[test]
+fn meshes() {
+    let (files, options) = (Files::new(), options(|o| o.resolution = Some(12)));
+    let survives = |name: &str, opened: &str, original: &[u8]| {
+        survives_among(&files, name, opened, &options, original, |file| file);
+    };
+    let shape = Shape::globe([3, 2], |_| 1.5);
+    let texture = picture([3, 2], |x, y| [x as u8 * 99, 7, 200, y as u8 * 255]);
+    let mut gltf = Gltf::of(&shape).with_colours(&texture);
+    gltf.material()["alphaMode"] = "MASK".into();
+    survives("a.glb", "a.glb", &gltf.glb());
+    files.write("a.bin", &gltf.buffer);
+    // Most changes to JSON only break its syntax, so here they all go to its digits.
+    let text = gltf.text("a.bin").into_bytes();
+    let digits = Vec::from_iter(text.iter().copied().filter(u8::is_ascii_digit));
+    survives_among(&files, "a.gltf", "a.gltf", &options, &digits, |digits| {
+        let mut digits = digits.into_iter().map(|byte| b'0' + byte.wrapping_sub(b'0') % 10);
+        let swap =
+            |&byte: &u8| if byte.is_ascii_digit() { digits.next().unwrap_or(byte) } else { byte };
+        text.iter().map(swap).collect()
+    });
+    survives("a.stl", "a.stl", &shape.binary_stl());
+    survives("a.stl", "a.stl", shape.text_stl().as_bytes());
+    for encoding in ["ascii", "binary_big_endian"] {
+        survives("a.ply", "a.ply", &shape.ply(encoding, [1, 2, 3]));
+    }
+
+    let obj = format!("mtllib a.mtl\nusemtl a\n{}v 1 2 3 1 0 1\nf -1 1 5 6 7 9\n", shape.obj());
+    let mtl = "newmtl a\nKd 1 0 1\nKe 2 1 0\nd 0.5\nmap_Kd -s 2 3 -clamp on a.png\nmap_d a.png\n";
+    let parts = [("a.obj", obj.as_bytes()), ("a.mtl", mtl.as_bytes()), ("a.png", &texture)];
+    for (name, original) in parts {
+        for (name, original) in parts {
+            files.write(name, original);
+        }
+        survives(name, "a.obj", original);
+    }
 }
