@@ -8,6 +8,9 @@ use super::MAX_FILE_BYTES;
 use crate::bytes::{Decoded, read_file};
 use crate::draft::folder_of;
 
+/// Only this many of the last parts of a name are searched with.
+const MAX_PARTS: usize = 32;
+
 /// The surroundings of one mesh, and what was looked for there in vain.
 pub struct Files {
     mesh: PathBuf,
@@ -24,7 +27,8 @@ impl Files {
     pub fn find(&self, name: &str) -> Option<PathBuf> {
         let name = name.replace('\\', "/");
         let parts: Vec<&str> = name.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
-        let folder = folder_of(&self.mesh);
+        let (folder, parts) =
+            (folder_of(&self.mesh), &parts[parts.len().saturating_sub(MAX_PARTS)..]);
         // On Windows, a path that starts with two slashes is on another computer.
         let exact = (!name.starts_with("//")).then(|| folder.join(&name));
         exact

@@ -130,10 +130,11 @@ impl MeshModel {
             let reason = format!("it makes more than {most_voxels} voxels: lower its resolution");
             return Err(refuse(reason));
         };
-        if census.voxels() == 0 {
+        let palette = Palette::new(census);
+        if palette.swatches.is_empty() {
             tracing::warn!("{}: it makes no voxels: all of it is transparent", path.display());
         }
-        Ok(Self { path: path.to_owned(), spool, palette: Palette::new(census), summary })
+        Ok(Self { path: path.to_owned(), spool, palette, summary })
     }
 
     /// Every voxel. Their colours are added to `materials`.

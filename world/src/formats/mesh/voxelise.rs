@@ -4,6 +4,7 @@
 //! many there are.
 
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::{IVec3, U16Vec3};
 use rayon::prelude::*;
@@ -35,19 +36,25 @@ pub fn voxelise(
     let entries = sort_into_chunks(mesh, grid);
     let bins: Vec<&[Entry]> = entries.chunk_by(|a, b| a.0 == b.0).collect();
     let steps = Steps::new(progress, bins.len(), 0);
-    let (spool, census) = (Spool::new(), Mutex::new(Census::default()));
-    let is_too_big = || lock(&census).voxels() > most_voxels;
+    let (spool, count) = (Spool::new(), AtomicU64::new(0));
+    let is_too_big = || count.load(Ordering::Relaxed) > most_voxels;
+    // One for each thread, so that none waits for another.
+    let censuses =
+        Vec::from_iter((0..rayon::current_num_threads()).map(|_| Mutex::new(Census::new())));
     bins.par_iter().try_for_each(|bin| -> Result<()> {
         if !is_too_big() {
             let chunk = U16Vec3::from(bin[0].0).as_ivec3();
             let voxels = chunk_voxels(mesh, textures, grid, chunk, bin);
             spool.put(grid.first_chunk + chunk, &voxels)?;
-            lock(&census).count(&voxels);
+            lock(&censuses[rayon::current_thread_index().unwrap_or(0)]).count(&voxels);
+            count.fetch_add(voxels.len() as u64, Ordering::Relaxed);
             steps.advance(VOXELISING_STEPS);
         }
         Ok(())
     })?;
-    Ok((!is_too_big()).then(|| (spool, std::mem::take(&mut *lock(&census)))))
+    let mut census = Census::new();
+    censuses.into_iter().for_each(|each| census.merge(&lock(&each)));
+    Ok((!is_too_big()).then_some((spool, census)))
 }
 
 fn sort_into_chunks(mesh: &Mesh, grid: &Grid) -> Vec<Entry> {
