@@ -165,7 +165,7 @@ fn a_mesh_is_a_model_at_any_resolution_that_models_allow() {
     let size = |keys: &str| {
         std::fs::write(&path, format!("[[object]]\nmodel = 'm.obj'\n{keys}")).unwrap();
         let scene = SceneFile::load(&path, &world).map_err(|error| error.to_string())?.0;
-        Ok::<_, String>(scene.figures[0].bounds().size())
+        Ok::<_, String>(scene.figures.last().unwrap().bounds().size())
     };
     assert_eq!(size(""), Ok(DVec3::new(128.0, 64.0, 1.0)));
     assert_eq!(size("resolution = 10"), Ok(DVec3::new(10.0, 5.0, 1.0)));
