@@ -24,6 +24,7 @@ fn edits_show_in_info_and_leave_one_file() {
     assert_eq!(figures["checksum"].take().as_str().unwrap().len(), 16);
     let mean = |red_box: f64, blue_ball: f64| (15.0 * red_box + 7.0 * blue_ball) / 22.0;
     let expected = json!({
+        "voxel_size": 1.0,
         "voxels": 22, "min": [-11, -1, -4], "size": [12, 3, 6], "colours": 2, "checksum": null,
         "centroid": [mean(-0.5, -9.5), 0.5, mean(-1.5, 0.5)],
         "mean_rgb": [mean(255.0, 0.0), 0.0, mean(0.0, 255.0)],

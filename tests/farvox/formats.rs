@@ -37,11 +37,29 @@ fn a_heightmap_has_its_own_figures_and_voxels_only_in_a_box() {
     fs::write(folder.path("h.r16"), [0, 3, 0, 5]).unwrap();
     let flags = "h.r16 --raw-size 2x1 --big-endian --horizontal-scale 1 --vertical-scale 2";
     let map = json!({"width": 2, "height": 1, "min": 3.0, "max": 5.0, "nodata_count": 0});
-    assert_eq!(folder.json(&format!("info {flags} --json")), json!({ "heightmap": map }));
+    assert_eq!(folder.json(&format!("info {flags} --json")), json!({ "voxel_size": 1.0, "heightmap": map }));
     assert_eq!(folder.json(&format!("info {flags} --box 0,0,0,9,99,9 --json"))["voxels"], 16);
     folder.succeeds(&format!("import {flags} -o h.fvw"));
     assert_eq!(folder.json("info h.fvw --box 0,0,0,9,99,9 --json")["voxels"], 16);
     folder.fails(1, "info h.r16", &["h.r16", "--raw-size"]);
+}
+
+#[test]
+fn a_mesh_is_scaled_to_its_resolution_or_kept_as_metres() {
+    let folder = Folder::new();
+    fs::write(folder.path("m.obj"), "v 1 0 0\nv 3 0 0\nv 1 1 0\nf 1 2 3").unwrap();
+    let size = |flags: &str| folder.json(&format!("info m.obj {flags} --json"))["size"].clone();
+    assert_eq!(size("--resolution 10"), json!([10, 5, 1]));
+    assert_eq!(size("--voxel-size 0.25 --z-up"), json!([8, 1, 4]));
+    assert!(folder.succeeds("import m.obj -o m.fvw --at 0,7,0").contains("1 triangle"));
+    let info = folder.json("info m.fvw --json");
+    assert_eq!((&info["size"], &info["min"]), (&json!([512, 256, 1]), &json!([0, 7, 0])));
+    folder.fails(2, "info m.obj --resolution 0", &["--resolution"]);
+
+    fs::write(folder.path("big.obj"), "mtllib gone.mtl\nv 0 0 0\nv 1e6 0 0\nv 0 1 0\nf 1 2 3")
+        .unwrap();
+    folder.fails(0, "info big.obj", &["gone.mtl", "left out"]);
+    folder.fails(1, "info big.obj --voxel-size 1", &["big.obj", "--resolution"]);
 }
 
 #[test]

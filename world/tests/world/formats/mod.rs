@@ -9,6 +9,8 @@ mod heightmap_sizes;
 mod heightmaps;
 mod image_writer;
 mod importing;
+mod mesh_writer;
+mod meshes;
 mod mutation;
 mod schematics;
 mod vox;
