@@ -6,7 +6,7 @@
 
 // The widths in pixels between which voxels turn from smooth to cubes: at full detail, and at coarser LODs,
 // whose cubes are only stand-ins.
-const vec2 FINE_CUBE_PIXELS = vec2(1.0, 2.0), COARSE_CUBE_PIXELS = vec2(8.0, 16.0);
+const vec2 FINE_CUBE_PIXELS = vec2(1.3, 1.7), COARSE_CUBE_PIXELS = vec2(8.0, 16.0);
 // A slope is measured this many voxels to each side, and at most this many pixels.
 const float SLOPE_VOXELS = 1.75, MAX_SLOPE_PIXELS = 12.0;
 
@@ -75,7 +75,9 @@ Surface smooth_surface(ivec2 pixel, inout Hit hit, vec3 position, vec3 direction
     if (material.is_textured) {
         uint cell = cell_hash(anchor_voxel(), position * VOXELS_PER_METRE - 0.01 * hit.normal, hit.lod);
         vec3 tint = is_foliage ? crown_tint(signed_bytes(cell).xy) : vec3(1.0);
-        surface.albedo = min(material_colour(material, vec2(0.0), surface.normal, 2.0) * tint * patchiness(position), 1.0);
+        // A built-in texture's mean is its material's colour.
+        vec3 mean = (HAS_TEXTURE_PACK != 0) ? material_colour(material, vec2(0.0), surface.normal, 2.0) : material.colour;
+        surface.albedo = min(mean * tint * patchiness(position), 1.0);
 #if HAS_HEIGHTS
         add_grain(surface, grain_at(position, hit.t * frame.detail_angle, relief), relief, ground);
 #endif

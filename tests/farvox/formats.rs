@@ -37,7 +37,10 @@ fn a_heightmap_has_its_own_figures_and_voxels_only_in_a_box() {
     fs::write(folder.path("h.r16"), [0, 3, 0, 5]).unwrap();
     let flags = "h.r16 --raw-size 2x1 --big-endian --horizontal-scale 1 --vertical-scale 2";
     let map = json!({"width": 2, "height": 1, "min": 3.0, "max": 5.0, "nodata_count": 0});
-    assert_eq!(folder.json(&format!("info {flags} --json")), json!({ "voxel_size": 1.0, "heightmap": map }));
+    assert_eq!(
+        folder.json(&format!("info {flags} --json")),
+        json!({ "voxel_size": 1.0, "heightmap": map })
+    );
     assert_eq!(folder.json(&format!("info {flags} --box 0,0,0,9,99,9 --json"))["voxels"], 16);
     folder.succeeds(&format!("import {flags} -o h.fvw"));
     assert_eq!(folder.json("info h.fvw --box 0,0,0,9,99,9 --json")["voxels"], 16);

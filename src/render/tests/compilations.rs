@@ -38,7 +38,7 @@ fn walk(gpu: &Gpu, world: &Arc<World>, quality: Quality, scene: Option<&Path>, s
     let (view, bounds) = scene.framing().unwrap();
     let start = Camera::at_or_framing(view, bounds, scene.world().voxel_size(), 60.0, 1.0).unwrap();
     let settings = Settings {
-        detail_distance: Some(32.0),
+        detail_distance: Some(32.0 * scene.world().voxel_size().metres()),
         view_distance: Some(2e3),
         ..Settings::lean(quality)
     };
@@ -77,7 +77,10 @@ fn count_compilations(cache: &Path) {
     let compiled_after = |presets: &[&'static str], steps: u32| {
         let gpu = lavapipe();
         for world in presets.iter().copied().map(generate) {
-            QUALITIES.into_iter().for_each(|quality| walk(&gpu, &world, quality, None, steps));
+            // Fine worlds have shaders of their own, and each quality of those takes long to compile.
+            let is_fine = world.voxel_size().metres() < 1.0;
+            let qualities = if is_fine { &[Quality::Medium] } else { &QUALITIES[..] };
+            qualities.iter().for_each(|&quality| walk(&gpu, &world, quality, None, steps));
         }
         let town = generate("town");
         for (scene, quality) in scenes.iter().zip(QUALITIES.into_iter().cycle()) {
@@ -86,8 +89,8 @@ fn count_compilations(cache: &Path) {
         drop(gpu);
         count_files(cache)
     };
-    // An endless world and a small one have different shaders.
-    let at_the_start = compiled_after(&["flat", "empty"], 1);
+    // An endless world, a small one and a fine one have different shaders.
+    let at_the_start = compiled_after(&["flat", "empty", "desert"], 1);
     assert!(at_the_start > 60, "the cache shows only {at_the_start} compilations");
     assert_eq!(compiled_after(Preset::BUILT_IN, 4), at_the_start);
 }

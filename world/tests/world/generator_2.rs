@@ -1,6 +1,6 @@
 //! Generator 2 as a program sees it.
 
-use farvox_world::glam::{DVec3, IVec3};
+use farvox_world::glam::{DVec3, IVec3, Vec3Swizzles};
 use farvox_world::internal::TileKey;
 use farvox_world::{
     Chunk, ChunkKey, ImportOptions, MaterialId, Preset, Ray, VoxelBox, VoxelSize, World,
@@ -129,6 +129,42 @@ fn a_saved_world_carries_the_models_that_its_preset_scatters() {
     let summary =
         world.summary(Some(VoxelBox::new(IVec3::new(0, 4, 0), IVec3::new(160, 14, 160)))).unwrap();
     assert_eq!((summary.voxels, summary.mean_rgb), (4 * 3 * 10 * 5, Some([255.0, 0.0, 170.0])));
+}
+
+#[test]
+fn the_extremes_of_every_range_still_give_a_world_up_to_its_limits() {
+    let shapes = ["oak", "spruce", "palm", "cactus", "bush", "fern", "log", "boulder"];
+    let scatter = |it| format!("[[scatter]]\nshape = '{it}'\ndensity = 20\nheight = [0.125, 40]\n");
+    let rest = shapes.map(scatter).concat()
+        + "[water]\nspacing = 200\nspring = 1\nwidth = 40\nlakes = 1\n[trails]\nscale = 8\n"
+        + "[villages]\nspacing = 700\nhouses = [24, 24]\n[caves]\nspacing = 160\n";
+    let lands =
+        ["scale = 8\namplitude = 20000\noctaves = 16\ngain = 1", "scale = 900\namplitude = 0"];
+    lands.into_par_iter().for_each(|land| {
+        let text = format!("generator = 2\n[[layer]]\nkind = 'fbm'\n{land}\n{rest}");
+        for size in [VoxelSize::METRE, VoxelSize::FINEST] {
+            let preset = Preset::parse("wild", &text).unwrap().with_voxel_size(size).unwrap();
+            let world = World::generate(&preset, u64::MAX).unwrap();
+            for corner in [size.limits().min, size.limits().max - 1] {
+                let height = world.surface_height(corner.xz()).unwrap().unwrap();
+                assert!(height.abs() * size.metres() < 31e3, "{height}");
+                let voxel = corner.with_y(height as i32 - 1);
+                let is_solid = |lod| {
+                    world.chunk(ChunkKey::containing(voxel.with_y(-1 << 20), lod)).unwrap()
+                        != Chunk::AIR
+                };
+                assert!(is_solid(0) && is_solid(size.max_lod()));
+                assert_ne!(world.chunk(ChunkKey::containing(voxel, 0)).unwrap(), Chunk::AIR);
+                let key = TileKey {
+                    level: size.max_height_level(),
+                    position: corner.xz() >> (5 + size.max_height_level()),
+                };
+                assert!(
+                    world.height_tile(key).unwrap().iter().all(|sample| sample.ground.is_finite())
+                );
+            }
+        }
+    });
 }
 
 #[test]

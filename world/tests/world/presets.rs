@@ -102,11 +102,13 @@ fn a_preset_overrides_a_built_in_material_but_not_a_worlds_own() {
 }
 
 #[test]
-fn the_example_in_the_manual_is_a_valid_preset() {
-    let manual = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/presets.md");
-    let manual = fs::read_to_string(manual).unwrap();
-    let example = manual.split("```toml").nth(1).unwrap().split("```").next().unwrap();
-    assert!(Preset::parse("example", example).unwrap().text().contains("[[layer]]"));
+fn the_examples_in_the_manual_are_valid_presets() {
+    for page in ["presets.md", "generator-2.md"] {
+        let manual =
+            fs::read_to_string(format!("{}/../docs/{page}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let example = manual.split("```toml").nth(1).unwrap().split("```").next().unwrap();
+        assert!(Preset::parse("example", example).unwrap().text().contains("[[layer]]"));
+    }
 }
 
 #[test]

@@ -19,6 +19,9 @@ const AIR: MaterialId = MaterialId::AIR;
 /// How far a hollow's rough walls and their paint reach beyond its rod, in metres.
 pub const WALL_DEPTH: f32 = 1.2;
 
+/// A hollow's floor lies this share of its radius under its axis.
+pub const FLOOR_SHARE: f32 = 0.62;
+
 /// The flat faces of a stone.
 const FACETS: usize = 9;
 
@@ -119,7 +122,7 @@ impl<'a> Canvas<'a> {
             Form::Limb(rod) => self.limb(&rod, paint),
             Form::Leaves { rod, density, shade } => self.leaves(&rod, paint, density, shade),
             Form::Stone { seed, ref cap } => self.stone(piece, region, seed, cap),
-            Form::Hollow(rod) => self.hollow(&rod, paint),
+            Form::Hollow { rod, ledges } => self.hollow(&rod, ledges, paint),
             Form::Model { ref model, turns } => self.model(piece, region, model, turns),
         }
     }
@@ -243,7 +246,7 @@ impl<'a> Canvas<'a> {
         let facets: [(Vec3, f32); FACETS] = std::array::from_fn(|_| {
             let normal =
                 random.direction().as_vec2().extend(random.between(-0.4, 1.6)).xzy().normalize();
-            (normal / random.between(0.58, 0.85), random.between(-0.7, 0.7))
+            (normal / random.between(0.52, 0.78), random.between(-0.7, 0.7))
         });
         for voxel in region.iter() {
             let offset = (self.centre(voxel) - middle) / half;
@@ -262,14 +265,14 @@ impl<'a> Canvas<'a> {
 
     /// The walls move in and out with the height and with the place, but never so fast that a part
     /// comes loose. The floor is flat enough to walk on.
-    fn hollow(&mut self, rod: &Rod, walls: &Paint) {
+    fn hollow(&mut self, rod: &Rod, ledges: f32, walls: &Paint) {
         self.for_each_near(rod, WALL_DEPTH, |canvas, voxel, offset, radius| {
             let (index, speck) = (Chunk::index(voxel), canvas.speck(voxel));
             if canvas.voxels[index] == AIR {
                 return;
             }
-            let (inside, above_floor) = (radius - offset.length(), offset.y + 0.62 * radius);
-            if inside.min(above_floor) > 0.8 {
+            let (inside, above_floor) = (radius - offset.length(), offset.y + FLOOR_SHARE * radius);
+            if inside.min(above_floor) > 0.45 + ledges {
                 canvas.voxels[index] = AIR;
                 return;
             }
@@ -277,10 +280,15 @@ impl<'a> Canvas<'a> {
                 canvas.speckle.smooth(speck.xz(), 5),
                 canvas.speckle.unit(IVec3::Y * (speck.y >> 3)),
             );
-            let is_open =
-                inside + 0.45 * lumps + 0.4 * (bed - 0.5) > 0.0 && above_floor + 0.15 * lumps > 0.0;
-            canvas.voxels[index] =
-                if is_open { AIR } else { walls.tone(1.4 * bed - 0.7 + 0.4 * lumps) };
+            let is_open = inside + 0.45 * lumps + ledges * (2.0 * bed - 1.0) > 0.0
+                && above_floor + 0.15 * lumps > 0.0;
+            // The paint ends raggedly, where it shows on the ground around a mouth.
+            let is_wall =
+                inside + 0.55 * canvas.speckle.smooth(speck.xz(), 3) + 0.3 * lumps > -0.45;
+            if is_open || is_wall {
+                canvas.voxels[index] =
+                    if is_open { AIR } else { walls.tone(1.2 * bed - 0.8 + 0.4 * lumps) };
+            }
         });
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3, IVec2, Vec3, Vec3Swizzles};
 
+use super::canvas::FLOOR_SHARE;
 use super::paint::{Paint, Pattern};
 use super::piece::{Rod, Sketch};
 use super::plan::Rect;
@@ -12,8 +13,9 @@ use super::site::Habitat;
 use super::survey::{PLANNING_LEVEL, Survey};
 use crate::cache::{Cache, get_or_compute, new_cache};
 use crate::error::Result;
+use crate::material::Material;
 use crate::terrain::generator::area::lifted;
-use crate::terrain::generator::maths::direction;
+use crate::terrain::generator::maths::{direction, lerp};
 use crate::terrain::generator::preset::Palette;
 use crate::terrain::generator::random::Random;
 
@@ -28,18 +30,42 @@ const REACH: f32 = PIECES as f32 * PIECE_LENGTH as f32 + 12.0;
 const MOUTH_PIECES: usize = 3;
 const ROOF: f32 = 3.0;
 
+/// Half the width of the cleft at the mouth in metres, and its height over its width.
+const CLEFT_RADIUS: f32 = 3.4;
+const CLEFT_SQUASH: f32 = 2.6;
+
+/// A crystal is small, so it must be this many times as bright as its material to light a chamber.
+const CRYSTAL_GAIN: f32 = 6.0;
+
 /// Voxels that are wider than this many metres show no caves.
 pub const COARSEST: f32 = 2.0;
-
-/// The floor lies this share of the radius under a tunnel's axis.
-pub const FLOOR_SHARE: f32 = 0.62;
 
 pub struct Cave {
     /// The axis of the tunnel from the mouth inwards, with its radius.
     pub joints: Vec<(DVec3, f32)>,
     pub mouth: Rect,
+    /// From the mouth to here, the tunnel is an open cleft.
+    cleft_end: DVec3,
     bounds: Rect,
     random: Random,
+}
+
+impl Cave {
+    /// The first point on the way from `start` that is surely in rock. Both are measured from `origin`.
+    fn rock_from(&self, origin: DVec3, start: Vec3, way: Vec3) -> Vec3 {
+        let is_open = |point: Vec3| {
+            self.joints.windows(2).any(|pair| {
+                let (from, along) =
+                    ((pair[0].0 - origin).as_vec3(), (pair[1].0 - pair[0].0).as_vec3());
+                let share = ((point - from).dot(along) / along.length_squared()).clamp(0.0, 1.0);
+                point.distance(from + along * share) < lerp(pair[0].1, pair[1].1, share) + 1.0
+            })
+        };
+        (0..40)
+            .map(|step| start + way * (0.5 * step as f32))
+            .find(|&point| !is_open(point))
+            .unwrap_or(start)
+    }
 }
 
 pub struct Caves {
@@ -58,8 +84,13 @@ impl Caves {
         palette: &mut Palette<'_>,
         random: Random,
     ) -> Result<Self> {
-        let crystals =
-            rules.crystals.iter().map(|name| Paint::new(palette, name)).collect::<Result<_>>()?;
+        let bright = |name| {
+            let (_, base) = palette.material(name)?;
+            let (name, emission) =
+                (format!("{}-bright", base.name), (CRYSTAL_GAIN * base.emission).min(1000.0));
+            palette.add(Material { name, emission, ..base }).map(Paint::even)
+        };
+        let crystals = rules.crystals.iter().map(bright).collect::<Result<_>>()?;
         Ok(Self {
             spacing: rules.spacing.0.into(),
             habitat: rules.habitat,
@@ -123,14 +154,26 @@ impl Caves {
             bounds_of(joints.get(..MOUTH_PIECES).filter(|_| joints.len() >= 8)?)?,
             bounds_of(&joints)?,
         );
-        Some(Cave { joints, mouth, bounds, random })
+        // A thinner roof would break into loose bits.
+        let mut inwards =
+            (0..=20).map(|step| joints[0].0.lerp(joints[2].0, f64::from(step) / 20.0));
+        let cover = |axis: DVec3| survey.height(axis.xz()) - axis.y as f32;
+        let cleft_end = inwards.find(|&axis| cover(axis) > 3.0 + ROOF / 2.0)?;
+        Some(Cave { cleft_end, joints, mouth, bounds, random })
     }
 
     pub fn draw(&self, cave: &Cave, sketch: &mut Sketch) {
-        for pair in cave.joints.windows(2) {
+        // The cleft is tall, so that its walls are upright where they meet the hillside.
+        let (mouth, radius) = cave.joints[0];
+        let lift = Vec3::Y * FLOOR_SHARE * (CLEFT_SQUASH * CLEFT_RADIUS - radius);
+        sketch.stand_at(mouth);
+        let cleft = Rod::new(lift, (cave.cleft_end - mouth).as_vec3() + lift, [CLEFT_RADIUS; 2]);
+        sketch.hollow(cleft.squashed(CLEFT_SQUASH), 0.0, self.rock);
+        for (piece, pair) in cave.joints.windows(2).enumerate() {
             sketch.stand_at(pair[0].0);
             sketch.hollow(
                 Rod::new(Vec3::ZERO, (pair[1].0 - pair[0].0).as_vec3(), [pair[0].1, pair[1].1]),
+                if piece < MOUTH_PIECES { 0.0 } else { 0.2 },
                 self.rock,
             );
         }
@@ -140,28 +183,34 @@ impl Caves {
             for _ in 0..(radius * radius / 3.0) as usize {
                 let out = random.between(0.45, 0.7);
                 let aside = (random.direction().as_vec2() * out * radius).extend(0.0).xzy();
-                // Both start deep in the rock, wherever the rough wall has come to lie.
-                let (roof, floor) = (
-                    aside + Vec3::Y * (radius + 1.5),
-                    aside - Vec3::Y * (FLOOR_SHARE * radius + 1.5),
-                );
+                let [roof, floor] =
+                    [Vec3::Y, Vec3::NEG_Y].map(|way| cave.rock_from(axis, aside, way));
                 let length = radius * random.between(0.1, 0.35);
                 let tip = aside + Vec3::Y * (radius * (1.0 - out * out).sqrt() - length);
                 sketch.limb(Rod::new(roof, tip, [0.12 * radius, 0.05]), dripstone, 1.0);
                 if radius > 4.0 && random.chance(0.5) {
                     sketch.limb(
-                        Rod::new(floor, floor + Vec3::Y * (1.7 + length), [0.14 * radius, 0.07]),
+                        Rod::new(
+                            floor,
+                            aside + Vec3::Y * (length - FLOOR_SHARE * radius),
+                            [0.2 * radius, 0.07],
+                        ),
                         dripstone,
                         1.0,
                     );
                 }
             }
-            if !self.crystals.is_empty() && (radius > 4.0 || random.chance(0.4)) {
+            if !self.crystals.is_empty() && (radius > 4.0 || random.chance(0.65)) {
                 let (crystal, foot) = (
                     random.pick(&self.crystals),
                     (random.direction().as_vec2() * 0.7 * radius)
                         .extend(-FLOOR_SHARE * radius - 1.0)
                         .xzy(),
+                );
+                sketch.limb(
+                    Rod::new(cave.rock_from(axis, foot, Vec3::NEG_Y), foot, [0.5; 2]),
+                    dripstone,
+                    1.0,
                 );
                 for _ in 0..5 {
                     let tip = foot

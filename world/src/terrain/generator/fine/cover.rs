@@ -208,7 +208,7 @@ impl Waters {
             name: "foam".to_owned(),
             passable: true,
             roughness: 0.5,
-            ..Material::plain([214, 228, 232])
+            ..Material::plain([228, 236, 236])
         })?;
         Ok(Self { sea, still, flowing, foam: Paint::built_in(palette, "foam")? })
     }

@@ -153,7 +153,7 @@ impl<'a> Ground<'a> {
         }
         match water {
             Some((stretch, share, shore)) => {
-                self.cut_channel(&mut spot, stretch, share, shore, &grain)
+                self.cut_channel(&mut spot, point, (stretch, share, shore), &grain)
             }
             None if self.width > COARSEST_WITH_LINES && site.shore < 0.0 => {
                 let material = covers.waters.still;
@@ -181,7 +181,7 @@ impl<'a> Ground<'a> {
             Finish::Turf => 0.14 * grain.medium + 0.08 * grain.small + 0.035 * grain.voxel,
             Finish::Smooth => {
                 shade *= 0.55;
-                0.12 * grain.medium + 0.03 * grain.small + 0.03 * grain.voxel
+                0.16 * grain.medium + 0.075 * grain.small + 0.02 * grain.voxel
             }
             Finish::Stones if self.width <= 0.5 => {
                 let size = 2 + i32::from(grain.small + 0.8 * site.slope > 0.5);
@@ -276,15 +276,21 @@ impl<'a> Ground<'a> {
     fn cut_channel(
         &self,
         spot: &mut Spot,
-        stretch: &Stretch,
-        share: f32,
-        shore: f32,
+        point: DVec2,
+        (stretch, share, shore): (&Stretch, f32, f32),
         grain: &Grain,
     ) {
         let waters = &self.country.covers.waters;
-        // Steps are not ruled lines. The shift is the same all across, at any one place.
-        let shift = (0.9 * grain.medium + 0.25 * grain.small) * share * (1.0 - share) * 4.0
-            / (stretch.line.way().length() as f32 + 1.0);
+        // Steps are not ruled lines. Their shift changes only across the river, so no line of flow meets one twice.
+        let (way, speckle) = (stretch.line.way(), self.country.covers.speckle);
+        let length = way.length() as f32 + 1.0;
+        let across = IVec2::new(
+            (16.0 * way.perp_dot(point - stretch.line.0) as f32 / length) as i32,
+            speck_at(stretch.line.0).x,
+        );
+        let shift = (1.6 * speckle.smooth(across, 6) + 0.5 * speckle.smooth(across, 4))
+            .clamp(-0.2 * length, 0.2 * length);
+        let shift = shift * share * (1.0 - share) * 4.0 / length;
         let (level, past_step) = stretch.surface((share + shift).clamp(0.0, 1.0));
         if shore >= 0.0 {
             let beach = level + 0.06 + 0.22 * shore + 0.04 * grain.voxel;
@@ -301,9 +307,9 @@ impl<'a> Ground<'a> {
         };
         let churn = past_step.map_or(0.0, |past| {
             let step = stretch.step_height();
-            (2.0 * step).min(1.0) * smoothstep((0.6 + 1.2 * step).min(5.0), 0.0, past)
+            (2.0 * step - 0.4).clamp(0.0, 1.3) * smoothstep((0.5 + 1.5 * step).min(8.0), 0.0, past)
         });
-        let is_foam = churn > 0.5 + 0.35 * grain.small + 0.3 * grain.voxel;
+        let is_foam = churn > 0.55 + 0.3 * grain.small + 0.2 * grain.voxel;
         spot.pool = Some(Pool {
             level,
             material,

@@ -60,8 +60,11 @@ pub enum Form {
         seed: u32,
         cap: Paint,
     },
-    /// Air, in a rod with rough walls of the paint.
-    Hollow(Rod),
+    /// Air, in a rod with lumpy walls of the paint, and ledges that stand this many metres in and out.
+    Hollow {
+        rod: Rod,
+        ledges: f32,
+    },
     /// A user's model, after so many quarter turns.
     Model {
         model: Arc<Model>,
@@ -153,7 +156,13 @@ impl Sketch {
         self.add_rod(rod, |rod| Form::Leaves { rod, density, shade }, paint, coarsest, 0.0);
     }
 
-    pub fn hollow(&mut self, rod: Rod, walls: Paint) {
-        self.add_rod(rod, Form::Hollow, walls, rod.radii[0], super::canvas::WALL_DEPTH);
+    pub fn hollow(&mut self, rod: Rod, ledges: f32, walls: Paint) {
+        self.add_rod(
+            rod,
+            |rod| Form::Hollow { rod, ledges },
+            walls,
+            rod.radii[0],
+            super::canvas::WALL_DEPTH,
+        );
     }
 }

@@ -17,9 +17,10 @@ const EYE_HEIGHT: f32 = 1.62;
 const REGIONS: i32 = 9;
 const REGION_SPACING: f64 = 1100.0;
 
-/// How many of the best regions have their villages planned, and how many of the best views are checked
-/// for trees in the way.
-const REGIONS_PLANNED: usize = 9;
+/// How many of the best regions are searched for a village, how many of those villages are planned, and
+/// how many of their best views are checked for trees in the way.
+const REGIONS_SEARCHED: usize = 40;
+const REGIONS_PLANNED: usize = 8;
 const VIEWS_CHECKED: usize = 24;
 
 const DIRECTIONS: u32 = 24;
@@ -40,6 +41,14 @@ pub fn find(country: &Country, voxel_width: f32) -> Viewpoint {
         .iter()
         .map(|cell| region(country, cell.as_dvec2() * REGION_SPACING))
         .collect();
+    best_first(&mut regions, REGIONS_SEARCHED);
+    if let Some(villages) = &country.villages {
+        let middles = regions
+            .iter()
+            .filter_map(|it| villages.middle(&country.survey, villages.cell_at(it.place)));
+        let settled: Vec<View> = middles.map(|middle| region(country, middle)).collect();
+        regions = if settled.is_empty() { regions } else { settled };
+    }
     best_first(&mut regions, REGIONS_PLANNED);
     let mut views: Vec<View> =
         regions.iter().flat_map(|region| views_around(country, region.place)).collect();
@@ -67,9 +76,9 @@ fn vista(country: &Country, place: DVec2, height: f32, way: DVec2) -> f32 {
         [80.0, 150.0, 300.0, 600.0, 1100.0, 1800.0, 2700.0, 3800.0, 5200.0, 7000.0, 10_000.0]
     {
         let ground = country.survey.rough_height(place + way * distance, 6);
-        let rise = (ground - height) / distance as f32;
+        let rise = (ground - height - EYE_HEIGHT) / distance as f32;
         (near, far) = if distance < 1000.0 { (near.max(rise), far) } else { (near, far.max(rise)) };
-        sea += f32::from(ground < country.survey.sea() - 2.0 && near < 0.0)
+        sea += f32::from(ground < country.survey.sea() - 2.0 && near <= 0.0)
             * (200.0 / distance as f32).min(1.0);
     }
     22.0 * (far - 1.3 * near).min(0.22) - 12.0 * (far - 0.32).max(0.0)
@@ -82,7 +91,7 @@ fn region(country: &Country, place: DVec2) -> View {
     let (middle, sea) = (height(DVec2::ZERO), country.survey.sea());
     let unevenness = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y]
         .map(|way| (height(400.0 * way) - middle).abs());
-    let cost = 0.02 * unevenness.iter().sum::<f32>()
+    let cost = 0.008 * unevenness.iter().sum::<f32>()
         + if middle < sea + 1.0 { 50.0 } else { 0.0 }
         + place.length() as f32 / 2e4;
     let views = ways().step_by(3).map(|way| View {

@@ -166,7 +166,7 @@ fn broadleaf(build: &Build, plant: &mut Plant, sketch: &mut Sketch) {
     let cluster = |centre: Vec3, random: &mut Random, sketch: &mut Sketch| {
         let ball = Rod::ball(centre, build.cluster * height * random.between(0.75, 1.2))
             .squashed(build.squash);
-        sketch.leaves(ball, *crown, 0.47, tint + random.between(-0.3, 0.3));
+        sketch.leaves(ball, *crown, 0.35, tint + random.between(-0.3, 0.3));
     };
     cluster(trunk.at(1.0) + Vec3::Y * 0.3 * build.cluster * height, random, sketch);
     let first = random.unit();
@@ -229,7 +229,7 @@ fn spruce(plant: &mut Plant, sketch: &mut Sketch) {
             let spray =
                 Rod::new(start.lerp(end, 0.3), end, [0.3 + 0.19 * length, 0.22]).squashed(0.5);
             sketch.limb(Rod::new(start, start.lerp(end, 0.6), [0.06; 2]), plant.trunk, 1.1);
-            sketch.leaves(spray, plant.crown, 0.62, tint + random.between(-0.2, 0.2));
+            sketch.leaves(spray, plant.crown, 0.52, tint + random.between(-0.2, 0.2));
         }
     }
 }

@@ -17,7 +17,7 @@ pub fn bush(plant: &mut Plant, sketch: &mut Sketch) {
             (outwards(first + stem as f32 / 4.0) * out + Vec3::Y * (0.62 - 0.65 * out)) * height;
         sketch.limb(Rod::new(Vec3::Y * -0.3, tip, [0.06; 2]), trunk, 1.1);
         let ball = Rod::ball(tip, height * random.between(0.33, 0.48)).squashed(0.85);
-        sketch.leaves(ball, crown, 0.52, tint + random.between(-0.25, 0.25));
+        sketch.leaves(ball, crown, 0.45, tint + random.between(-0.25, 0.25));
     }
 }
 

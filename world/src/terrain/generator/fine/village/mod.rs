@@ -139,7 +139,7 @@ impl Villages {
     }
 
     /// The flattest of the places tried, with a liking for a river's bank or the sea.
-    fn middle(&self, survey: &Survey, cell: IVec2) -> Option<DVec2> {
+    pub fn middle(&self, survey: &Survey, cell: IVec2) -> Option<DVec2> {
         get_or_compute(&self.middles, cell, || {
             let (mut random, mut lattice) = (self.random.at(cell), survey.at_level(PLANNING_LEVEL));
             let candidate = |_| {
@@ -155,7 +155,7 @@ impl Villages {
                     .fold(0.0, f32::max);
                 let is_dry = site.shore > 22.0
                     && around.iter().all(|other| other.height > survey.sea() + 1.5);
-                let waterside = site.shore.min(30.0 + 5.0 * (site.height - survey.sea()));
+                let waterside = site.shore.min(12.0 + 2.0 * (site.height - survey.sea()));
                 (site.is_in(&self.habitat) && is_dry && unevenness < 4.0)
                     .then_some((place, unevenness + 0.2 * waterside))
             };
