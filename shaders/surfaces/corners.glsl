@@ -1,6 +1,9 @@
-// Darkens the corners where voxels meet.
+// Shading that depends on the voxels beside a hit.
 #include "lib/grid.glsl"
 #include "lib/hit.glsl"
+#if HAS_HEIGHTS
+#include "lib/heights/heights.glsl"
+#endif
 
 // Whether the cell of `lod` that holds a local voxel is solid. A cell that belongs to another LOD counts as
 // empty.
@@ -36,3 +39,16 @@ float corner_occlusion(Hit hit, vec3 position) {
                       nearness.x);
     return 1.0 - 0.42 * shade;
 }
+
+#if HAS_HEIGHTS
+// Whether a hit is on the side of a step of one voxel in level ground. From eye level such sides are most of what
+// shows of a gentle slope, and in their own shade they would draw its contour lines.
+bool is_low_step(Hit hit, vec3 position) {
+    if (hit.normal.y != 0.0 || frame.first_height_level > 0) return false;
+    int side = 1 << hit.lod;
+    ivec3 voxel = voxel_at(position - 0.01 * VOXEL_METRES * hit.normal);
+    float over_ground = position.y - nearest_height(position, level_at(position, 1.0));
+    return abs(over_ground) < 0.35 && !is_solid_at(voxel + ivec3(0, side, 0), hit.lod)
+        && is_solid_at(voxel + side * ivec3(roundEven(hit.normal) - vec3(0.0, 1.0, 0.0)), hit.lod);
+}
+#endif

@@ -42,7 +42,7 @@ struct Grain {
 // Sums cells of random value, whose sharp borders read as edges of rock. They are fixed in the world, and their
 // sizes follow `pixel_width`, so that there is detail at every distance and none that could alias.
 Grain grain_at(vec3 position, float pixel_width, Relief relief) {
-    float octave = max(log2(pixel_width * GRAIN_PIXELS * VOXELS_PER_METRE), 0.0), fade = fract(octave);
+    float octave = log2(max(pixel_width * GRAIN_PIXELS * VOXELS_PER_METRE, 1.0)), fade = fract(octave);
     ivec3 anchor = anchor_voxel();
     vec3 offset = position * VOXELS_PER_METRE;
     vec4 sum = vec4(0.0);

@@ -102,6 +102,15 @@ void find_surface(ivec2 pixel) {
 #if AMBIENT_OCCLUSION
     if (hit.kind == HIT_VOXEL && !is_clear(surface.type)) surface.occlusion = corner_occlusion(hit, position);
 #endif
+#if HAS_HEIGHTS && DEBUG_VIEW == VIEW_LIT
+    if (HAS_FLAT_VOXELS && hit.kind == HIT_VOXEL && surface.type == TYPE_OPAQUE && is_low_step(hit, position)) {
+        // It is lit almost as the ground above it is, by rays that start as they do from a smoothed voxel.
+        surface.normal = normalize(surface.normal + vec3(0.0, 3.5, 0.0));
+        surface.occlusion = mix(surface.occlusion, 1.0, 0.6);
+        Hit tread = Hit(HIT_VOXEL, hit.t, vec3(0.0, 1.0, 0.0), 0u, hit.lod, 0, 0u);
+        imageStore(hit_kinds_out, pixel, uvec4(pack_hit_kind(tread)));
+    }
+#endif
     store_surface(pixel, hit, surface, direction);
 }
 

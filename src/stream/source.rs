@@ -3,12 +3,16 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use farvox_world::internal::{HeightSample, TileKey};
-use farvox_world::{Chunk, ChunkKey, World};
+use farvox_world::{Chunk, ChunkKey, VoxelSize, World};
 
 use super::clipmap::PackedTile;
 
 /// Limits the messages that are kept, since a failing disk could give endless different ones.
 const MAX_NOTICES: usize = 64;
+
+/// In a fine world, heights that are closer than 2^this metres have no forest. They give the voxels under the
+/// trees their slope, in which the edge of a canopy would show as a ridge.
+const FINEST_FOREST_LEVEL: u8 = 3;
 
 pub struct WorldSource {
     world: Arc<World>,
@@ -33,11 +37,12 @@ impl WorldSource {
 
     pub(super) fn tile(&self, key: TileKey) -> PackedTile {
         let tile = self.world.height_tile(key).inspect_err(|error| self.leave_out(error));
-        PackedTile::new(
-            &tile.unwrap_or_else(|_| Box::new([HeightSample::NOTHING; _])),
-            &self.world.materials(),
-            self.world.voxel_size(),
-        )
+        let mut tile = tile.unwrap_or_else(|_| Box::new([HeightSample::NOTHING; _]));
+        let size = self.world.voxel_size();
+        if size != VoxelSize::METRE && key.level < size.metre_lod() + FINEST_FOREST_LEVEL {
+            tile.iter_mut().for_each(|sample| sample.canopy_cover = 0);
+        }
+        PackedTile::new(&tile, &self.world.materials(), size)
     }
 
     fn leave_out(&self, error: &farvox_world::Error) {

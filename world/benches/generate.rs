@@ -5,7 +5,7 @@ use std::hint::black_box;
 use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
 use farvox_world::glam::{IVec2, IVec3};
 use farvox_world::internal::{Generator, METRE_MAX_LOD, Terrain, TileKey};
-use farvox_world::{ChunkKey, MaterialTable, Preset, VoxelBox};
+use farvox_world::{ChunkKey, MaterialTable, Preset, VoxelBox, World};
 
 /// With empty caches.
 fn generator(preset: &Preset) -> Generator {
@@ -14,7 +14,11 @@ fn generator(preset: &Preset) -> Generator {
 
 /// The block of chunks around the first view that streaming would ask for.
 fn keys(terrain: &Generator, lod: u8) -> Vec<ChunkKey> {
-    let eye = ChunkKey::containing(terrain.viewpoint().unwrap().position.as_ivec3(), lod).position;
+    block_around(terrain.viewpoint().unwrap().position.as_ivec3(), lod)
+}
+
+fn block_around(voxel: IVec3, lod: u8) -> Vec<ChunkKey> {
+    let eye = ChunkKey::containing(voxel, lod).position;
     let block = VoxelBox::new(eye - IVec3::splat(12), eye + IVec3::splat(12));
     let mut keys: Vec<_> = block.iter().map(|position| ChunkKey { lod, position }).collect();
     keys.sort_by_key(|key| key.position.distance_squared(eye));
@@ -36,6 +40,25 @@ fn surface_chunks(criterion: &mut Criterion) {
         group.throughput(Throughput::Elements(count(&mut generator(&preset)) as u64));
         group.bench_function(format!("{name}, LOD {lod}"), |bencher| {
             bencher.iter_batched_ref(|| generator(&preset), count, BatchSize::PerIteration);
+        });
+    }
+}
+
+/// The same for generator 2, at each LOD of `valley`.
+fn fine_surface_chunks(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("fine surface chunks");
+    group.sample_size(10);
+    let preset = Preset::load("valley").unwrap();
+    let world = || World::generate(&preset, 0).unwrap();
+    let eye = preset.voxel_size().voxel_at(world().viewpoint().unwrap().position);
+    for lod in 0..=preset.voxel_size().max_lod() {
+        let keys = block_around(eye, lod);
+        let count = |world: &mut World| {
+            keys.iter().filter(|&&key| world.chunk(key).unwrap().voxels().is_some()).count()
+        };
+        group.throughput(Throughput::Elements(count(&mut world()) as u64));
+        group.bench_function(format!("valley, LOD {lod}"), |bencher| {
+            bencher.iter_batched_ref(world, count, BatchSize::PerIteration);
         });
     }
 }
@@ -62,5 +85,5 @@ fn the_rest(criterion: &mut Criterion) {
     });
 }
 
-criterion_group!(benches, surface_chunks, the_rest);
+criterion_group!(benches, surface_chunks, fine_surface_chunks, the_rest);
 criterion_main!(benches);

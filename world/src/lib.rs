@@ -25,6 +25,7 @@
 mod bytes;
 mod cache;
 mod chunk;
+mod compression;
 mod coords;
 mod derived;
 mod disk;

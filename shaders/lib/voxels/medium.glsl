@@ -8,8 +8,8 @@ const int THROUGH_CLEAR_AND_LAMPS = 2;
 
 // No light gets through more water than this, in metres.
 const float OPAQUE_WATER = 40.0;
-// A ray passes through at most this many voxels, and stops at the next.
-const int MAX_PASSED = 96;
+// A ray passes through at most this many voxels, and stops at the next. Fine ones take more to cross a stream.
+const int MAX_PASSED = (METRE_LOD > 0) ? 384 : 96;
 
 // The glass and water that a ray has passed through.
 struct Medium {

@@ -55,10 +55,10 @@ pub struct FrameRecorder<'a> {
     /// How many frames the history holds, or 0 if it must not be used.
     pub history_age: u32,
     pub is_still: bool,
-    /// `None` for an endless world.
     /// The shot's camera and the origin of local space, counted in voxels.
     pub voxel_camera: Camera,
     pub voxel_anchor: IVec3,
+    /// `None` for an endless world.
     pub world_bounds: Option<VoxelBox>,
 }
 

@@ -162,6 +162,7 @@ fn fields_give_the_distances_of_geometry() {
         let (mut objects, mut library) =
             (Objects::new(gpu, &scene).unwrap(), ShaderLibrary::embedded());
         library.declare::<Lens>().declare::<FrameConstants>().insert("probe", "probe", PROBE);
+        crate::stream::WorldLayout::exact(scene.world().voxel_size()).configure(&mut library);
         objects::configure(&mut library, view.kinds, None);
         let (pipeline, buffer) =
             (Pipeline::new(gpu, &library, "probe").unwrap(), Buffer::of::<Vec4>(gpu, 64).unwrap());

@@ -4,11 +4,12 @@
 use glam::{IVec2, IVec3};
 
 use super::Deriver;
+use crate::compression::{compress, decompress};
 use crate::coords::{CHUNK_SHIFT, CHUNK_SIZE, ChunkKey};
 use crate::error::Result;
 use crate::material::MaterialId;
 use crate::rows::{ROW, Rows};
-use crate::store::{Record, Records, compress, decompress};
+use crate::store::{Record, Records};
 use crate::terrain::{HeightSample, HeightTile, NO_GROUND, TILE_SIZE, TileKey};
 use crate::voxel_size::VoxelSize;
 

@@ -16,7 +16,7 @@ use glam::{IVec2, IVec3};
 
 pub use database::{Database, Transaction};
 pub use file::{CUSTOM_TERRAIN_FORMAT, THIRD_FORMAT, WorldFile, may_be_open};
-pub use pack::{compress, decompress, pack_chunk, unpack_chunk};
+pub use pack::{pack_chunk, unpack_chunk};
 pub use properties::{PROPERTY_TABLES, Properties, TERRAIN};
 pub use record::{Batch, Record, RecordKey, Records};
 pub use scan::Table;

@@ -1,36 +1,13 @@
 //! Chunks as bytes: a palette, then an index for each voxel, in one zstd frame.
 
-use std::cell::RefCell;
-
-use zstd::bulk::{Compressor, Decompressor};
-
 use crate::chunk::{CHUNK_VOLUME, Chunk};
+use crate::compression::{compress, decompress};
 use crate::material::MaterialId;
 use crate::rows::{ROW, Row, Rows, highest_material};
-
-const ZSTD_LEVEL: i32 = 3;
 
 /// The largest chunk before compression: 2 bytes for the palette's length, and then for each voxel
 /// 2 of palette and 2 of index.
 const MAX_PACKED_BYTES: usize = 2 + 4 * CHUNK_VOLUME;
-
-thread_local! {
-    // Making a context costs more than using it on one chunk.
-    static COMPRESSOR: RefCell<Compressor<'static>> =
-        RefCell::new(Compressor::new(ZSTD_LEVEL).expect("the level is valid"));
-    static DECOMPRESSOR: RefCell<Decompressor<'static>> = RefCell::default();
-}
-
-pub fn compress(bytes: &[u8]) -> Vec<u8> {
-    COMPRESSOR.with_borrow_mut(|zstd| zstd.compress(bytes)).expect("any bytes can be compressed")
-}
-
-/// `None` where `data` is not a zstd frame of at most `limit` bytes.
-pub fn decompress(data: &[u8], limit: usize) -> Option<Vec<u8>> {
-    let stated = zstd::zstd_safe::get_frame_content_size(data).ok()?;
-    let capacity = stated.map_or(limit, |bytes| bytes.min(limit as u64) as usize);
-    DECOMPRESSOR.with_borrow_mut(|zstd| zstd.decompress(data, capacity)).ok()
-}
 
 /// The bits in each voxel's index into the palette. It is a power of two, so that no small index
 /// straddles two bytes.

@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::database::{Database, Transaction};
 use super::file::THIRD_FORMAT;
-use super::pack::{compress, decompress};
+use crate::compression::{compress, decompress};
 use crate::coords::{Viewpoint, VoxelBox};
 use crate::error::{Error, Result};
 use crate::material::{Material, MaterialTable};

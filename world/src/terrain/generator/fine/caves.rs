@@ -147,7 +147,7 @@ impl Caves {
         let bounds_of = |joints: &[(DVec3, f32)]| {
             joints
                 .iter()
-                .map(|&(axis, radius)| Rect::around(axis.xz(), radius + 2.0))
+                .map(|&(axis, radius)| Rect::around(axis.xz(), radius.max(CLEFT_RADIUS) + 2.0))
                 .reduce(Rect::union)
         };
         let (mouth, bounds) = (

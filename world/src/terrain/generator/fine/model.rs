@@ -5,9 +5,9 @@ use base64::engine::general_purpose::STANDARD;
 use glam::{IVec3, Vec3, Vec3Swizzles};
 use serde::{Deserialize, Serialize};
 
+use crate::compression::{compress, decompress};
 use crate::error::Result;
 use crate::material::{Material, MaterialId, MaterialTable};
-use crate::store::{compress, decompress};
 use crate::terrain::generator::maths::floor;
 use crate::terrain::generator::preset::Palette;
 

@@ -81,7 +81,7 @@ fn vista(country: &Country, place: DVec2, height: f32, way: DVec2) -> f32 {
         sea += f32::from(ground < country.survey.sea() - 2.0 && near <= 0.0)
             * (200.0 / distance as f32).min(1.0);
     }
-    22.0 * (far - 1.3 * near).min(0.22) - 12.0 * (far - 0.32).max(0.0)
+    32.0 * (far - 1.3 * near).min(0.22) - 12.0 * (far - 0.32).max(0.0)
         + f32::from(country.view.sea) * 7.0 * sea.min(1.6)
 }
 
@@ -113,40 +113,57 @@ fn views_around(country: &Country, around: DVec2) -> Vec<View> {
     let subject_height = lattice.site(subject).height;
     let mut views = Vec::new();
     for way in ways() {
-        // The village stands a little to one side of the view.
+        // The village stands to one side of the view.
         let (backdrop, sight) =
-            (vista(country, subject, subject_height, way), way.rotate(direction(0.05)));
-        for distance in [32.0, 38.0, 44.0, 50.0, 57.0, 65.0, 75.0] {
+            (vista(country, subject, subject_height, way), way.rotate(direction(0.055)));
+        for distance in [36.0, 42.0, 48.0, 55.0, 63.0, 72.0, 82.0] {
             let place = subject - sight * distance;
             let site = lattice.site(place);
-            let ahead =
-                [7.0, 11.0, 16.0, 22.0].map(|metres| (metres, lattice.site(place + way * metres)));
-            let water =
-                ahead.iter().map(|(_, site)| 0.35 * smoothstep(4.0, -2.0, site.shore)).sum::<f32>();
-            let rise = ahead
+            let mut ahead = |metres: f32| lattice.site(place + way * f64::from(metres));
+            let water: f32 = [8.0, 12.0, 17.0, 23.0]
+                .map(|metres| smoothstep(4.0, -2.0, ahead(metres).shore))
                 .iter()
-                .map(|(metres, other)| (other.height - site.height) / *metres as f32)
-                .fold(0.0, f32::max);
-            let is_crowded = parish.iter().flat_map(|parish| &parish.clearings).any(|clearing| {
-                [0.0, 8.0, 16.0]
-                    .iter()
-                    .any(|&metres| clearing.grown(4.0).holds(place + way * metres))
-            });
-            if site.shore > 3.0
+                .sum();
+            // Ground that rises to the eye's height hides all that is behind it.
+            let rises = [8.0, 16.0, 30.0, 50.0, 80.0]
+                .map(|metres| (ahead(metres).height - site.height) / metres);
+            let rise = rises.into_iter().fold(-0.05, f32::max);
+            let mut clearings = parish.iter().flat_map(|parish| &parish.clearings);
+            let is_crowded = clearings.any(|clearing| clearing.grown(4.0).holds(place));
+            let buildings = parish.iter().flat_map(|parish| &parish.houses);
+            let hidden: f32 =
+                buildings.map(|house| hides(house.grounds().centre() - place, way, 6.0, 9.0)).sum();
+            if site.shore > 5.0
                 && site.slope < 0.3
                 && site.height > survey.sea() + 1.0
                 && !is_crowded
             {
                 // The afternoon sun is to the west, so land that is looked at from there is lit.
                 let light = 1.2 * way.x as f32;
-                let score = backdrop + 4.5 * water + 0.45 * houses.min(8) as f32 - 14.0 * rise
-                    + light
-                    - 0.02 * distance as f32;
-                views.push(View { place, way, score });
+                let near = 1.4 * water + 0.45 * houses.min(8) as f32 - 0.02 * distance as f32;
+                views.push(View {
+                    place,
+                    way,
+                    score: backdrop + near + light - 45.0 * rise - 2.0 * hidden,
+                });
             }
         }
     }
     views
+}
+
+/// The cost of a thing of this `reach` and `height` that stands at `offset` from one who looks along `way`.
+fn hides(offset: DVec2, way: DVec2, reach: f32, height: f32) -> f32 {
+    let (ahead, aside) = (offset.dot(way) as f32, offset.perp_dot(way).abs() as f32);
+    match ahead {
+        _ if offset.length() < f64::from(0.5 * reach + 1.5) => 20.0,
+        ..=0.0 => 0.0,
+        _ => {
+            smoothstep(0.5 * ahead + reach, 0.0, aside)
+                * (2.0 * reach * height / (ahead * ahead)).min(1.0)
+                * 8.0
+        }
+    }
 }
 
 /// How much the trees and rocks nearby hide of the middle of a view.
@@ -154,18 +171,8 @@ fn obstruction(country: &Country, view: &View) -> f32 {
     let area = Rect::around(view.place + 20.0 * view.way, 32.0);
     let mut ground = Ground::new(country, area, 1.0, FINEST_LEVEL);
     let obstacles = country.flora.obstacles(country, &mut ground, area, &country.clearings(area));
-    let hidden = |(plant, reach): &(super::flora::Plant, f32)| {
-        let offset = plant.place - view.place;
-        let (ahead, aside) = (offset.dot(view.way) as f32, offset.perp_dot(view.way).abs() as f32);
-        match ahead {
-            _ if offset.length() < f64::from(0.5 * reach + 1.5) => 20.0,
-            ..0.0 => 0.0,
-            _ => {
-                smoothstep(0.5 * ahead + reach, 0.0, aside)
-                    * (2.0 * reach * plant.height / (ahead * ahead)).min(1.0)
-                    * 8.0
-            }
-        }
-    };
-    obstacles.iter().map(hidden).sum()
+    obstacles
+        .iter()
+        .map(|(plant, reach)| hides(plant.place - view.place, view.way, *reach, plant.height))
+        .sum()
 }

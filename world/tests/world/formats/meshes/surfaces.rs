@@ -52,7 +52,9 @@ fn with_a_voxel_size_alone_a_mesh_keeps_its_coordinates_as_metres() {
     let placed = |world: World| (extent(&world).0, extent(&world).1);
     assert_eq!(placed(World::load(&path, &options).unwrap()), ([-4, 8, 1], [8, 4, 3]));
     // A world that exists keeps its own size.
-    assert_eq!(placed(import(&path, &options).0), ([-1, 2, 0], [2, 1, 1]));
+    let mut of_metres = World::empty().unwrap();
+    of_metres.import_file(&path, &options).unwrap();
+    assert_eq!(placed(of_metres), ([-1, 2, 0], [2, 1, 1]));
     (options.z_up, options.at) = (true, IVec3::new(90_000_001, -5, 0));
     assert_eq!(placed(World::load(&path, &options).unwrap()), ([89_999_997, -4, -12], [8, 3, 4]));
     (options.z_up, options.resolution) = (false, Some(10));

@@ -32,6 +32,13 @@ use crate::voxel_size::VoxelSize;
 /// The size of a model's voxels where its rule gives none, in metres.
 const MODEL_VOXEL: f32 = 0.125;
 
+/// However dense a rule is, its things are at least this share of their reach apart. That bounds how many
+/// can overlap, and so the time and memory that a chunk takes.
+const CLOSEST: f32 = 0.7;
+
+/// No thing keeps farther from a road or a trail than this many metres.
+const WIDEST_BERTH: f32 = 3.9;
+
 /// Things that are at least this many metres high count as forest from afar.
 const TREE_HEIGHT: f32 = 5.0;
 
@@ -60,7 +67,7 @@ impl Species {
             Self::Bush => ([0.9, 2.4], 1.1, "leaves", "wood"),
             Self::Fern => ([0.6, 1.0], 1.4, "tall-grass", "wood"),
             Self::Log => ([4.0, 8.0], 0.75, "moss", "wood"),
-            Self::Boulder => ([0.5, 2.2], 1.0, "stone", "moss"),
+            Self::Boulder => ([0.5, 2.2], 1.1, "stone", "moss"),
         };
         Habit { heights, spread, material, trunk }
     }
@@ -170,6 +177,24 @@ impl Rule {
         self.spread * self.heights[1] + 1.0
     }
 
+    /// The widest voxels that show its things, in metres.
+    fn coarsest(&self) -> f32 {
+        match &self.subject {
+            Subject::Model(model) => model.extent(0).max_element(),
+            Subject::Grown(_) if self.is_tree() => 0.8 * self.heights[1],
+            Subject::Grown(_) => (0.4 * self.heights[1]).max(0.125),
+        }
+    }
+
+    /// The metres that its things keep from a road.
+    fn berth(&self) -> f32 {
+        let footing = match self.subject {
+            Subject::Model(_) | Subject::Grown(Species::Boulder) => 0.7 * self.spread,
+            Subject::Grown(_) => 0.07,
+        };
+        (0.3 + footing * self.heights[1]).min(WIDEST_BERTH)
+    }
+
     fn is_tree(&self) -> bool {
         self.heights[1] >= TREE_HEIGHT
             && !matches!(
@@ -199,7 +224,7 @@ impl Rule {
     ) -> Vec<Plant> {
         let mut planning = country.survey.at_level(PLANNING_LEVEL);
         // Small things are seen only at the finest LODs, whose lattice is the same.
-        let is_small = self.heights[1] < 1.5;
+        let is_small = self.coarsest() < 0.6;
         let plant = |cell| {
             let mut random = self.random.at(cell);
             let place = (cell.as_dvec2() + 0.5 + 0.42 * random.in_square()) * self.spacing;
@@ -225,7 +250,7 @@ impl Rule {
             site.shore = shore.unwrap_or(site.shore.max(8.0));
             // Only what asks for water may stand in it.
             let least_shore = if self.habitat.shore.1.is_finite() { f32::MIN } else { 1.2 };
-            let room = 0.3 + 0.07 * self.heights[1];
+            let room = self.berth();
             let is_clear = verge > room
                 && site.trail.abs() > room + 0.5
                 && site.shore > least_shore
@@ -273,7 +298,7 @@ impl Rule {
                     [Vec3::ZERO, size],
                     Form::Model { model: Arc::clone(model), turns },
                     Paint::AIR,
-                    0.7 * size.max_element(),
+                    size.max_element(),
                 );
             }
             Subject::Grown(Species::Bush) => undergrowth::bush(&mut plant, sketch),
@@ -296,15 +321,16 @@ impl Flora {
             .zip(0..)
             .map(|(rule, number)| Rule::new(recipe, rule, palette, random.numbered(number)));
         let mut rules: Vec<Rule> = rules.collect::<Result<_>>()?;
+        for rule in &mut rules {
+            rule.spacing = rule.spacing.max((CLOSEST * rule.spread * rule.heights[1]).into());
+        }
         rules.retain(|rule| rule.spacing < 1e4);
         Ok(Self { rules })
     }
 
     /// The rules whose things show in voxels of `width`.
     fn shown(&self, width: f32) -> impl Iterator<Item = &Rule> {
-        self.rules
-            .iter()
-            .filter(move |rule| width <= rule.heights[1] * if rule.is_tree() { 0.8 } else { 0.4 })
+        self.rules.iter().filter(move |rule| width <= rule.coarsest())
     }
 
     /// How far beyond an area the feet of the things that touch it may be.

@@ -52,7 +52,7 @@ pub fn boulder(plant: &mut Plant, sketch: &mut Sketch) {
             [middle - half, middle + half],
             Form::Stone { seed: random.bits() as u32, cap },
             stone,
-            0.8 * size,
+            size,
         );
     }
 }

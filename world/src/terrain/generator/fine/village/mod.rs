@@ -194,10 +194,11 @@ impl Villages {
         (point / self.spacing).floor().as_ivec2()
     }
 
-    /// The parishes that may own something in `area`. A road stays within the two cells that it joins.
+    /// The parishes that may own something in `area`. A road may bend a little way out of the two cells
+    /// that it joins.
     pub fn parishes(&self, survey: &Survey, area: Rect) -> Vec<Arc<Parish>> {
-        let mut cells = area.grown(20.0).cells(self.spacing);
-        cells.min -= 1;
+        let mut cells = area.cells(self.spacing);
+        (cells.min, cells.max) = (cells.min - 1, cells.max + 1);
         cells.iter().map(|cell| self.parish(survey, cell)).collect()
     }
 
