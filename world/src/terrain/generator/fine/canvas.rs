@@ -281,7 +281,7 @@ impl<'a> Canvas<'a> {
                 canvas.speckle.unit(IVec3::Y * (speck.y >> 3)),
             );
             let is_open = inside + 0.45 * lumps + ledges * (2.0 * bed - 1.0) > 0.0
-                && above_floor + 0.15 * lumps > 0.0;
+                && above_floor * rod.squash + 0.15 * lumps > 0.0;
             // The paint ends raggedly, where it shows on the ground around a mouth.
             let is_wall =
                 inside + 0.55 * canvas.speckle.smooth(speck.xz(), 3) + 0.3 * lumps > -0.45;

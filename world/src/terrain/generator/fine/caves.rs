@@ -30,9 +30,12 @@ const REACH: f32 = PIECES as f32 * PIECE_LENGTH as f32 + 12.0;
 const MOUTH_PIECES: usize = 3;
 const ROOF: f32 = 3.0;
 
+/// Where the roof is measured: over the axis, and to each side of it.
+const AROUND: [DVec2; 5] = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y];
+
 /// Half the width of the cleft at the mouth in metres, and its height over its width.
-const CLEFT_RADIUS: f32 = 3.4;
-const CLEFT_SQUASH: f32 = 2.6;
+const CLEFT_RADIUS: f32 = 3.9;
+const CLEFT_SQUASH: f32 = 7.0;
 
 /// A crystal is small, so it must be this many times as bright as its material to light a chamber.
 const CRYSTAL_GAIN: f32 = 6.0;
@@ -131,8 +134,7 @@ impl Caves {
             let radius =
                 if is_chamber { random.between(4.5, 7.0) } else { random.between(2.2, 3.0) };
             let axis = floor + FLOOR_SHARE * radius;
-            let around = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y]
-                .map(|way| place + way * f64::from(radius));
+            let around = AROUND.map(|way| place + way * f64::from(radius));
             let is_buried = around.iter().all(|&point| survey.height(point) > axis + radius + ROOF);
             if lattice.site(place).shore < 22.0 || (piece >= MOUTH_PIECES && !is_buried) {
                 break;
@@ -155,15 +157,18 @@ impl Caves {
             bounds_of(&joints)?,
         );
         // A thinner roof would break into loose bits.
-        let mut inwards =
-            (0..=20).map(|step| joints[0].0.lerp(joints[2].0, f64::from(step) / 20.0));
-        let cover = |axis: DVec3| survey.height(axis.xz()) - axis.y as f32;
-        let cleft_end = inwards.find(|&axis| cover(axis) > 3.0 + ROOF / 2.0)?;
+        let outwards = (0..=20).map(|step| joints[2].0.lerp(joints[0].0, f64::from(step) / 20.0));
+        let is_roofed = |axis: &DVec3| {
+            let cover = |way: DVec2| survey.height(axis.xz() + 2.0 * way) - axis.y as f32;
+            AROUND.into_iter().all(|way| cover(way) > 3.0 + ROOF / 2.0)
+        };
+        let cleft_end = outwards.take_while(is_roofed).last()?;
         Some(Cave { cleft_end, joints, mouth, bounds, random })
     }
 
     pub fn draw(&self, cave: &Cave, sketch: &mut Sketch) {
-        // The cleft is tall, so that its walls are upright where they meet the hillside.
+        // The cleft is wider than the tunnel and has its axis high over the hillside, so that no wall
+        // overhangs where it meets the ground.
         let (mouth, radius) = cave.joints[0];
         let lift = Vec3::Y * FLOOR_SHARE * (CLEFT_SQUASH * CLEFT_RADIUS - radius);
         sketch.stand_at(mouth);

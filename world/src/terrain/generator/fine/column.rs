@@ -7,7 +7,7 @@ use glam::{IVec2, IVec3};
 use super::Country;
 use super::canvas::Canvas;
 use super::ground::{Ground, Spot};
-use super::piece::Piece;
+use super::piece::{Form, Piece};
 use super::plan::Rect;
 use super::survey::FINEST_LEVEL;
 use crate::chunk::Chunk;
@@ -66,6 +66,9 @@ impl Column {
             false => row(spot.height),
         };
         let grounds: Vec<i32> = spots.iter().zip(&waters).map(bed).collect();
+        let pieces = country.pieces(area, width, level);
+        let hollows =
+            Vec::from_iter(pieces.iter().filter(|it| matches!(it.form, Form::Hollow { .. })));
         let stack = |local: IVec2| {
             let at = (local.x + 1) as usize + SIDE * (local.y + 1) as usize;
             let (spot, beside) = (spots[at], [at - 1, at + 1, at - SIDE, at + SIDE]);
@@ -76,19 +79,24 @@ impl Column {
                 if spot.pool.is_some() { grounds[at] } else { grounds[at].max(highest_water) };
             let lowest = beside.iter().map(|&other| grounds[other]).fold(ground, i32::min);
             let water = waters[at].max(ground);
+            // Nothing grows in the mouth of a cave, which would cut a blade or turn its tip to stone.
+            let is_dug = |y: i32| {
+                let voxel = IVec3::new(cells.min.x + local.x, y, cells.min.y + local.y);
+                hollows.iter().any(|it| it.digs_at((voxel.as_dvec3() + 0.5) * f64::from(width)))
+            };
             let rises = spot.blade.map_or(0, |blade| row(blade.height));
+            let grows = rises > 0 && !is_dug(ground) && !is_dug(ground + rises);
             Stack {
                 spot,
                 ground,
                 water,
                 fall: if highest_water > water + 1 { highest_water } else { water },
-                blade: if rises > 0 { ground + rises } else { i32::MIN },
+                blade: if grows { ground + rises } else { i32::MIN },
                 buried: (lowest - 1).min(ground - row(SOIL_DEPTH).max(1)),
             }
         };
         let stacks: Vec<Stack> = Area::cell(IVec2::ZERO, CHUNK_SIZE).iter().map(stack).collect();
 
-        let pieces = country.pieces(area, width, level);
         let spans = stacks.iter().map(|stack| stack.buried..stack.fall.max(stack.blade));
         let rows = |piece: &Piece| {
             floor(piece.heights().start / width) - 1..floor(piece.heights().end / width) + 2

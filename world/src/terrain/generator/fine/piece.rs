@@ -6,9 +6,11 @@ use std::sync::Arc;
 
 use glam::{DVec3, IVec3, Vec3, Vec3Swizzles};
 
+use super::canvas::WALL_DEPTH;
 use super::model::Model;
 use super::paint::Paint;
 use super::plan::Rect;
+use crate::terrain::generator::maths::lerp;
 
 /// A cone with rounded ends. With both ends in one place it is a ball.
 #[derive(Clone, Copy, Debug)]
@@ -35,6 +37,14 @@ impl Rod {
     /// How far it reaches from its axis, along X, Y and Z.
     pub fn girth(&self) -> Vec3 {
         self.radii[0].max(self.radii[1]) * Vec3::new(1.0, self.squash, 1.0)
+    }
+
+    /// Whether a point is in it, or within `margin` of it as if it were round.
+    fn holds(&self, point: Vec3, margin: f32) -> bool {
+        let round_again = Vec3::new(1.0, self.squash.recip(), 1.0);
+        let [offset, way] = [point, self.ends[1]].map(|end| (end - self.ends[0]) * round_again);
+        let share = (offset.dot(way) / way.length_squared().max(1e-9)).clamp(0.0, 1.0);
+        offset.distance(way * share) < lerp(self.radii[0], self.radii[1], share) + margin
     }
 }
 
@@ -87,6 +97,12 @@ impl Piece {
     pub fn footprint(&self) -> Rect {
         let corner = |at: Vec3| self.origin.xz().as_dvec2() + at.xz().as_dvec2();
         Rect { min: corner(self.min), max: corner(self.max) }
+    }
+
+    /// Whether it digs a point away, or turns it into the wall of a cave.
+    pub fn digs_at(&self, point: DVec3) -> bool {
+        let point = (point - self.origin.as_dvec3()).as_vec3();
+        matches!(self.form, Form::Hollow { rod, .. } if rod.holds(point, WALL_DEPTH))
     }
 
     /// Its least and greatest Y in metres.
@@ -157,12 +173,6 @@ impl Sketch {
     }
 
     pub fn hollow(&mut self, rod: Rod, ledges: f32, walls: Paint) {
-        self.add_rod(
-            rod,
-            |rod| Form::Hollow { rod, ledges },
-            walls,
-            rod.radii[0],
-            super::canvas::WALL_DEPTH,
-        );
+        self.add_rod(rod, |rod| Form::Hollow { rod, ledges }, walls, rod.radii[0], WALL_DEPTH);
     }
 }

@@ -211,7 +211,7 @@ fn floating(sample: &Sample, voxels: &Voxels) -> Vec<IVec3> {
 
 #[test]
 fn nothing_floats_in_villages_woods_or_caves() {
-    let places = over_seeds(3, |sample| {
+    let places = over_seeds(8, |sample| {
         let (country, parishes) = (&sample.terrain.country, sample.parishes());
         let house = parishes
             .iter()
