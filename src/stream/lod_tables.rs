@@ -20,6 +20,8 @@ pub struct Tables {
     lods: Vec<Arc<Table>>,
     /// A box around every chunk that is drawn.
     bounds: Option<VoxelBox>,
+    /// Whether an edit has come since the tables last moved.
+    is_edited: bool,
 }
 
 impl GroupEntries {
@@ -29,8 +31,15 @@ impl GroupEntries {
         let blank = |(lod, &interior): (usize, &VoxelBox)| {
             Arc::new(Table::new(interior, elsewhere(lod, interiors.len())))
         };
-        let mut tables =
-            Tables { lods: interiors.iter().enumerate().map(blank).collect(), bounds: None };
+        // Past the bounds, rays go straight to the height field, which is later to show an edit. If the
+        // bounds shrank at once, it would draw what has just been removed.
+        let is_edited = last.is_edited
+            && last.lods.iter().map(|table| table.interior()).eq(interiors.iter().copied());
+        let mut tables = Tables {
+            lods: interiors.iter().enumerate().map(blank).collect(),
+            bounds: last.bounds.filter(|_| is_edited),
+            is_edited,
+        };
         self.enter(&mut tables, VoxelBox::EMPTY, &mut |_, _, _| {});
         for (lod, table) in tables.lods.iter_mut().enumerate() {
             Arc::make_mut(table).find_boxes(last.lods.get(lod).map(Arc::as_ref));
@@ -41,6 +50,7 @@ impl GroupEntries {
     /// Brings the entries that touch `region` up to date, and adds the changes to `update`. Other entries
     /// stay as they are, however old.
     pub fn edit(&self, tables: &mut Tables, region: VoxelBox, update: &mut GridUpdate) {
+        tables.is_edited = true;
         let mut edits: Vec<_> = tables.lods.iter().map(|table| TableEdit::new(table)).collect();
         self.enter(tables, region, &mut |key, was_air, entry| {
             edits[usize::from(key.lod)].note(key.position, was_air, entry);

@@ -391,6 +391,10 @@ mod tests {
             }
         }
 
+        let rebuilt = octree.start_tables().run();
+        let bounds = octree.finish_tables(rebuilt).unwrap().placement.unwrap().bounds;
+        assert!(bounds.contains(places[2]), "the heights may still have what was removed there");
+
         let given_up = octree.start_tables();
         octree.start_tables();
         assert!(octree.finish_tables(given_up.run()).is_none() && octree.is_building_tables());
