@@ -1,6 +1,9 @@
 // The ground of the height field as primary rays see it: with its grain, sharp borders and single trees.
 #include "lib/texturing.glsl"
 #include "surfaces/grain.glsl"
+#if HAS_RIVERS
+#include "surfaces/far_rivers.glsl"
+#endif
 
 // Trees stand one to a cell, 2^this metres wide. Where that is under TREE_PIXELS, a cell is a clump of them.
 const int TREE_SHIFT = 3;
@@ -9,6 +12,17 @@ const int TREE_STEPS = 5;
 
 // Waves that are far smaller than a pixel only make water rough.
 const float FAR_WATER_ROUGHNESS = 0.22;
+
+// Seen from afar, ripples that face away mirror the low sky, which makes a river paler than its woods. A metallic
+// sheen stands in for that, and is full at this many metres.
+const float SHEEN_DISTANCE = 7000.0, FULL_SHEEN = 0.7;
+const vec3 SHEEN_COLOUR = vec3(0.5, 0.8, 0.88);
+
+Surface far_water(vec3 colour, float t) {
+    float sheen = FULL_SHEEN * saturate(t / SHEEN_DISTANCE);
+    return Surface(mix(colour, SHEEN_COLOUR, sheen), vec3(0.0, 1.0, 0.0), vec3(0.0), FAR_WATER_ROUGHNESS, sheen, 1.0,
+                   TYPE_WATER);
+}
 
 struct Crown {
     bool is_hit;
@@ -44,6 +58,10 @@ Crown find_crown(vec3 position, vec3 direction, vec3 ground_normal, Cover cover,
 // `random` is two numbers from 0 to 1.
 Surface far_ground(vec3 position, vec3 direction, float t, vec3 patches, vec2 random) {
     float pixel_width = t * frame.detail_angle;
+    // From high above, the finest levels are in sight, and in a fine world those have no forest.
+    if (HAS_VOXELS != 0 && METRE_LOD > 0 && t > (0.5 * frame.voxel_reach)) {
+        first_level = max(first_level, METRE_LOD + FINEST_FOREST_LEVEL - HEIGHT_FIRST_LEVEL);
+    }
     Relief relief = relief_at(position, random.x);
     if (TEXTURES == 0) return ground_surface(position, relief, cover_at(relief.place + random - 0.5, relief.level), patches);
 
@@ -60,9 +78,13 @@ Surface far_ground(vec3 position, vec3 direction, float t, vec3 patches, vec2 ra
         surface.normal = normalize(crown.normal + 0.5 * relief.normal);
     }
     surface.albedo *= shade;
-    if (WATER != 0 && cover.is_water) {
-        surface = Surface(cover.ground, vec3(0.0, 1.0, 0.0), vec3(0.0), FAR_WATER_ROUGHNESS, 0.0, 1.0, TYPE_WATER);
+#if HAS_RIVERS
+    if (is_in_far_river(relief, pixel_width * inversesqrt(max(abs(direction.y), 0.05)))) {
+        cover.is_water = true;
+        surface.albedo = cover.ground = material_at(frame.river_material).colour;
     }
+#endif
+    if (WATER != 0 && cover.is_water) surface = far_water(cover.ground, t);
 #endif
     return surface;
 }

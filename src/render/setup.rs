@@ -101,6 +101,7 @@ impl Setup {
         StreamSettings {
             voxel_lods: if has_voxels { lods } else { 0 },
             detail_distance: wanted_detail.unwrap_or(default_detail),
+            has_rivers: world.river_material().is_some(),
             height_side: if has_heights { self.quality.pick([512, 512, 1024]) } else { 0 },
             // Under the voxels, heights only stand in for them, smooth their slopes and cast shadows.
             finest_tile_level: if has_voxels { 3 } else { voxel_size.metre_lod() },

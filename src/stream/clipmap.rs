@@ -27,17 +27,19 @@ pub struct ClipmapShape {
     /// The tile level of level 0, whose samples are 2^first_level voxels apart.
     pub first_level: u8,
     pub levels: u8,
+    /// Whether samples lead to rivers, which takes an image more.
+    pub has_rivers: bool,
 }
 
 impl ClipmapShape {
     /// Enough levels to reach the view distance in every direction.
     pub fn new(settings: &StreamSettings) -> Self {
-        let StreamSettings { height_side: side, finest_tile_level: first_level, .. } = *settings;
-        let reach = f64::from(Self { side, first_level, levels: 1 }.reach());
+        let StreamSettings { height_side: side, finest_tile_level: first_level, has_rivers, .. } = *settings;
+        let reach = f64::from(Self { side, first_level, levels: 1, has_rivers }.reach());
         let max_level = settings.voxel_size.max_height_level();
         let last_level = (first_level..max_level)
             .find(|level| reach * f64::from(1 << level) >= settings.view_distance);
-        Self { side, first_level, levels: last_level.unwrap_or(max_level) - first_level + 1 }
+        Self { side, first_level, levels: last_level.unwrap_or(max_level) - first_level + 1, has_rivers }
     }
 
     /// How far a level is drawn on each side of the camera, in its own samples. The rest of the window is
@@ -62,10 +64,12 @@ pub fn surface_height(sample: &HeightSample, voxel_size: VoxelSize) -> f32 {
         + CANOPY_RISE * cover * f32::from(sample.canopy_height)
 }
 
-/// A tile as the GPU holds it. `shaders/lib/heights/cover.glsl` describes a cover's bytes.
+/// A tile as the GPU holds it. `shaders/lib/heights/cover.glsl` describes a cover's bytes, and
+/// `shaders/surfaces/far_rivers.glsl` a waterline's.
 pub struct PackedTile {
     heights: Vec<f32>,
     covers: Vec<[u8; 8]>,
+    waterlines: Vec<[u8; 4]>,
 }
 
 impl PackedTile {
@@ -90,7 +94,11 @@ impl PackedTile {
                 (surface_height(sample, voxel_size), bytemuck::cast::<_, [u8; 8]>([ground, trees]))
             })
             .unzip();
-        Self { heights, covers }
+        let waterline = |&HeightSample { waterline: line, .. }: &HeightSample| {
+            let [x, z] = line.offset.map(|steps| 128_u8.wrapping_add_signed(steps));
+            [x, z, line.half_width, (128.0 * line.distance()) as u8]
+        };
+        Self { heights, covers, waterlines: tile.iter().map(waterline).collect() }
     }
 }
 
@@ -105,6 +113,7 @@ pub struct LevelUpdate {
     pub top: f32,
     pub heights: ImagePatches,
     pub covers: ImagePatches,
+    pub waterlines: ImagePatches,
 }
 
 #[derive(Default)]
@@ -198,6 +207,7 @@ impl Clipmap {
             top: NO_GROUND,
             heights: ImagePatches::default(),
             covers: ImagePatches::default(),
+            waterlines: ImagePatches::default(),
         };
         let size = UVec3::new(TILE_SIZE as u32, TILE_SIZE as u32, 1);
         for (position, tile) in std::mem::take(&mut level.ready) {
@@ -206,6 +216,9 @@ impl Clipmap {
             update.heights.push(corner, size, &tile.heights);
             update.top = tile.heights.iter().copied().fold(update.top, f32::max);
             update.covers.push(corner, size, &tile.covers);
+            if self.shape.has_rivers {
+                update.waterlines.push(corner, size, &tile.waterlines);
+            }
             update.changed = update.changed.union(VoxelBox::cell(flat(position)));
         }
         level.shown = Some(level.wanted);

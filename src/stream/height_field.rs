@@ -10,6 +10,7 @@ use glam::{IVec2, IVec3, UVec3, Vec3Swizzles};
 
 use super::WorldLayout;
 use super::clipmap::{ClipmapShape, LevelUpdate, WATER_MARK};
+use super::source::FINEST_FOREST_LEVEL;
 use crate::gpu::{
     self, Bindings, Commands, Filter, Format, Gpu, Image, PatchedImage, Pipeline, ShaderLibrary,
     shader_struct,
@@ -46,6 +47,7 @@ pub struct HeightField {
     shape: ClipmapShape,
     heights: PatchedImage,
     covers: PatchedImage,
+    waterlines: Option<PatchedImage>,
     relief: Image,
     maxima: Image,
     pyramid_pass: Pipeline,
@@ -71,6 +73,7 @@ impl HeightField {
     pub(super) fn new(gpu: &Gpu, shape: ClipmapShape, voxel_size: VoxelSize) -> gpu::Result<Self> {
         let size = UVec3::new(shape.side, shape.side, shape.levels.into());
         let unfiltered = |size, format| Image::new_array(gpu, size, format, Filter::Nearest);
+        let filtered = || Image::new_array(gpu, size, Format::Rgba8, Filter::LinearRepeat);
         let library = Self::upload_library(shape, voxel_size);
         let [pyramid_pass, relief_pass] =
             Self::UPLOAD_FILES.map(|file| Pipeline::new(gpu, &library, file));
@@ -78,7 +81,8 @@ impl HeightField {
             shape,
             heights: PatchedImage::new(unfiltered(size, Format::R32Float)?)?,
             covers: PatchedImage::new(unfiltered(size, Format::Rg32Uint)?)?,
-            relief: Image::new_array(gpu, size, Format::Rgba8, Filter::LinearRepeat)?,
+            waterlines: shape.has_rivers.then(|| PatchedImage::new(filtered()?)).transpose()?,
+            relief: filtered()?,
             maxima: unfiltered(size.with_y(shape.side * 3 / 2), Format::R32Float)?,
             pyramid_pass: pyramid_pass?,
             relief_pass: relief_pass?,
@@ -88,15 +92,16 @@ impl HeightField {
     }
 
     /// The bytes that a height field of this shape takes, before any padding. Each sample has 4 for its
-    /// height, 8 for its cover, 4 for its relief and 6 for its share of the pyramid.
+    /// height, 8 for its cover, 4 for its relief, 6 for its share of the pyramid, and 4 for any waterline.
     pub(super) fn expected_bytes(shape: ClipmapShape) -> u64 {
-        u64::from(shape.side).pow(2) * u64::from(shape.levels) * (4 + 8 + 4 + 6)
+        u64::from(shape.side).pow(2) * u64::from(shape.levels) * (4 + 8 + 4 + 6 + 4 * u64::from(shape.has_rivers))
     }
 
     pub fn bytes(&self) -> u64 {
         [&self.heights.image, &self.covers.image, &self.relief, &self.maxima]
+            .into_iter()
+            .chain(self.waterlines.iter().map(|lines| &lines.image))
             .map(Image::bytes)
-            .iter()
             .sum()
     }
 
@@ -107,6 +112,7 @@ impl HeightField {
     ) -> gpu::Result<()> {
         self.heights.patch(commands, &update.heights)?;
         self.covers.patch(commands, &update.covers)?;
+        self.waterlines.iter().try_for_each(|lines| lines.patch(commands, &update.waterlines))?;
         self.windows[update.level as usize] = Some(update.window);
         self.top = self.top.max(update.top);
         self.update_pyramid(commands, update)?;
@@ -187,12 +193,16 @@ impl HeightField {
     pub fn bind(&self, bindings: &mut Bindings) {
         bindings.set("height_samples", &self.heights.image).set("height_maxima", &self.maxima);
         bindings.set("height_covers", &self.covers.image).set("height_relief", &self.relief);
+        if let Some(lines) = &self.waterlines {
+            bindings.set("height_waterlines", &lines.image);
+        }
     }
 }
 
 /// Tells shaders what `lib/heights/heights.glsl` needs.
 pub(super) fn configure(shape: ClipmapShape, library: &mut ShaderLibrary) {
     library.define("WATER_MARK", u32::from(WATER_MARK));
+    library.switch("HAS_RIVERS", shape.has_rivers).define("FINEST_FOREST_LEVEL", FINEST_FOREST_LEVEL);
     library.define("HEIGHT_REACH", shape.reach() as f32);
     library.define("HEIGHT_SIDE", shape.side).define("NO_GROUND", NO_GROUND);
     library.define("HEIGHT_FIRST_LEVEL", shape.first_level).define("HEIGHT_LEVELS", shape.levels);

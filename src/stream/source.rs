@@ -12,7 +12,7 @@ const MAX_NOTICES: usize = 64;
 
 /// In a fine world, heights that are closer than 2^this metres have no forest. They give the voxels under the
 /// trees their slope, in which the edge of a canopy would show as a ridge.
-const FINEST_FOREST_LEVEL: u8 = 3;
+pub const FINEST_FOREST_LEVEL: u8 = 3;
 
 pub struct WorldSource {
     world: Arc<World>,

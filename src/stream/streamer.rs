@@ -35,6 +35,8 @@ pub struct StreamSettings {
     pub height_side: u32,
     /// The finest heights are 2^finest_tile_level voxels apart.
     pub finest_tile_level: u8,
+    /// Whether the heights trace rivers.
+    pub has_rivers: bool,
     /// In voxels.
     pub view_distance: f64,
     pub budget_bytes: u64,

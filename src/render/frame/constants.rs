@@ -30,7 +30,8 @@ shader_struct! {
         /// The share of pixels that do not show `first_height_level` yet, since it has only just arrived.
         arrival_lag: f32,
         last_right: Vec3,
-        _pad2: u32,
+        /// The water of rivers that the height field traces.
+        river_material: u32,
         last_down: Vec3,
         _pad3: u32,
         /// The origin of local space, in whole metres.
@@ -136,6 +137,7 @@ impl FrameConstants {
             texture_side: texture_side as i32,
             sea_level: world.sea_level().unwrap_or(0) as f32,
             sea_material: world.sea_material().map_or(0, |id| id.0.into()),
+            river_material: world.river_material().map_or(0, |id| id.0.into()),
             world_floor: world
                 .bounds()
                 .map_or(-2e6, |bounds| world.voxel_size().corners(bounds)[0].y as f32),

@@ -50,6 +50,13 @@ impl AnyTerrain {
         }
     }
 
+    pub fn river_material(&self) -> Option<MaterialId> {
+        match self {
+            Self::Infallible(terrain) => terrain.river_material(),
+            Self::Custom(_) => None,
+        }
+    }
+
     pub fn bounds(&self) -> Option<VoxelBox> {
         match self {
             Self::Infallible(terrain) => terrain.bounds(),

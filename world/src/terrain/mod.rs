@@ -55,6 +55,33 @@ pub struct HeightSample {
     pub canopy_cover: u8,
     /// The height of the trees in metres.
     pub canopy_height: u8,
+    /// The river or lake that passes by, where samples are too far apart to show it themselves.
+    pub waterline: Waterline,
+}
+
+/// The way from a height sample to the nearest fresh water. Blending it between samples gives a line that is
+/// far thinner than they are apart. Lengths are counted in 64ths of that spacing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Waterline {
+    /// X and Z to the middle of a river, or to where a lake is `half_width` from its shore.
+    pub offset: [i8; 2],
+    /// Counted in 256ths, since most rivers are thin.
+    pub half_width: u8,
+}
+
+impl Waterline {
+    /// No water is within two samples.
+    pub const NONE: Self = Self { offset: [i8::MAX; 2], half_width: 0 };
+
+    /// The samples from here to the end of `offset`.
+    pub fn distance(self) -> f32 {
+        IVec2::from(self.offset.map(i32::from)).as_vec2().length() / 64.0
+    }
+
+    /// Whether the sample itself is in the water.
+    pub fn is_afloat(self) -> bool {
+        self.distance() < f32::from(self.half_width) / 256.0
+    }
 }
 
 impl HeightSample {
@@ -69,6 +96,7 @@ impl HeightSample {
             canopy_material: MaterialId::AIR,
             canopy_cover: 0,
             canopy_height: 0,
+            waterline: Waterline::NONE,
         }
     }
 }
@@ -98,6 +126,11 @@ pub trait Terrain: Send + Sync {
 
     /// What fills the open space under the sea's level, where there is one.
     fn sea_material(&self) -> Option<MaterialId> {
+        None
+    }
+
+    /// What the water is that [`HeightSample::waterline`] leads to, if any sample has one.
+    fn river_material(&self) -> Option<MaterialId> {
         None
     }
 

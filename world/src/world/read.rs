@@ -136,6 +136,12 @@ impl World {
         self.sea_level().and(self.terrain.uncached.sea_material())
     }
 
+    /// The water of the rivers that height tiles trace, if they trace any.
+    #[doc(hidden)]
+    pub fn river_material(&self) -> Option<MaterialId> {
+        self.terrain.uncached.river_material()
+    }
+
     /// A box around everything that is not air, or `None` for an endless world. Digging does not
     /// shrink it: [`World::summary`] has the tight box.
     pub fn bounds(&self) -> Option<VoxelBox> {

@@ -15,7 +15,7 @@ use crate::cache::{Cache, get_or_compute, new_cache};
 use crate::error::Result;
 use crate::material::Material;
 use crate::terrain::generator::area::lifted;
-use crate::terrain::generator::maths::{direction, lerp};
+use crate::terrain::generator::maths::direction;
 use crate::terrain::generator::preset::Palette;
 use crate::terrain::generator::random::Random;
 
@@ -58,10 +58,8 @@ impl Cave {
     fn rock_from(&self, origin: DVec3, start: Vec3, way: Vec3) -> Vec3 {
         let is_open = |point: Vec3| {
             self.joints.windows(2).any(|pair| {
-                let (from, along) =
-                    ((pair[0].0 - origin).as_vec3(), (pair[1].0 - pair[0].0).as_vec3());
-                let share = ((point - from).dot(along) / along.length_squared()).clamp(0.0, 1.0);
-                point.distance(from + along * share) < lerp(pair[0].1, pair[1].1, share) + 1.0
+                let [from, to] = [pair[0].0, pair[1].0].map(|axis| (axis - origin).as_vec3());
+                Rod::new(from, to, [pair[0].1, pair[1].1]).holds(point, 1.0)
             })
         };
         (0..40)

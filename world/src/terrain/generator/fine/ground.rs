@@ -19,7 +19,7 @@ const BANK_REACH: f32 = 8.0;
 
 /// Voxels or samples that are wider than these many metres show no roads or river beds, no ledges, and
 /// no small plants.
-const COARSEST_WITH_LINES: f32 = 8.0;
+pub const COARSEST_WITH_LINES: f32 = 8.0;
 const COARSEST_WITH_LEDGES: f32 = 2.0;
 const COARSEST_WITH_PLANTS: f32 = 1.0;
 
@@ -133,7 +133,9 @@ impl<'a> Ground<'a> {
                 * (0.6 * grain.medium + 0.3 * grain.small);
             (stretch, share, shore + wobble)
         });
-        site.shore = water.map_or(site.shore, |(.., shore)| shore);
+        // Where water is only traced as a line, its bed and its shingle would be blots as wide as a sample.
+        let least_shore = if self.width > COARSEST_WITH_LINES { BANK_REACH } else { f32::MIN };
+        site.shore = water.map_or(site.shore.max(least_shore), |(.., shore)| shore);
         let fray = 0.6 * grain.large + 0.6 * grain.medium + 0.5 * grain.small + 0.35 * grain.voxel;
         let frayed = site.frayed(fray);
         let surface = covers.surface(&frayed);
@@ -151,15 +153,8 @@ impl<'a> Ground<'a> {
                 if self.width > 0.125 && blade.height > 0.0 { blade.shadow } else { blade.head }
             });
         }
-        match water {
-            Some((stretch, share, shore)) => {
-                self.cut_channel(&mut spot, point, (stretch, share, shore), &grain)
-            }
-            None if self.width > COARSEST_WITH_LINES && site.shore < 0.0 => {
-                let material = covers.waters.still;
-                spot.pool = Some(Pool { level: spot.height, material, surface: material });
-            }
-            None => {}
+        if let Some(water) = water {
+            self.cut_channel(&mut spot, point, water, &grain);
         }
         let (level, material) = (self.country.survey.sea(), covers.waters.sea);
         if spot.height < level && spot.pool.is_none_or(|pool| pool.level <= level) {

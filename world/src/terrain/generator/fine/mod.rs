@@ -31,6 +31,7 @@ mod survey;
 mod tests;
 mod viewpoint;
 mod village;
+mod waterlines;
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -44,7 +45,7 @@ use crate::chunk::Chunk;
 use crate::coords::{CHUNK_SIZE, ChunkKey, Viewpoint};
 use crate::error::Result;
 use crate::material::{MaterialId, MaterialTable};
-use crate::terrain::{HeightSample, HeightTile, TILE_SIZE, Terrain, TileKey};
+use crate::terrain::{HeightSample, HeightTile, TILE_SIZE, Terrain, TileKey, Waterline};
 use crate::voxel_size::VoxelSize;
 use caves::Caves;
 use column::Column;
@@ -64,8 +65,8 @@ const CACHED_COLUMNS: usize = 768;
 /// How many columns' spans are cached: several times the columns of a view.
 const CACHED_SPANS: usize = 1 << 16;
 
-/// Heights that are at least this many metres apart have their forests. Finer ones only serve the voxels
-/// that stand on them.
+/// In a fine world, heights that are at least this many metres apart have their forests. Finer ones only
+/// serve the voxels that stand on them.
 const FINEST_WITH_CANOPY: f32 = 8.0;
 
 /// The parts of a generated world.
@@ -225,6 +226,10 @@ impl Terrain for FineGenerator {
             (spacing as u32).max(1 << FINEST_LEVEL).ilog2() as u8,
         );
         let sea = country.survey.sea();
+        let has_canopy = spacing >= FINEST_WITH_CANOPY || self.voxel_size == VoxelSize::METRE;
+        let waterlines = (country.survey.rivers_at(spacing))
+            .filter(|_| spacing > ground::COARSEST_WITH_LINES)
+            .map(|rivers| waterlines::trace(rivers, area.min, spacing));
         Box::new(std::array::from_fn(|index| {
             let spot = ground.spot(point(index));
             // The renderer draws the sea itself. Fresh water is the surface that a ray meets.
@@ -234,7 +239,8 @@ impl Terrain for FineGenerator {
                 .map_or((spot.height, spot.top), |pool| (pool.level, pool.surface));
             let mut sample =
                 HeightSample::bare(height * self.voxel_size.per_metre() as f32, material);
-            if spacing >= FINEST_WITH_CANOPY && spot.pool.is_none() {
+            sample.waterline = waterlines.as_ref().map_or(Waterline::NONE, |lines| lines[index]);
+            if has_canopy && spot.pool.is_none() && !sample.waterline.is_afloat() {
                 country.flora.add_canopy(&ground.site(point(index)), &mut sample);
             }
             sample
@@ -251,6 +257,10 @@ impl Terrain for FineGenerator {
 
     fn sea_material(&self) -> Option<MaterialId> {
         Some(self.country.covers.waters.sea)
+    }
+
+    fn river_material(&self) -> Option<MaterialId> {
+        self.country.survey.rivers.as_ref().map(|_| self.country.covers.waters.still)
     }
 
     fn viewpoint(&self) -> Option<Viewpoint> {

@@ -40,7 +40,7 @@ impl Rod {
     }
 
     /// Whether a point is in it, or within `margin` of it as if it were round.
-    fn holds(&self, point: Vec3, margin: f32) -> bool {
+    pub fn holds(&self, point: Vec3, margin: f32) -> bool {
         let round_again = Vec3::new(1.0, self.squash.recip(), 1.0);
         let [offset, way] = [point, self.ends[1]].map(|end| (end - self.ends[0]) * round_again);
         let share = (offset.dot(way) / way.length_squared().max(1e-9)).clamp(0.0, 1.0);

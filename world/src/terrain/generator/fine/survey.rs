@@ -24,8 +24,8 @@ pub const FINEST_LEVEL: u8 = 1;
 /// The lattice from which it is decided where trees, houses and roads are, whatever the voxel size.
 pub const PLANNING_LEVEL: u8 = 4;
 
-/// On coarser lattices than this, a river's whole valley falls between two points.
-const COARSEST_RIVER_LEVEL: u8 = 8;
+/// Where points are more than this many metres apart, a river's whole valley falls between two.
+const COARSEST_WITH_RIVERS: f32 = 256.0;
 
 /// Cells along each side of a patch.
 const CELLS: i32 = 32;
@@ -113,6 +113,11 @@ impl Survey {
         self.rivers.as_ref().map_or_else(Vec::new, |rivers| rivers.stretches(area))
     }
 
+    /// The rivers, if they show among points that are `spacing` metres apart.
+    pub fn rivers_at(&self, spacing: f32) -> Option<&Rivers> {
+        self.rivers.as_ref().filter(|_| spacing <= COARSEST_WITH_RIVERS)
+    }
+
     pub fn at_level(&self, level: u8) -> Lattice<'_> {
         Lattice { survey: self, level, last: None }
     }
@@ -141,7 +146,7 @@ impl Survey {
     fn valleys(&self, points: Area, level: u8) -> Vec<Valley> {
         let (size, spacing) = (points.max - points.min + 1, f64::from(1 << level));
         let mut valleys = vec![Valley::NONE; (size.x * size.y) as usize];
-        let Some(rivers) = self.rivers.as_ref().filter(|_| level <= COARSEST_RIVER_LEVEL) else {
+        let Some(rivers) = self.rivers_at(spacing as f32) else {
             return valleys;
         };
         rivers.for_each_reach(
