@@ -11,8 +11,9 @@
 
 layout(rgba32ui) writeonly uniform uimage2D target;
 
-// A ray that gets this far counts as out in the open, unless it is under the ground.
-const float GATHER_REACH = 256.0;
+// A ray that gets this many metres counts as out in the open, unless it is under the ground. Among fine voxels a
+// metre takes more steps, so it is no more than GATHER_VOXELS of those that the ray starts from.
+const float GATHER_REACH = 256.0, GATHER_VOXELS = 384.0;
 
 bool is_underground(vec3 position) {
 #if HAS_HEIGHTS
@@ -27,8 +28,8 @@ bool is_underground(vec3 position) {
 // The light from one direction in RGB. A is 1 if the ray hit a surface whose light is unknown.
 vec4 gather(vec3 origin, vec3 direction, int lod) {
     Medium medium = NO_MEDIUM;
-    Hit hit = trace_near(origin, direction, (HAS_HEIGHTS != 0) ? GATHER_REACH : frame.view_distance,
-                         lod, THROUGH_CLEAR, medium);
+    float reach = (HAS_HEIGHTS != 0) ? min(GATHER_REACH, GATHER_VOXELS * lod_width(lod)) : frame.view_distance;
+    Hit hit = trace_near(origin, direction, reach, lod, THROUGH_CLEAR, medium);
     vec3 transmittance = medium_transmittance(medium);
     if (hit.kind == HIT_NONE && !is_underground(origin + hit.t * direction)) {
         return vec4(transmittance * surroundings(direction), 0.0);

@@ -31,6 +31,12 @@ vec3 valley_light(Pixel pixel) {
     return (1.0 - traced_share(pixel.hit)) * (bounce + 0.4 * sunward * surface.occlusion * daylight.around);
 }
 
+// Fine leaves stop rays as cubes do, but real ones pass light on, so a crown is green from below and not black.
+vec3 through_leaves(Surface surface) {
+    vec3 from_above = daylight.direct * max(frame.light_direction.y, 0.0) + daylight.above;
+    return from_above * surface.albedo * vec3(1.0, 1.1, 0.5) * surface.occlusion * 0.09 * saturate(0.45 - surface.normal.y);
+}
+
 // The light of the sun and the sky that a pixel's surface sends to the camera.
 vec3 daylit(Pixel pixel) {
     Surface surface = pixel.surface;
@@ -43,6 +49,7 @@ vec3 daylit(Pixel pixel) {
     vec3 radiance = pixel.sun * reflected_light(surface, view, frame.light_direction)
                   * mix(surface.occlusion, 1.0, 0.6);
     radiance += (pixel.ambient * surface.occlusion + valley_light(pixel)) * diffuse_colour(surface);
+    if (METRE_LOD >= 2 && surface.type == TYPE_CUT_OUT) radiance += through_leaves(surface);
     if (!has_traced_reflection(surface)) {
         vec3 mirrored = pixel.ambient;
         if (surface.roughness < MAX_MIRROR_ROUGHNESS) {

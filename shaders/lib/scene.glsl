@@ -13,6 +13,8 @@ const float SUN_RADIUS = 0.012;
 // How many metres a shadow ray crosses before the height field takes over, or how many voxels if those are
 // wider.
 const float VOXEL_SHADOW_REACH = 320.0;
+// In a fine world it also takes over once the ray has risen by this share of that, which clears trees and roofs.
+const float FINE_SHADOW_RISE = 0.15;
 
 // A ray that asks only how much light gets along it.
 struct ShadowRay {
@@ -64,6 +66,7 @@ ShadowRay ray_to_sun(int lod, vec2 random) {
     direction = normalize(direction + SUN_RADIUS * sphere_direction(random));
 #endif
     float reach = VOXEL_SHADOW_REACH * max(lod_width(lod), 1.0);
+    if (METRE_LOD > 0 && HAS_OBJECTS == 0) reach *= min(FINE_SHADOW_RISE / max(direction.y, 1e-3), 1.0);
     return ShadowRay(direction, (HAS_HEIGHTS != 0) ? reach : frame.view_distance, THROUGH_CLEAR);
 }
 

@@ -34,12 +34,19 @@ pub struct ClipmapShape {
 impl ClipmapShape {
     /// Enough levels to reach the view distance in every direction.
     pub fn new(settings: &StreamSettings) -> Self {
-        let StreamSettings { height_side: side, finest_tile_level: first_level, has_rivers, .. } = *settings;
+        let StreamSettings {
+            height_side: side, finest_tile_level: first_level, has_rivers, ..
+        } = *settings;
         let reach = f64::from(Self { side, first_level, levels: 1, has_rivers }.reach());
         let max_level = settings.voxel_size.max_height_level();
         let last_level = (first_level..max_level)
             .find(|level| reach * f64::from(1 << level) >= settings.view_distance);
-        Self { side, first_level, levels: last_level.unwrap_or(max_level) - first_level + 1, has_rivers }
+        Self {
+            side,
+            first_level,
+            levels: last_level.unwrap_or(max_level) - first_level + 1,
+            has_rivers,
+        }
     }
 
     /// How far a level is drawn on each side of the camera, in its own samples. The rest of the window is

@@ -94,7 +94,9 @@ impl HeightField {
     /// The bytes that a height field of this shape takes, before any padding. Each sample has 4 for its
     /// height, 8 for its cover, 4 for its relief, 6 for its share of the pyramid, and 4 for any waterline.
     pub(super) fn expected_bytes(shape: ClipmapShape) -> u64 {
-        u64::from(shape.side).pow(2) * u64::from(shape.levels) * (4 + 8 + 4 + 6 + 4 * u64::from(shape.has_rivers))
+        u64::from(shape.side).pow(2)
+            * u64::from(shape.levels)
+            * (4 + 8 + 4 + 6 + 4 * u64::from(shape.has_rivers))
     }
 
     pub fn bytes(&self) -> u64 {
@@ -202,7 +204,9 @@ impl HeightField {
 /// Tells shaders what `lib/heights/heights.glsl` needs.
 pub(super) fn configure(shape: ClipmapShape, library: &mut ShaderLibrary) {
     library.define("WATER_MARK", u32::from(WATER_MARK));
-    library.switch("HAS_RIVERS", shape.has_rivers).define("FINEST_FOREST_LEVEL", FINEST_FOREST_LEVEL);
+    library
+        .switch("HAS_RIVERS", shape.has_rivers)
+        .define("FINEST_FOREST_LEVEL", FINEST_FOREST_LEVEL);
     library.define("HEIGHT_REACH", shape.reach() as f32);
     library.define("HEIGHT_SIDE", shape.side).define("NO_GROUND", NO_GROUND);
     library.define("HEIGHT_FIRST_LEVEL", shape.first_level).define("HEIGHT_LEVELS", shape.levels);

@@ -72,7 +72,9 @@ pub mod internal {
     pub use crate::parallel::try_map;
     pub use crate::raycast::cast_ray;
     pub use crate::terrain::generator::{Generator, GeneratorVersion, ways_upstairs};
-    pub use crate::terrain::{HeightSample, HeightTile, NO_GROUND, TILE_SIZE, Terrain, TileKey, Waterline};
+    pub use crate::terrain::{
+        HeightSample, HeightTile, NO_GROUND, TILE_SIZE, Terrain, TileKey, Waterline,
+    };
     pub use crate::text::TextFile;
     pub use crate::world::{ChunkSink, EditListener, TerrainSource};
 }

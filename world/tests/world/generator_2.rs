@@ -50,7 +50,8 @@ fn the_voxels_and_heights_of_each_preset_are_pinned() {
                     &[
                         &sample.ground.to_le_bytes()[..],
                         &sum_of(sample.material),
-                        &[sample.canopy_cover],
+                        &[sample.canopy_cover, sample.waterline.half_width],
+                        &sample.waterline.offset.map(i8::cast_unsigned),
                     ]
                     .concat(),
                 );

@@ -7,7 +7,7 @@ use glam::{IVec2, IVec3, Vec3, Vec3Swizzles};
 use super::model::Model;
 use super::paint::Paint;
 use super::piece::{Form, Piece, Rod};
-use super::speckle::{SPECKS_PER_METRE, Speckle};
+use super::speckle::{SPECKS_PER_METRE, Speckle, turned};
 use crate::chunk::{CHUNK_VOLUME, Chunk};
 use crate::coords::{CHUNK_SIZE, VoxelBox};
 use crate::material::MaterialId;
@@ -24,6 +24,9 @@ pub const FLOOR_SHARE: f32 = 0.62;
 
 /// The flat faces of a stone.
 const FACETS: usize = 9;
+
+/// About how many chips fit in a stone's radius.
+const CHIPS: f32 = 3.2;
 
 pub struct Canvas<'a> {
     voxels: &'a mut [MaterialId; CHUNK_VOLUME],
@@ -250,6 +253,10 @@ impl<'a> Canvas<'a> {
         });
         for voxel in region.iter() {
             let offset = (self.centre(voxel) - middle) / half;
+            // Chips depend on the direction alone, so that all of the stone stays joined to its middle.
+            let chip = (offset.normalize_or_zero() * CHIPS + 64.0).as_ivec3() + seed as u16 as i32;
+            let chip = self.speckle.unit(chip);
+            let offset = offset * (1.0 + 0.2 * chip * chip);
             if offset.length_squared() < 1.0
                 && facets.iter().all(|(facet, _)| facet.dot(offset) < 1.0)
             {
@@ -258,7 +265,8 @@ impl<'a> Canvas<'a> {
                 let (speck, shade) = (self.speck(voxel), outermost.map_or(0.0, |facet| facet.1));
                 let blotch = self.speckle.smooth(speck.xz(), 3);
                 let paint = if offset.y + 0.5 * blotch > 0.62 { cap } else { &piece.paint };
-                self.voxels[Chunk::index(voxel)] = paint.tone(shade + 0.5 * blotch);
+                self.voxels[Chunk::index(voxel)] =
+                    paint.tone(shade + 0.5 * blotch + 0.25 - 0.6 * chip);
             }
         }
     }
@@ -266,6 +274,7 @@ impl<'a> Canvas<'a> {
     /// The walls move in and out with the height and with the place, but never so fast that a part
     /// comes loose. The floor is flat enough to walk on.
     fn hollow(&mut self, rod: &Rod, ledges: f32, walls: &Paint) {
+        let ahead = (rod.ends[1] - rod.ends[0]).xz().normalize_or_zero();
         self.for_each_near(rod, WALL_DEPTH, |canvas, voxel, offset, radius| {
             let (index, speck) = (Chunk::index(voxel), canvas.speck(voxel));
             if canvas.voxels[index] == AIR {
@@ -280,14 +289,23 @@ impl<'a> Canvas<'a> {
                 canvas.speckle.smooth(speck.xz(), 5),
                 canvas.speckle.unit(IVec3::Y * (speck.y >> 3)),
             );
+            // The walls of a cleft have lost blocks, each from some height up, so none overhangs. At its
+            // end they must leave the tunnel a roof.
+            let lowest = if offset.xz().dot(ahead).abs() < 0.5 { 0.3 } else { 6.3 };
+            let block = |shift: i32| canvas.speckle.square(turned(speck.xz()), shift);
+            let lost = |shift: i32| {
+                let foot = lowest + (1.9 + 2.6 * block(shift)).max(0.0);
+                f32::from(rod.squash > 1.0 && above_floor * rod.squash > foot)
+            };
+            let shade = 1.2 * bed - 0.7 + 0.3 * lumps + 0.5 * block(4);
+            let inside = inside + 0.42 * lost(4) + 0.28 * lost(3);
             let is_open = inside + 0.45 * lumps + ledges * (2.0 * bed - 1.0) > 0.0
                 && above_floor * rod.squash + 0.15 * lumps > 0.0;
             // The paint ends raggedly, where it shows on the ground around a mouth.
             let is_wall =
                 inside + 0.55 * canvas.speckle.smooth(speck.xz(), 3) + 0.3 * lumps > -0.45;
             if is_open || is_wall {
-                canvas.voxels[index] =
-                    if is_open { AIR } else { walls.tone(1.2 * bed - 0.8 + 0.4 * lumps) };
+                canvas.voxels[index] = if is_open { AIR } else { walls.tone(shade) };
             }
         });
     }

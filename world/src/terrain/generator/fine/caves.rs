@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3, IVec2, Vec3, Vec3Swizzles};
 
 use super::canvas::FLOOR_SHARE;
 use super::paint::{Paint, Pattern};
-use super::piece::{Rod, Sketch};
+use super::piece::{Form, Rod, Sketch};
 use super::plan::Rect;
 use super::recipe::Caves as Rules;
 use super::site::Habitat;
@@ -164,6 +164,21 @@ impl Caves {
         Some(Cave { cleft_end, joints, mouth, bounds, random })
     }
 
+    /// Fallen blocks along the foot of the cleft's walls.
+    fn strew_rubble(&self, cave: &Cave, random: &mut Random, sketch: &mut Sketch) {
+        let [(mouth, radius), (next, _)] = [cave.joints[0], cave.joints[1]];
+        let ahead = (next - mouth).xz().normalize().as_vec2();
+        sketch.stand_at(mouth);
+        for side in [-1.0, 1.0, -1.0, 1.0, -1.0, 1.0, 1.0] {
+            let place =
+                ahead * random.between(0.5, 5.0) + ahead.perp() * side * random.between(1.9, 3.1);
+            let (middle, size) =
+                (place.extend(-FLOOR_SHARE * radius).xzy(), random.between(0.6, 1.3));
+            let form = Form::Stone { seed: random.bits() as u32, cap: self.rock };
+            sketch.add([middle - size, middle + size], form, self.rock, size);
+        }
+    }
+
     pub fn draw(&self, cave: &Cave, sketch: &mut Sketch) {
         // The cleft is wider than the tunnel and has its axis high over the hillside, so that no wall
         // overhangs where it meets the ground.
@@ -181,6 +196,7 @@ impl Caves {
             );
         }
         let (random, dripstone) = (&mut { cave.random }, self.rock.laid(Pattern::Upright));
+        self.strew_rubble(cave, random, sketch);
         for &(axis, radius) in &cave.joints[MOUTH_PIECES..] {
             sketch.stand_at(axis);
             for _ in 0..(radius * radius / 3.0) as usize {

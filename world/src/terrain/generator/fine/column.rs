@@ -9,7 +9,7 @@ use super::canvas::Canvas;
 use super::ground::{Ground, Spot};
 use super::piece::{Form, Piece};
 use super::plan::Rect;
-use super::survey::FINEST_LEVEL;
+use super::survey;
 use crate::chunk::Chunk;
 use crate::coords::CHUNK_SIZE;
 use crate::material::MaterialId;
@@ -26,6 +26,8 @@ struct Stack {
     water: i32,
     /// Water that falls from a neighbour hangs here as a curtain of foam.
     fall: i32,
+    /// Whether a neighbour's water is just one voxel higher, and runs down onto this.
+    is_under_step: bool,
     blade: i32,
     /// Under this row nothing can be seen without digging.
     buried: i32,
@@ -48,7 +50,7 @@ impl Column {
             cells.min.as_dvec2() * f64::from(width),
             (cells.max + 1).as_dvec2() * f64::from(width),
         );
-        let level = ((2.0 * width) as u32).max(1 << FINEST_LEVEL).ilog2() as u8;
+        let level = survey::level_for_voxels(width);
         let mut ground = Ground::new(country, area.grown(width), width, level);
         let spots: Vec<Spot> = cells
             .grown(1)
@@ -91,6 +93,7 @@ impl Column {
                 ground,
                 water,
                 fall: if highest_water > water + 1 { highest_water } else { water },
+                is_under_step: highest_water == water + 1,
                 blade: if grows { ground + rises } else { i32::MIN },
                 buried: (lowest - 1).min(ground - row(SOIL_DEPTH).max(1)),
             }
@@ -117,7 +120,7 @@ impl Column {
 
         let soil = round(SOIL_DEPTH / self.width).max(1);
         for (column, stack) in Area::cell(IVec2::ZERO, CHUNK_SIZE).iter().zip(&self.stacks) {
-            let Stack { spot, ground, water, fall, blade, buried } = *stack;
+            let Stack { spot, ground, water, fall, blade, buried, .. } = *stack;
             let rock_top = if spot.under == MaterialId::AIR { ground - 1 } else { ground - soil };
             let rock = |row: i32| {
                 covers.rock(
@@ -153,6 +156,14 @@ impl Column {
             }
         }
         self.pieces.iter().for_each(|piece| canvas.draw(piece));
+        // Water washes over a stone at the foot of a step, so that it never runs down onto dry rock.
+        for (column, stack) in Area::cell(IVec2::ZERO, CHUNK_SIZE).iter().zip(&self.stacks) {
+            if let Some(pool) = stack.spot.pool.filter(|_| stack.is_under_step) {
+                canvas.fill_rows(column, stack.ground.max(stack.water - 1)..stack.water, |_| {
+                    pool.surface
+                });
+            }
+        }
         chunk.compacted()
     }
 }

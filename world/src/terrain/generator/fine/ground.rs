@@ -67,17 +67,22 @@ pub struct Ground<'a> {
     lattice: Lattice<'a>,
     stretches: Vec<Stretch>,
     roads: Vec<Road>,
+    /// Around all the places that are near one of those.
+    near_roads: Option<Rect>,
 }
 
 impl<'a> Ground<'a> {
     /// `level` is that of the lattice to read.
     pub fn new(country: &'a Country, area: Rect, width: f32, level: u8) -> Self {
-        let (mut stretches, mut roads) = Default::default();
+        let (mut stretches, mut roads) = (Vec::new(), Vec::new());
         if width <= COARSEST_WITH_LINES {
             let near = area.grown(BANK_REACH + width);
             (stretches, roads) = (country.survey.stretches(near), country.roads(near));
         }
-        Self { country, width, lattice: country.survey.at_level(level), stretches, roads }
+        let near_roads =
+            roads.iter().map(|road| road.line.bounds().grown(BANK_REACH)).reduce(Rect::union);
+        let lattice = country.survey.at_level(level);
+        Self { country, width, lattice, stretches, roads, near_roads }
     }
 
     /// The site that the lattice gives.
@@ -108,6 +113,9 @@ impl<'a> Ground<'a> {
 
     #[inline]
     fn nearest_road(&self, point: DVec2) -> Option<(&Road, f32)> {
+        if !self.near_roads.is_some_and(|bounds| bounds.holds(point)) {
+            return None;
+        }
         let near =
             self.roads.iter().filter(|road| road.line.bounds().grown(BANK_REACH).holds(point));
         let verges = near.map(|road| (road, road.line.nearest(point).1 - road.half_width));
@@ -283,7 +291,8 @@ impl<'a> Ground<'a> {
             (16.0 * way.perp_dot(point - stretch.line.0) as f32 / length) as i32,
             speck_at(stretch.line.0).x,
         );
-        let shift = (1.6 * speckle.smooth(across, 6) + 0.5 * speckle.smooth(across, 4))
+        let ropes = if self.width <= 0.25 { 0.3 * speckle.smooth(across, 2) } else { 0.0 };
+        let shift = (1.6 * speckle.smooth(across, 6) + 0.5 * speckle.smooth(across, 4) + ropes)
             .clamp(-0.2 * length, 0.2 * length);
         let shift = shift * share * (1.0 - share) * 4.0 / length;
         let (level, past_step) = stretch.surface((share + shift).clamp(0.0, 1.0));

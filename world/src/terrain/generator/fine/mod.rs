@@ -110,10 +110,18 @@ impl Country {
             .collect()
     }
 
-    /// The places near `area` where nothing grows.
-    fn clearings(&self, area: Rect) -> Vec<Rect> {
+    /// The caves that show in voxels of `width`.
+    fn caves_among(&self, width: f32) -> Option<&Caves> {
+        self.caves.as_ref().filter(|_| width <= caves::COARSEST)
+    }
+
+    /// The places near `area` where nothing grows, among voxels of `width`.
+    fn clearings(&self, area: Rect, width: f32) -> Vec<Rect> {
         let parishes = self.parishes(area).into_iter();
-        let caves = self.caves.iter().flat_map(|caves| caves.touching(&self.survey, area));
+        let caves = self
+            .caves_among(width)
+            .into_iter()
+            .flat_map(|caves| caves.touching(&self.survey, area));
         let all = parishes
             .flat_map(|parish| parish.clearings.clone())
             .chain(caves.map(|cave| cave.mouth));
@@ -123,7 +131,7 @@ impl Country {
     /// All that stands in `area`, in the order to draw it in voxels of `width`.
     fn pieces(&self, area: Rect, width: f32, level: u8) -> Vec<Piece> {
         let mut sketch = Sketch::new(area, width);
-        if let Some(caves) = self.caves.as_ref().filter(|_| width <= caves::COARSEST) {
+        if let Some(caves) = self.caves_among(width) {
             caves
                 .touching(&self.survey, area)
                 .iter()
@@ -135,7 +143,7 @@ impl Country {
             self,
             &mut ground,
             area,
-            &self.clearings(area.grown(2.0 * reach)),
+            &self.clearings(area.grown(2.0 * reach), width),
             &mut sketch,
         );
         // Houses come last, so that their rooms are cleared of any leaves.

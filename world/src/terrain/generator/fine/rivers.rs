@@ -17,6 +17,9 @@ const STRETCHES: usize = 20;
 /// A stretch that is steeper than this has all its drop in one fall.
 const FALL_SLOPE: f32 = 0.42;
 
+/// A lower drop than this many metres is only a step.
+const LEAST_FALL: f32 = 1.5;
+
 /// Other stretches are pools: at least this many metres long, and this many apart in height.
 const POOL_LENGTH: f32 = 4.5;
 const POOL_DROP: f32 = 0.16;
@@ -68,9 +71,18 @@ impl Stretch {
     /// The Y of the surface at a share of its length, and the metres since the last step, if there
     /// has been one in this stretch.
     pub fn surface(&self, share: f32) -> (f32, Option<f32>) {
-        let along = share * f32::from(self.steps) + 0.5;
+        let (along, length) =
+            (share * f32::from(self.steps) + 0.5, self.line.way().length() as f32);
+        if self.steps == 1 && self.step_height() > LEAST_FALL {
+            // Water that goes over a lip curves down, and lands at the middle of the stretch.
+            let throw = (0.8 * self.step_height().sqrt()).min(0.3 * length);
+            let past = (share - 0.5) * length;
+            let gone = (1.0 + past / throw).clamp(0.0, 1.0);
+            let level = (self.levels[0] - gone * gone * self.step_height()).max(self.levels[1]);
+            return (level, (gone > 0.2).then_some(past.max(0.0)));
+        }
         let taken = floor(along) as f32;
-        let past = (along - taken) / f32::from(self.steps) * self.line.way().length() as f32;
+        let past = (along - taken) / f32::from(self.steps) * length;
         let level = (self.levels[0] - taken * self.step_height()).max(self.levels[1]);
         (level, (taken > 0.0).then_some(past))
     }

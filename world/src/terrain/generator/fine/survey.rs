@@ -21,7 +21,8 @@ use crate::terrain::generator::random::Random;
 /// The finest lattice. Whatever is smaller than its 2 m is left to the ground's finish.
 pub const FINEST_LEVEL: u8 = 1;
 
-/// The lattice from which it is decided where trees, houses and roads are, whatever the voxel size.
+/// The lattice from which it is decided where trees and caves are, for any voxels in which one could
+/// be told from the next.
 pub const PLANNING_LEVEL: u8 = 4;
 
 /// Where points are more than this many metres apart, a river's whole valley falls between two.
@@ -36,6 +37,13 @@ const CACHED_PATCHES: usize = 768;
 /// A bank stands this many metres above the water, and the plain behind it rises at this slope.
 const BANK_HEIGHT: f32 = 0.45;
 const PLAIN_SLOPE: f32 = 0.035;
+
+/// The lattice that voxels of `width` metres read. Its points are at least two voxels apart. The coarsest
+/// voxels take four, since they cover so much land and are seen only from kilometres away.
+pub fn level_for_voxels(width: f32) -> u8 {
+    let spacing = if width < 8.0 { 2.0 * width } else { 4.0 * width };
+    (spacing as u32).max(1 << FINEST_LEVEL).ilog2() as u8
+}
 
 type Patch = Arc<[Site]>;
 
@@ -173,6 +181,11 @@ impl Survey {
         valleys
     }
 
+    #[cold]
+    fn cached_patch(&self, level: u8, position: IVec2) -> Patch {
+        get_or_compute(&self.patches, (level, position), || self.patch(level, position))
+    }
+
     fn patch(&self, level: u8, position: IVec2) -> Patch {
         // With the far edge, and a border for the slopes.
         const SIDE: usize = CELLS as usize + 3;
@@ -234,7 +247,8 @@ fn place(point: IVec2, level: u8) -> DVec2 {
 /// The cell of a lattice that holds `point`, and where in that cell it is.
 #[inline]
 fn split(point: DVec2, level: u8) -> (IVec2, Vec2) {
-    let scaled = point / f64::from(1 << level);
+    // The reciprocal of a power of two is exact, and multiplying is faster than dividing.
+    let scaled = point * f64::from_bits((1023 - u64::from(level)) << 52);
     let truncated = scaled.as_ivec2();
     let within = (scaled - truncated.as_dvec2()).as_vec2();
     let below = IVec2::new(floor(within.x).min(0), floor(within.y).min(0));
@@ -251,21 +265,29 @@ pub struct Lattice<'a> {
 impl Lattice<'_> {
     #[inline]
     pub fn site(&mut self, point: DVec2) -> Site {
+        let ([a, b, c, d], within) = self.corners(point);
+        a.lerp(*b, within.x).lerp(c.lerp(*d, within.x), within.y)
+    }
+
+    /// One field of [`Self::site`], for less work.
+    #[inline]
+    pub fn field(&mut self, point: DVec2, field: impl Fn(&Site) -> f32) -> f32 {
+        let (corners, within) = self.corners(point);
+        let [a, b, c, d] = corners.map(field);
+        lerp(lerp(a, b, within.x), lerp(c, d, within.x), within.y)
+    }
+
+    /// The sites around a point, X fastest, and where it is between them.
+    #[inline(always)]
+    fn corners(&mut self, point: DVec2) -> ([&Site; 4], Vec2) {
         const ROW: usize = CELLS as usize + 1;
         let (cell, within) = split(point, self.level);
         let (position, local) = (cell >> CELLS.ilog2(), cell & (CELLS - 1));
         self.last.take_if(|(last, _)| *last != position);
-        let (survey, level) = (self.survey, self.level);
-        let (_, patch) = self.last.get_or_insert_with(|| {
-            (
-                position,
-                get_or_compute(&survey.patches, (level, position), || {
-                    survey.patch(level, position)
-                }),
-            )
-        });
+        let (_, patch) = self
+            .last
+            .get_or_insert_with(|| (position, self.survey.cached_patch(self.level, position)));
         let at = local.x as usize + ROW * local.y as usize;
-        let [near, far] = [at, at + ROW].map(|row| patch[row].lerp(patch[row + 1], within.x));
-        near.lerp(far, within.y)
+        ([&patch[at], &patch[at + 1], &patch[at + ROW], &patch[at + ROW + 1]], within)
     }
 }

@@ -177,8 +177,13 @@ fn water_stands_beside_air_only_where_it_falls_into_more_water() {
                     let is_lip = is_wet[voxels.id(beside - IVec3::Y)];
                     assert!(
                         voxels.id(beside) != 0 || is_lip,
-                        "{}: a wall of water near {centre} at LOD {lod}",
-                        sample.name
+                        "{}: a wall of water near {centre} at LOD {lod}, over {}",
+                        sample.name,
+                        sample
+                            .materials
+                            .get(voxels.ids[voxels.index(beside - IVec3::Y)])
+                            .unwrap()
+                            .name
                     );
                 }
                 checked += 1;
@@ -342,4 +347,53 @@ fn coarse_ground_and_heights_stay_near_the_fine_ground() {
         }
         0
     });
+}
+
+#[test]
+fn waterlines_lead_to_the_rivers_at_every_level() {
+    let followed = over_seeds(2, |sample| {
+        let stretches = sample.reaches(4000.0).concat();
+        let widest = stretches.iter().filter(|stretch| !stretch.is_still);
+        let widest = widest.max_by(|a, b| a.half_widths[0].total_cmp(&b.half_widths[0])).unwrap();
+        let mut followed = 0;
+        for level in 7..=11 {
+            let spacing = f64::from(sample.terrain.width(level));
+            let position = (widest.line.0 / spacing / f64::from(TILE_SIZE)).floor().as_ivec2();
+            let key = TileKey { level, position };
+            let near = Rect::around(widest.line.0, 36.0 * spacing as f32);
+            let stretches = sample.terrain.country.survey.stretches(near);
+            let tile = sample.terrain.height_tile(key);
+            for (index, line) in tile.iter().map(|it| it.waterline).enumerate() {
+                let way = IVec2::from(line.offset.map(i32::from)).as_dvec2() / 64.0 * spacing;
+                let end = key.column(index).as_dvec2() / 8.0 + way;
+                // Straightening moves a river by less than a sample.
+                let is_at = |stretch: &Stretch| {
+                    let (share, distance) = stretch.line.nearest(end);
+                    distance < stretch.half_width(share) + 0.8 * spacing as f32
+                };
+                assert!(
+                    line == Waterline::NONE || stretches.iter().any(is_at),
+                    "{} {end}",
+                    sample.name
+                );
+                followed += usize::from(line != Waterline::NONE);
+            }
+            assert!(tile.iter().any(|it| it.waterline.distance() < 1.0), "{} {level}", sample.name);
+        }
+        followed
+    });
+    assert!(followed > 2000, "{followed}");
+}
+
+#[test]
+fn every_road_is_found_from_each_place_on_it() {
+    let roads = over_seeds(6, |sample| {
+        let roads = sample.parishes().iter().flat_map(|it| it.roads.clone()).collect::<Vec<_>>();
+        for line in roads.iter().map(|road| road.line) {
+            let found = sample.terrain.country.roads(Rect::around(line.1, 0.0));
+            assert!(found.iter().any(|it| it.line.1 == line.1), "{} at {}", sample.name, line.1);
+        }
+        roads.len()
+    });
+    assert!(roads > 5000, "{roads}");
 }

@@ -170,7 +170,8 @@ fn hides(offset: DVec2, way: DVec2, reach: f32, height: f32) -> f32 {
 fn obstruction(country: &Country, view: &View) -> f32 {
     let area = Rect::around(view.place + 20.0 * view.way, 32.0);
     let mut ground = Ground::new(country, area, 1.0, FINEST_LEVEL);
-    let obstacles = country.flora.obstacles(country, &mut ground, area, &country.clearings(area));
+    let obstacles =
+        country.flora.obstacles(country, &mut ground, area, &country.clearings(area, 1.0));
     obstacles
         .iter()
         .map(|(plant, reach)| hides(plant.place - view.place, view.way, *reach, plant.height))

@@ -39,7 +39,8 @@ pub fn trace(rivers: &Rivers, corner: DVec2, spacing: f32) -> Vec<Waterline> {
                 continue;
             }
             let near = line.bounds().grown(widest + REACH).cells(1.0);
-            for sample in (Area { min: near.min.max(tile.min), max: near.max.min(tile.max) }).iter() {
+            for sample in (Area { min: near.min.max(tile.min), max: near.max.min(tile.max) }).iter()
+            {
                 let found = &mut nearest[(sample.x + TILE_SIZE * sample.y) as usize];
                 let candidate = way_to(line, half_widths, sample.as_dvec2());
                 *found = candidate.filter(|it| it.shore < found.shore).unwrap_or(*found);

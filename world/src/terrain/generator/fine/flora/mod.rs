@@ -18,7 +18,7 @@ use super::piece::{Form, Sketch};
 use super::plan::Rect;
 use super::recipe::{Recipe, Scatter, Species};
 use super::site::{Habitat, Site};
-use super::survey::PLANNING_LEVEL;
+use super::survey::{PLANNING_LEVEL, level_for_voxels};
 use crate::error::Result;
 use crate::material::MaterialId;
 use crate::terrain::HeightSample;
@@ -44,6 +44,9 @@ const TREE_HEIGHT: f32 = 5.0;
 
 /// Over this many degrees above the coldest that a tree stands, it grows to its full height.
 const STUNTING_DEGREES: f32 = 2.0;
+
+/// How far one thing's border of the forest is off that of the next.
+const FOREST_FRAY: f32 = 0.07;
 
 /// What a species is like where its rule says no more.
 struct Habit {
@@ -102,6 +105,16 @@ pub struct Plant {
 
 pub struct Flora {
     rules: Vec<Rule>,
+}
+
+/// A site as one thing sees it, whose `noise` is from -2 to 2. So a wood thins out towards its edge.
+#[inline]
+fn with_own_borders(site: Site, noise: f32) -> Site {
+    Site {
+        forest: site.forest + FOREST_FRAY * noise,
+        temperature: site.temperature + 0.4 * noise,
+        ..site
+    }
 }
 
 impl Rule {
@@ -222,7 +235,8 @@ impl Rule {
         area: Rect,
         clearings: &[Rect],
     ) -> Vec<Plant> {
-        let mut planning = country.survey.at_level(PLANNING_LEVEL);
+        let mut planning =
+            country.survey.at_level(PLANNING_LEVEL.max(level_for_voxels(ground.width)));
         // Small things are seen only at the finest LODs, whose lattice is the same.
         let is_small = self.coarsest() < 0.6;
         let plant = |cell| {
@@ -231,14 +245,14 @@ impl Rule {
             if !area.holds(place) {
                 return None;
             }
-            let mut site = if is_small { ground.site(place) } else { planning.site(place) };
-            // Each thing has borders of its own, so a wood thins out towards its edge.
             let noise = random.between(-1.0, 1.0) + random.between(-1.0, 1.0);
-            site = Site {
-                forest: site.forest + 0.07 * noise,
-                temperature: site.temperature + 0.4 * noise,
-                ..site
-            };
+            // Most places are ruled out by this one field.
+            let mut forest = || planning.field(place, |site| site.forest) + FOREST_FRAY * noise;
+            if !is_small && !self.habitat.forest.contains(forest()) {
+                return None;
+            }
+            let site = if is_small { ground.site(place) } else { planning.site(place) };
+            let mut site = with_own_borders(site, noise);
             let suits = |site: Site| site.is_in(&self.habitat);
             if !suits(Site {
                 shore: site.shore.clamp(self.habitat.shore.0, self.habitat.shore.1),
@@ -277,7 +291,11 @@ impl Rule {
     }
 
     fn draw(&self, mut plant: Plant, ground: &mut Ground<'_>, sketch: &mut Sketch) {
-        let foot = ground.spot(plant.place).height;
+        // Coarse voxels hide the ground's finish.
+        let foot = match sketch.width >= trees::SIMPLE_WIDTH {
+            true => ground.site(plant.place).height,
+            false => ground.spot(plant.place).height,
+        };
         sketch.stand_at(lifted(plant.place, foot));
         match &self.subject {
             Subject::Model(model) => {
@@ -380,11 +398,7 @@ impl Flora {
         let (mut hidden, mut most, mut canopy) = (0.0, 0.0, (MaterialId::AIR, 0.0));
         for rule in self.rules.iter().filter(|rule| rule.is_tree()) {
             // The share of the rule's trees whose own borders leave them standing here.
-            let standing = [-1.0, 0.0, 1.0].map(|noise| Site {
-                forest: site.forest + 0.07 * noise,
-                temperature: site.temperature + 0.4 * noise,
-                ..*site
-            });
+            let standing = [-1.0, 0.0, 1.0].map(|noise| with_own_borders(*site, noise));
             let share =
                 standing.iter().filter(|site| site.is_in(&rule.habitat)).count() as f32 / 3.0;
             let height = 0.5 * (rule.heights[0] + rule.heights[1]) * rule.vigour(site);

@@ -9,7 +9,7 @@ use crate::terrain::generator::maths::{direction, lerp};
 use crate::terrain::generator::random::Random;
 
 /// In voxels of at least this many metres, a crown is one shape.
-const SIMPLE_WIDTH: f32 = 2.0;
+pub const SIMPLE_WIDTH: f32 = 2.0;
 
 /// Successive branches turn by the golden angle, in whole turns, as they do on a real stem.
 const GOLDEN_TURN: f32 = 0.382;

@@ -84,7 +84,8 @@ pub fn lay_out(
         for along in [9.0, 33.5].into_iter().filter(|&along| along < length) {
             let place = middle + way * along + way.perp() * 2.6;
             let turns = BACKWARDS.iter().position(|&back| back == way.perp()).unwrap_or(0) as u8;
-            if is_dry(survey, Rect::around(place, 1.0)) {
+            let is_near = |house: &House| house.grounds().grown(7.0).holds(place);
+            if parish.houses.iter().any(is_near) && is_dry(survey, Rect::around(place, 1.0)) {
                 parish.outdoors.push(Outdoors::LampPost(Stance::new(
                     place,
                     survey.height(place),
@@ -96,7 +97,7 @@ pub fn lay_out(
     parish.clearings.extend(taken);
 }
 
-fn is_dry(survey: &Survey, plot: Rect) -> bool {
+pub fn is_dry(survey: &Survey, plot: Rect) -> bool {
     let (centre, reach) = (plot.centre(), 0.5 * plot.min.distance(plot.max) as f32);
     let is_clear_of = |stretch: &crate::terrain::generator::fine::rivers::Stretch| {
         let (share, distance) = stretch.line.nearest(centre);

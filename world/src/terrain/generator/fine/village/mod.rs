@@ -17,7 +17,7 @@ use super::piece::Sketch;
 use super::plan::Rect;
 use super::recipe::Villages as Rules;
 use super::site::Habitat;
-use super::survey::{PLANNING_LEVEL, Survey};
+use super::survey::Survey;
 use crate::cache::{Cache, get_or_compute, new_cache};
 use crate::error::Result;
 use crate::material::{Material, RenderType};
@@ -30,6 +30,12 @@ pub use roads::Road;
 
 /// Places that are tried for a village in each cell.
 const TRIES: usize = 40;
+
+/// The lattice on which villages and roads are placed. It is read well beyond what is drawn, so it is coarse.
+const SCOUTING_LEVEL: u8 = 5;
+
+/// A road bends out of the two cells that it joins by less than this share of the spacing.
+const STRAYING: f64 = 0.32;
 
 /// A village's middle keeps this share of the spacing away from its cell's border.
 const INSET: f64 = 0.2;
@@ -104,6 +110,16 @@ impl Stock {
     }
 }
 
+/// By how many metres the ground around a place is off its own height, unless that is too many for a village
+/// or the sea is too near.
+fn unevenness(survey: &Survey, place: DVec2, mut height: impl FnMut(DVec2) -> f32) -> Option<f32> {
+    let own = height(place);
+    let around =
+        [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y].map(|way| height(place + 30.0 * way));
+    let most = around.iter().map(|other| (other - own).abs()).fold(0.0, f32::max);
+    (most < 4.0 && around.iter().all(|&other| other > survey.sea() + 1.5)).then_some(most)
+}
+
 /// All that one cell owns.
 #[derive(Default)]
 pub struct Parish {
@@ -141,28 +157,26 @@ impl Villages {
     /// The flattest of the places tried, with a liking for a river's bank or the sea.
     pub fn middle(&self, survey: &Survey, cell: IVec2) -> Option<DVec2> {
         get_or_compute(&self.middles, cell, || {
-            let (mut random, mut lattice) = (self.random.at(cell), survey.at_level(PLANNING_LEVEL));
+            let (mut random, mut lattice) = (self.random.at(cell), survey.at_level(SCOUTING_LEVEL));
             let candidate = |_| {
                 let place = ((cell.as_dvec2() + 0.5 + (0.5 - INSET) * random.in_square())
                     * self.spacing)
                     .round();
                 let site = lattice.site(place);
-                let around = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y]
-                    .map(|way| lattice.site(place + 30.0 * way));
-                let unevenness = around
-                    .iter()
-                    .map(|other| (other.height - site.height).abs())
-                    .fold(0.0, f32::max);
-                let is_dry = site.shore > 22.0
-                    && around.iter().all(|other| other.height > survey.sea() + 1.5);
+                if site.shore < 18.0 || !site.is_in(&self.habitat) {
+                    return None;
+                }
+                let unevenness = unevenness(survey, place, |at| lattice.field(at, |it| it.height))?;
                 let waterside = site.shore.min(12.0 + 2.0 * (site.height - survey.sea()));
-                (site.is_in(&self.habitat) && is_dry && unevenness < 4.0)
-                    .then_some((place, unevenness + 0.2 * waterside))
+                Some((place, unevenness + 0.2 * waterside))
             };
-            (0..TRIES)
-                .filter_map(candidate)
-                .min_by(|a, b| a.1.total_cmp(&b.1))
-                .map(|(place, _)| place)
+            let mut candidates: Vec<_> = (0..TRIES).filter_map(candidate).collect();
+            candidates.sort_by(|a, b| a.1.total_cmp(&b.1));
+            // The lattice is coarse, so the best few get a closer look.
+            candidates.into_iter().take(4).map(|(place, _)| place).find(|&place| {
+                layout::is_dry(survey, Rect::around(place, 14.0))
+                    && unevenness(survey, place, |at| survey.height(at)).is_some()
+            })
         })
     }
 
@@ -194,11 +208,10 @@ impl Villages {
         (point / self.spacing).floor().as_ivec2()
     }
 
-    /// The parishes that may own something in `area`. A road may bend a little way out of the two cells
-    /// that it joins.
+    /// The parishes that may own something in `area`.
     pub fn parishes(&self, survey: &Survey, area: Rect) -> Vec<Arc<Parish>> {
-        let mut cells = area.cells(self.spacing);
-        (cells.min, cells.max) = (cells.min - 1, cells.max + 1);
+        let owners = Rect { min: area.min - self.spacing, max: area.max + STRAYING * self.spacing };
+        let cells = owners.cells(self.spacing);
         cells.iter().map(|cell| self.parish(survey, cell)).collect()
     }
 

@@ -3,11 +3,11 @@
 use glam::DVec2;
 
 use super::outdoors::Outdoors;
-use super::{Parish, Stock};
+use super::{Parish, SCOUTING_LEVEL, Stock};
 use crate::terrain::generator::area::lifted;
 use crate::terrain::generator::fine::paint::Paint;
 use crate::terrain::generator::fine::plan::{Line, Rect};
-use crate::terrain::generator::fine::survey::{PLANNING_LEVEL, Survey};
+use crate::terrain::generator::fine::survey::Survey;
 use crate::terrain::generator::random::Random;
 
 pub const HALF_WIDTH: f32 = 1.5;
@@ -44,7 +44,7 @@ pub fn join(
     way: DVec2,
     random: &mut Random,
 ) {
-    let mut lattice = survey.at_level(PLANNING_LEVEL);
+    let mut lattice = survey.at_level(SCOUTING_LEVEL);
     let mut points = vec![from + way * (STREET_LENGTH + 25.0), to - way * (STREET_LENGTH + 25.0)];
     for _ in 0..HALVINGS {
         let mut bend = |pair: &[DVec2]| {
