@@ -8,23 +8,30 @@ use flate2::bufread::GzDecoder;
 
 use super::heightmap::{HeightmapFormat, srtm_side};
 use super::mesh::{MeshFormat, unread_format};
-use super::minecraft::{self, BEDROCK, GZIP_MAGIC, TOO_OLD};
+use super::minecraft::{self, BEDROCK, BEDROCK_EXTENSIONS, GZIP_MAGIC, SCHEMATIC_EXTENSIONS};
+use super::tree::{archive_around, is_zip};
 use crate::error::{Error, Result};
 use crate::store::may_be_open;
 
-const READABLE: &str = "farvox reads .fvw, .vox, .schem, Minecraft saves and .mca, \
+const READABLE: &str = "farvox reads .fvw, .vox, Minecraft saves and schematics, \
                         meshes in OBJ, glTF, GLB, PLY and STL, \
                         and heightmaps in PNG, GeoTIFF, .hgt and .r16";
+
+const OTHER_ARCHIVES: [&[u8]; 4] = [GZIP_MAGIC, b"Rar!\x1a\x07", b"7z\xbc\xaf", b"\xfd7zXZ"];
+
+/// Little-endian NBT whose first entry is the one that Bedrock Edition's structures start with.
+const BEDROCK_STRUCTURE: &[u8] = b"\x0a\x00\x00\x03\x0e\x00format_version";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     SavedWorld,
     Vox,
-    /// A save folder, a folder of regions, or one region.
+    /// A folder, one region, or the `level.dat` that stands for the save around it.
     Minecraft,
-    /// The `level.dat` that stands for the save around it.
-    MinecraftLevel,
+    /// A Minecraft build in one NBT file, of any kind.
     Schematic,
+    /// A zip archive, or a path that leads into one.
+    Zip,
     Heightmap(HeightmapFormat),
     Mesh(MeshFormat),
 }
@@ -36,7 +43,10 @@ pub fn extension(path: &Path) -> String {
 
 impl Format {
     pub fn of(path: &Path) -> Result<Self> {
-        let metadata = fs::metadata(path).map_err(Error::io("open", path))?;
+        let metadata = match fs::metadata(path) {
+            Err(_) if archive_around(path).is_some() => return Ok(Self::Zip),
+            found => found.map_err(Error::io("open", path))?,
+        };
         if metadata.is_dir() {
             return Ok(Self::Minecraft);
         } else if !metadata.is_file() {
@@ -52,7 +62,7 @@ impl Format {
             .map_err(Error::io("read", path))?;
         let is_level = path.file_name().is_some_and(|name| name.eq_ignore_ascii_case("level.dat"));
         if is_level {
-            return Ok(Self::MinecraftLevel);
+            return Ok(Self::Minecraft);
         }
         Self::by_signature(&start)
             .map_or_else(|| Self::by_name(&extension(path), &start, metadata.len()), Ok)
@@ -75,19 +85,25 @@ impl Format {
     }
 
     fn by_name(extension: &str, start: &[u8], length: u64) -> Result<Self, String> {
-        let is_archive = start.starts_with(GZIP_MAGIC) || start.starts_with(b"PK\x03\x04");
+        let is_archive = OTHER_ARCHIVES.iter().any(|signature| start.starts_with(signature));
         if let Some(name) = unread_format(extension, start) {
             return Err(format!("it is {name}, which farvox does not read: export it as GLB"));
         }
         match extension {
             "mtl" => Err("it holds only materials: open the .obj file beside it".to_owned()),
-            "mcworld" | "mctemplate" | "mcstructure" | "ldb" => Err(BEDROCK.to_owned()),
-            "mcr" => Err(TOO_OLD.to_owned()),
+            _ if BEDROCK_EXTENSIONS.contains(&extension)
+                || start.starts_with(BEDROCK_STRUCTURE) =>
+            {
+                Err(BEDROCK.to_owned())
+            }
             "mcc" => Err("it is one chunk of a region: open the .mca file beside it".to_owned()),
             "fvw" => Ok(Self::SavedWorld),
-            "schem" if length > 0 && !start.starts_with(b"PK") => Ok(Self::Schematic),
-            _ if is_archive => Err("it is a zip or gzip archive: unpack it first".to_owned()),
-            "mca" => Ok(Self::Minecraft),
+            _ if is_zip(start) => Ok(Self::Zip),
+            _ if length > 0 && SCHEMATIC_EXTENSIONS.contains(&extension) => Ok(Self::Schematic),
+            _ if is_archive => {
+                Err("it is a gzip, RAR, 7z or xz archive: unpack it first".to_owned())
+            }
+            "mca" | "mcr" => Ok(Self::Minecraft),
             _ if length == 0 => Err("the file is empty".to_owned()),
             "hgt" => Ok(Self::Heightmap(HeightmapFormat::Srtm)),
             "r16" | "raw" => Ok(Self::Heightmap(HeightmapFormat::Raw16)),
@@ -99,7 +115,7 @@ impl Format {
             _ if start.starts_with(&[0xff, 0xd8, 0xff]) => {
                 Err("it is a JPEG picture: save it as PNG".to_owned())
             }
-            "vox" | "png" | "tif" | "tiff" | "glb" | "gltf" | "ply" => {
+            "vox" | "zip" | "png" | "tif" | "tiff" | "glb" | "gltf" | "ply" => {
                 Err(format!("it is cut off or not a .{extension} file: it does not start like one"))
             }
             _ => Err(format!("its format is unknown: {READABLE}")),

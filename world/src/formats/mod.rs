@@ -10,6 +10,7 @@ mod minecraft;
 mod options;
 mod preset;
 mod swatch;
+mod tree;
 mod vox;
 
 use std::path::Path;
@@ -21,7 +22,6 @@ pub use options::{
 };
 pub use vox::VoxFile;
 
-use crate::draft::folder_of;
 use crate::error::{Error, Result};
 use crate::world::World;
 use detect::Format;
@@ -43,9 +43,10 @@ impl World {
         Ok(world)
     }
 
-    /// Lays a file's voxels over the world: a MagicaVoxel `.vox`; a Minecraft save, folder of
-    /// regions or `.mca`; a Sponge `.schem`; a mesh in OBJ, glTF, GLB, PLY or STL; or a heightmap in
-    /// PNG, GeoTIFF, `.hgt` or `.r16`. A heightmap becomes the terrain of a world that has none.
+    /// Lays a file's voxels over the world: a MagicaVoxel `.vox`; a Minecraft save, region,
+    /// `.schem`, `.schematic`, `.litematic` or structure `.nbt`, zipped or not; a mesh in OBJ, glTF,
+    /// GLB, PLY or STL; or a heightmap in PNG, GeoTIFF, `.hgt` or `.r16`. A heightmap becomes the
+    /// terrain of a world that has none.
     ///
     /// It happens entirely or not at all, saves a world that has a file, and ends the undo history.
     /// What is skipped is logged with `tracing`, and counted in the report.
@@ -56,15 +57,13 @@ impl World {
     ) -> Result<ImportReport> {
         let path = path.as_ref();
         let format = Format::of(path)?;
-        if let Some(unused) = options.unused_by(format) {
-            tracing::warn!("{}: {unused} not for this kind of file", path.display());
-        }
+        options.warn_if_unused(path, format);
         self.keep_size(options);
         match format {
             Format::Vox => vox::import(self, path, options),
-            Format::Minecraft => minecraft::anvil::import(self, path, options),
-            Format::MinecraftLevel => minecraft::anvil::import(self, folder_of(path), options),
-            Format::Schematic => minecraft::schematic::import(self, path, options),
+            Format::Minecraft | Format::Schematic | Format::Zip => {
+                minecraft::import(self, path, format, options)
+            }
             Format::Heightmap(format) => heightmap::import(self, path, format, options),
             Format::Mesh(format) => mesh::import(self, path, format, options),
             Format::SavedWorld => Err(Error::file(

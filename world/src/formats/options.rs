@@ -1,7 +1,7 @@
 //! The options of an import, and its report.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use glam::IVec3;
@@ -60,6 +60,12 @@ pub struct ImportOptions {
 }
 
 impl ImportOptions {
+    pub(super) fn warn_if_unused(&self, path: &Path, format: Format) {
+        if let Some(unused) = self.unused_by(format) {
+            tracing::warn!("{}: {unused} not for this kind of file", path.display());
+        }
+    }
+
     /// The first group of options that is set although it means nothing for `format`, as the start
     /// of a sentence.
     pub(super) fn unused_by(&self, format: Format) -> Option<&'static str> {
@@ -72,7 +78,7 @@ impl ImportOptions {
             || self.colour_map.is_some();
         if self.frame > 0 && format != Format::Vox {
             Some("`ImportOptions::frame` is")
-        } else if for_saves && !matches!(format, Format::Minecraft | Format::MinecraftLevel) {
+        } else if for_saves && !matches!(format, Format::Minecraft | Format::Zip) {
             Some("`ImportOptions::dimension` and `ImportOptions::spawn_radius` are")
         } else if for_meshes && !matches!(format, Format::Mesh(_)) {
             Some("`ImportOptions::resolution` and `ImportOptions::z_up` are")
@@ -172,7 +178,7 @@ pub struct ChunkCounts {
     pub imported: u64,
     /// Skipped: the game had not finished generating them.
     pub unfinished: u64,
-    /// Skipped: last saved before Minecraft 1.13.
+    /// Always 0, since chunks of every age are read.
     pub too_old: u64,
     /// Skipped: unreadable.
     pub damaged: u64,

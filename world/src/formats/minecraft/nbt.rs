@@ -4,6 +4,8 @@
 //! stack, which ends the process instead of skipping one damaged chunk. The tests use it, as a
 //! writer and reader that shares no code with this one.
 
+use glam::IVec3;
+
 use crate::bytes::{Cursor, Decoded};
 
 /// Lists and compounds within each other. The game has the same limit.
@@ -119,6 +121,18 @@ impl<'a> Tag<'a> {
     pub fn unsigned_short(self) -> Option<u16> {
         let number = self.integer()?;
         if self.kind == SHORT { Some(number as u16) } else { number.try_into().ok() }
+    }
+
+    /// A list or an array of three numbers.
+    pub fn position(self) -> Option<IVec3> {
+        let mut numbers = self.items().map(Self::integer);
+        Some(IVec3::new(numbers.next()??, numbers.next()??, numbers.next()??))
+    }
+
+    /// The three numbers with these names in a compound.
+    pub fn position_in(self, names: [&str; 3]) -> Option<IVec3> {
+        let [x, y, z] = self.pick(names);
+        Some(IVec3::new(x?.integer()?, y?.integer()?, z?.integer()?))
     }
 
     pub fn text(self) -> Option<&'a str> {

@@ -1,6 +1,5 @@
-//! An Anvil region file: a table of 32×32 slots, then their chunks in sectors of 4 KiB.
+//! An Anvil or McRegion file: a table of 32×32 slots, then their chunks in sectors of 4 KiB.
 
-use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
@@ -10,12 +9,23 @@ use glam::IVec2;
 use super::column::AnvilChunk;
 use super::compression::decompress;
 use super::nbt::Tag;
-use crate::bytes::{CUT_OFF, Decoded, read_file};
+use super::numbered::Numbering;
+use crate::bytes::Decoded;
 use crate::error::{Error, Result};
+use crate::formats::tree::{FileTree, SeekableFile};
 use crate::sync::lock;
 
 /// Chunks along each side of a region.
 pub const REGION_SIZE: i32 = 32;
+
+/// Anvil's, then McRegion's.
+pub const REGION_EXTENSIONS: [&str; 2] = ["mca", "mcr"];
+
+/// Regions from the origin, along X or Z. The game's border is at 58,594.
+const MAX_REGION_POSITION: u32 = 1 << 21;
+
+/// The longest region in an archive. Each of its 1,024 chunks has at most 255 sectors.
+const MAX_PACKED_BYTES: u64 = 2 << 30;
 
 const SECTOR_BYTES: u64 = 4096;
 
@@ -28,9 +38,10 @@ const MAX_CHUNK_BYTES: u64 = 64 << 20;
 /// Set in a chunk's compression byte when its data is in a `.mcc` file beside the region.
 const EXTERNAL: u8 = 0x80;
 
-pub struct Region {
+pub struct Region<'a> {
+    tree: &'a FileTree,
     path: PathBuf,
-    file: Mutex<File>,
+    file: Mutex<Box<dyn SeekableFile>>,
     length: u64,
     /// The first sector of each chunk, X fastest; 0 for none.
     sectors: Vec<u32>,
@@ -41,9 +52,13 @@ pub struct Region {
 /// X and Z, counted in regions, from a name such as `r.-1.2.mca`.
 pub fn position_in_name(path: &Path) -> Option<IVec2> {
     let name = path.file_name()?.to_str()?.to_ascii_lowercase();
-    let (x, z) = name.strip_prefix("r.")?.strip_suffix(".mca")?.split_once('.')?;
-    let coordinate = |text: &str| text.parse().ok().filter(|n: &i32| n.unsigned_abs() < 1 << 21);
-    Some(IVec2::new(coordinate(x)?, coordinate(z)?))
+    let (stem, kind) = name.strip_prefix("r.")?.rsplit_once('.')?;
+    let (x, z) = stem.split_once('.').filter(|_| REGION_EXTENSIONS.contains(&kind))?;
+    Some(IVec2::new(x.parse().ok()?, z.parse().ok()?)).filter(is_in_range)
+}
+
+fn is_in_range(region: &IVec2) -> bool {
+    region.x.unsigned_abs().max(region.y.unsigned_abs()) < MAX_REGION_POSITION
 }
 
 /// The first sector and the number of sectors of each slot.
@@ -61,18 +76,18 @@ pub fn has_region_header(header: &[u8], length: u64) -> bool {
         })
 }
 
-impl Region {
-    pub fn open(path: &Path) -> Result<Self> {
-        let file = File::open(path).map_err(Error::io("read", path))?;
-        let length = file.metadata().map_err(Error::io("read", path))?.len();
+impl<'a> Region<'a> {
+    pub fn open(tree: &'a FileTree, path: &Path) -> Result<Self> {
+        let (mut file, length) = tree.open(path, MAX_PACKED_BYTES)?;
         let mut header = Vec::new();
-        (&file).take(HEADER_BYTES).read_to_end(&mut header).map_err(Error::io("read", path))?;
+        (&mut file).take(HEADER_BYTES).read_to_end(&mut header).map_err(Error::io("read", path))?;
         // The game leaves files of no bytes where it has stored no chunk.
         if (1..HEADER_BYTES).contains(&length) {
             let reason = "it is cut off, or not a region: it is shorter than a region's header";
             return Err(Error::file(path, reason));
         }
         let mut region = Self {
+            tree,
             path: path.to_owned(),
             file: Mutex::new(file),
             length,
@@ -91,7 +106,8 @@ impl Region {
             let nbt = self.read_nbt(chunk).ok()?;
             let root = Tag::root(&nbt).ok()?;
             let [x, z] = root.get("Level").unwrap_or(root).pick(["xPos", "zPos"]);
-            Some(IVec2::new(x?.integer()?, z?.integer()?).div_euclid(IVec2::splat(REGION_SIZE)))
+            let chunk = IVec2::new(x?.integer()?, z?.integer()?);
+            Some(chunk.div_euclid(IVec2::splat(REGION_SIZE))).filter(is_in_range)
         })
     }
 
@@ -101,25 +117,39 @@ impl Region {
         used.map(|(slot, _)| self.corner + IVec2::new(slot % REGION_SIZE, slot / REGION_SIZE))
     }
 
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Whether `chunk` is one of [`Region::chunks`].
+    pub fn has(&self, chunk: IVec2) -> bool {
+        self.first_sector(chunk) != 0
+    }
+
     /// Decodes one of [`Region::chunks`]. Many threads may do so at once.
-    pub fn column(&self, chunk: IVec2) -> Decoded<AnvilChunk> {
-        AnvilChunk::decode(Tag::root(&self.read_nbt(chunk)?)?)
+    pub fn column(&self, chunk: IVec2, numbering: &Numbering) -> Decoded<AnvilChunk> {
+        AnvilChunk::decode(Tag::root(&self.read_nbt(chunk)?)?, numbering)
+    }
+
+    fn first_sector(&self, chunk: IVec2) -> u32 {
+        let IVec2 { x, y: z } = chunk - self.corner;
+        let is_within = (0..REGION_SIZE).contains(&x) && (0..REGION_SIZE).contains(&z);
+        let sector = is_within.then(|| self.sectors.get((z * REGION_SIZE + x) as usize));
+        sector.flatten().copied().unwrap_or(0)
     }
 
     fn read_nbt(&self, chunk: IVec2) -> Decoded<Vec<u8>> {
         let (scheme, mut bytes) = self.read_stored(chunk)?;
         if scheme & EXTERNAL != 0 {
             let path = self.path.with_file_name(format!("c.{}.{}.mcc", chunk.x, chunk.y));
-            bytes = read_file(&path, MAX_CHUNK_BYTES).map_err(|error| error.to_string())?;
+            bytes = self.tree.read(&path, MAX_CHUNK_BYTES).map_err(|error| error.to_string())?;
         }
         decompress(scheme & !EXTERNAL, bytes, MAX_CHUNK_BYTES)
     }
 
     /// A chunk's compression byte and its data, by its own length: the last sector may be short.
     fn read_stored(&self, chunk: IVec2) -> Decoded<(u8, Vec<u8>)> {
-        let slot = chunk - self.corner;
-        let start =
-            u64::from(self.sectors[(slot.y * REGION_SIZE + slot.x) as usize]) * SECTOR_BYTES;
+        let start = u64::from(self.first_sector(chunk)) * SECTOR_BYTES;
         let mut prefix = [0; 5];
         let data_start = start + prefix.len() as u64;
         if start < HEADER_BYTES || data_start > self.length {
@@ -130,9 +160,11 @@ impl Region {
         file.seek(SeekFrom::Start(start)).map_err(explain)?;
         file.read_exact(&mut prefix).map_err(explain)?;
         let [length @ .., scheme] = prefix;
-        let length = u64::from(u32::from_be_bytes(length).saturating_sub(1));
-        if length > MAX_CHUNK_BYTES.min(self.length - data_start) {
-            return Err(CUT_OFF.to_owned());
+        // The length should count the compression byte, but some writers leave that out. So this may
+        // be a byte too many, which does no harm: every kind of data marks its own end.
+        let length = u64::from(u32::from_be_bytes(length)).min(self.length - data_start);
+        if length > MAX_CHUNK_BYTES {
+            return Err(format!("it is longer than the limit of {} MiB", MAX_CHUNK_BYTES >> 20));
         }
         let mut bytes = vec![0; length as usize];
         file.read_exact(&mut bytes).map_err(explain)?;

@@ -16,7 +16,7 @@ pub fn region_of(chunks: &[Value]) -> Vec<u8> {
     region(chunks.iter().map(|chunk| stored(ZLIB, chunk)))
 }
 
-fn with(mut compound: Value, key: &str, value: Value) -> Value {
+pub fn with(mut compound: Value, key: &str, value: Value) -> Value {
     let Value::Compound(entries) = &mut compound else { panic!("not a compound") };
     entries.insert(key.to_owned(), value);
     compound
@@ -27,7 +27,7 @@ fn old_chunk(version: i32, status: &str, section: Value) -> Value {
 }
 
 /// Imported, unfinished, too old and damaged.
-fn counts(report: &ImportReport) -> [u64; 4] {
+pub fn counts(report: &ImportReport) -> [u64; 4] {
     let chunks = report.minecraft_chunks.unwrap();
     [chunks.imported, chunks.unfinished, chunks.too_old, chunks.damaged]
 }
@@ -80,13 +80,50 @@ fn only_finished_chunks_are_imported_and_the_rest_are_counted() {
     let upgraded = |target: &str| {
         with(status("empty"), "below_zero_retrogen", nbt!({ "target_status": target }))
     };
-    let finished = ["full", "minecraft:full", "fullchunk", "postprocessed"].map(status);
-    let others = [upgraded("heightmaps"), upgraded("noise"), status("minecraft:features")];
-    let old = [old_chunk(1343, "", nbt!({ "Y": 0_i8, "Blocks": ByteArray::new(vec![1; 4096]) }))];
-    let (world, report) = open("r.0.0.mca", region_of(&[&finished[..], &others, &old].concat()));
-    assert_eq!(counts(&report), [5, 2, 1, 0]);
-    assert_eq!(Vec::from_iter(voxels(&world).keys().map(|voxel| voxel[0])), [0, 16, 32, 48, 64]);
-    assert_refused("r.0.0.mca", region_of(&old), "before 1.13");
+    let finished =
+        "full minecraft:full fullchunk postprocessed mobs_spawned minecraft:spawn finalized";
+    let finished = Vec::from_iter(finished.split(' ').map(status));
+    let unlit = with(status("decorated"), "TerrainPopulated", nbt!(1_i8));
+    let others = [upgraded("heightmaps"), unlit, upgraded("noise"), status("minecraft:features")];
+    let (world, report) = open("r.0.0.mca", region_of(&[&finished[..], &others].concat()));
+    assert_eq!(counts(&report), [9, 2, 0, 0]);
+    assert!(voxels(&world).keys().map(|voxel| voxel[0] / 16).eq(0..9));
+}
+
+#[test]
+fn skipping_every_block_is_an_error_that_says_why() {
+    let (unfinished, void) =
+        (with(one_block("sand"), "Status", nbt!("carved")), chunk([0, 0], "full", vec![]));
+    assert_refused("r.0.0.mca", region_of(&[unfinished, void]), "not finished generating");
+    let far = Files::new();
+    let path = far.write("r.9.9.mca", region_of(&[one_block("sand")]));
+    assert_path_refused(&path, &options(|o| o.spawn_radius = Some(99)), "larger radius");
+    // Nothing is lost with a chunk that has no blocks yet.
+    let planned = chunk([0, 0], "structure_starts", vec![section(0, palette(&["air"]), |_| 0)]);
+    assert_eq!(counts(&open("r.0.0.mca", region_of(&[planned])).1), [0, 1, 0, 0]);
+}
+
+#[test]
+fn a_length_may_leave_out_the_compression_byte() {
+    for scheme in [GZIP, ZLIB, PLAIN, LZ4] {
+        let chunk = stored(scheme, &one_block("sand"));
+        let mut file = region([chunk.clone()]);
+        file[8192..8196].copy_from_slice(&(chunk.len() as u32 - 1).to_be_bytes());
+        assert_eq!(counts(&open("r.0.0.mca", file).1), [1, 0, 0, 0], "{scheme}");
+    }
+}
+
+#[test]
+fn an_upgraded_chunk_gets_the_connections_that_the_game_has_yet_to_work_out() {
+    let fence = nbt!({ "Name": "minecraft:oak_fence", "Properties": { "east": "false" } });
+    let entries = [palette(&["air", "stone"]), vec![fence]].concat();
+    let blocks = section(0, entries, |index| 2_usize.saturating_sub(index));
+    for (sides, is_joined) in [(0_i8, false), (4, true)] {
+        let chunk = chunk([0, 0], "spawn", vec![blocks.clone()]);
+        let chunk = with(chunk, "UpgradeData", nbt!({ "Sides": sides, "Indices": {} }));
+        let name = name_at(&open("r.0.0.mca", region_of(&[chunk])).0, [0; 3]);
+        assert_eq!(name.contains("east=true"), is_joined, "{name}");
+    }
 }
 
 #[test]
@@ -207,7 +244,8 @@ fn other_minecraft_folders_are_named_for_what_they_are() {
     let entities = region_of(&[nbt!({ "DataVersion": 3700, "Entities": [] })]);
     let cases = [
         ("db/000003.ldb", "Bedrock"),
-        ("region/r.0.0.mcr", "before 1.13"),
+        ("region/r.0.0.linear", "Linear"),
+        ("level.dat", "no region files"),
         ("r.0.0.mca", "entities"),
         ("notes.txt", "not a Minecraft save"),
     ];

@@ -7,9 +7,13 @@ use serde_json::{Value, json};
 
 use super::*;
 
+fn corpus_folder() -> PathBuf {
+    std::env::var_os("FARVOX_CORPUS").expect("FARVOX_CORPUS is not set").into()
+}
+
 /// The files in one folder of the corpus, each with what is expected of it.
 fn corpus(folder: &str) -> Vec<(PathBuf, Value)> {
-    let root = PathBuf::from(std::env::var_os("FARVOX_CORPUS").expect("FARVOX_CORPUS is not set"));
+    let root = corpus_folder();
     let expected = fs::read(root.join("expected.json")).unwrap();
     let expected: BTreeMap<String, Value> = serde_json::from_slice(&expected).unwrap();
     let files = expected.into_iter().filter(|(name, _)| name.starts_with(folder));
@@ -88,6 +92,41 @@ fn minecraft_files_match_and_survive_export() {
         }
         assert_eq!(report.unknown_blocks, [""; 0], "{path:?}");
         assert_eq!(round_trip(&world, "a.schem").checksum, summary.checksum, "{path:?}");
+    }
+}
+
+/// The folder `cases` beside the corpus has a folder for each, and an `expected.json` of its own.
+#[test]
+#[ignore = "needs FARVOX_CORPUS"]
+fn minecraft_cases_match() {
+    let cases = [
+        ("chunk-length-short", "r.2.2.mca", None),
+        ("dimension-nested", "world", None),
+        ("litematic", "build.litematic", None),
+        ("mcedit-schematic", "build.schematic", None),
+        ("optimised-world", "world", None),
+        ("optimised-world-2", "world", Some("nether")),
+        ("paper-dimension", "server/world", Some("nether")),
+        ("paper-dimension", "server", Some("nether")),
+        ("save-1.12", "world", None),
+        ("save-one-down", "Castle Map", None),
+        ("save-zipped", "world.zip", None),
+        ("structure-nbt", "house.nbt", None),
+    ];
+    let root = corpus_folder().join("../cases");
+    let all: Value =
+        serde_json::from_slice(&fs::read(root.join("expected.json")).unwrap()).unwrap();
+    for (case, file, dimension) in cases {
+        let options = options(|o| o.dimension = dimension.map(str::to_owned));
+        let (world, report) = import(&root.join(case).join(file), &options);
+        let summary = world.summary(None).unwrap();
+        let [min, size, _] = shape(&summary).unwrap();
+        let chunks = report.minecraft_chunks.map(|chunks| chunks.imported);
+        let found = json!({ "voxels": summary.voxels, "min": min, "size": size, "chunks": chunks });
+        for (key, expected) in all[case]["right"].as_object().unwrap() {
+            assert_eq!(found[key], *expected, "{case}: {key}");
+        }
+        assert_eq!(report.unknown_blocks, [""; 0], "{case}");
     }
 }
 

@@ -42,7 +42,7 @@ fn cut_off_empty_and_foreign_files_are_named_with_the_cause() {
     }
     assert_refused("a.txt", "some words", "farvox reads");
     assert_refused("a.mcworld", "PK\x03\x04", "Bedrock");
-    assert_refused("N43E007.hgt.zip", "PK\x03\x04", "unpack");
+    assert_refused("a.rar", "Rar!\x1a\x07\x00", "unpack");
     assert_path_refused(&Files::new().path("gone.vox"), &ImportOptions::default(), "cannot open");
 }
 

@@ -2,6 +2,8 @@
 
 mod anvil;
 mod anvil_writer;
+mod archives;
+mod builds;
 mod corpus;
 mod exporting;
 mod heightmap_cover;
@@ -12,6 +14,8 @@ mod importing;
 mod mesh_writer;
 mod meshes;
 mod mutation;
+mod old_saves;
+mod save_folders;
 mod schematics;
 mod vox;
 mod vox_writer;
@@ -92,6 +96,15 @@ fn voxels(world: &World) -> Voxels {
 
 fn named<const N: usize>(voxels: [([i32; 3], &str); N]) -> Voxels {
     voxels.into_iter().map(|(position, name)| (position, name.to_owned())).collect()
+}
+
+/// Whether the material at `voxel` is this block, with at least these properties.
+#[track_caller]
+fn assert_block(world: &World, voxel: [i32; 3], block: &str, properties: &[&str]) {
+    let name = name_at(world, voxel);
+    let parts = Vec::from_iter(name.trim_start_matches("minecraft:").split(['[', ',', ']']));
+    let has_all = properties.iter().all(|property| parts.contains(property));
+    assert!(parts[0] == block && has_all, "{name} at {voxel:?} is not {block} {properties:?}");
 }
 
 fn name_at(world: &World, voxel: [i32; 3]) -> String {

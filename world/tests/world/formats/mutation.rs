@@ -4,14 +4,18 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
+use fastnbt::nbt;
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-use super::anvil::one_block;
+use super::anvil::{one_block, with};
 use super::anvil_writer::{GZIP, LZ4, PLAIN, ZLIB, compress, region, stored};
+use super::archives::zipped;
+use super::builds::{litematic, litematic_region, mcedit, structure};
 use super::image_writer::{Field, float_tiff, grey_png, signed_tiff};
 use super::mesh_writer::{Gltf, Shape, picture};
+use super::old_saves::{mcregion_chunk, numbered_chunk};
 use super::schematics::schematic;
 use super::vox_writer::Vox;
 use super::*;
@@ -154,6 +158,64 @@ fn schematics() {
         in_order(&schematic(3, [2, 2, 2], &["air", "oak_log[axis=x]"], &[0, 1, 1, 0, 1, 1, 1, 1]));
     survives("a.schem", &nbt, |nbt| compress(GZIP, &nbt));
     survives("a.schem", &compress(GZIP, &nbt), |file| file);
+}
+
+fn nbt_of(root: &fastnbt::Value) -> Vec<u8> {
+    in_order(&fastnbt::to_bytes(root).unwrap())
+}
+
+#[test]
+fn litematics() {
+    let states = ["air", "fence", "wool[color=red]"];
+    let regions =
+        [[0, 0, 0], [3, -1, 2]].map(|at| litematic_region(at, [2, -2, 1], &states, &[1, 2, 0, 1]));
+    for version in [1343, 3700] {
+        survives("a.litematic", &nbt_of(&litematic(version, &regions)), |nbt| nbt);
+    }
+}
+
+#[test]
+fn structures() {
+    let blocks = [([0, 0, 0], 0), ([1, 0, 0], 1), ([1, 1, 0], 1)];
+    let root = structure(1343, &["chest[facing=west]", "cobblestone_wall"], &blocks);
+    survives("a.nbt", &nbt_of(&root), |nbt| nbt);
+}
+
+#[test]
+fn mcedit_schematics() {
+    let root = mcedit([2, 2, 1], &[(64, 1), (26, 0), (64, 8), (700, 3)]);
+    let root = with(root, "TileEntities", nbt!([{ "x": 1, "y": 0, "z": 0, "color": 3 }]));
+    let root = with(root, "SchematicaMapping", nbt!({ "mod:ore": 700_i16 }));
+    survives("a.schematic", &nbt_of(&root), |nbt| nbt);
+}
+
+#[test]
+fn regions_of_numbered_blocks() {
+    let blocks = [([0, 0, 0], (85, 0)), ([15, 15, 15], (140, 0))];
+    let pot = nbt!({ "x": 15, "y": 15, "z": 15, "Item": "red_flower", "Data": 1 });
+    for chunk in [numbered_chunk(&blocks, vec![pot]), mcregion_chunk(&blocks)] {
+        // Nearly all of it is the zeros of air, so only the bytes near others are changed.
+        let nbt = nbt_of(&chunk);
+        let is_near_data =
+            |&at: &usize| nbt[at.saturating_sub(4)..=at].iter().any(|&byte| byte != 0);
+        let places = Vec::from_iter((0..nbt.len()).filter(is_near_data));
+        survives("a.mca", &Vec::from_iter(places.iter().map(|&at| nbt[at])), |changed| {
+            let mut nbt = nbt.clone();
+            places.iter().zip(changed).for_each(|(&at, byte)| nbt[at] = byte);
+            region([[vec![PLAIN], nbt].concat()])
+        });
+    }
+}
+
+#[test]
+fn archives() {
+    let region = region([[vec![PLAIN], nbt_of(&one_block("stone"))].concat()]);
+    let level = nbt_of(&nbt!({ "Data": { "SpawnX": 3, "SpawnY": 9, "SpawnZ": 3 } }));
+    let archive = zipped(&[("w/level.dat", &level), ("w/region/r.0.0.mca", &region)]);
+    survives("a.zip", &archive, |file| file);
+    survives("a.zip", &level, |level| {
+        zipped(&[("level.dat", &level), ("region/r.0.0.mca", &region)])
+    });
 }
 
 #[test]

@@ -29,7 +29,7 @@ pub fn schematic(version: i32, size: [u16; 3], names: &[&str], numbers: &[usize]
     fastnbt::to_bytes(&root).unwrap()
 }
 
-fn gzipped(root: &Value) -> Vec<u8> {
+pub fn gzipped(root: &Value) -> Vec<u8> {
     compress(GZIP, &fastnbt::to_bytes(root).unwrap())
 }
 
@@ -64,12 +64,20 @@ fn version_three_may_have_no_blocks() {
 }
 
 #[test]
-fn false_sizes_and_other_kinds_of_schematic_are_refused() {
+fn false_sizes_and_other_kinds_of_nbt_are_refused() {
     assert_refused("a.schem", schematic(2, [65_535; 3], &["stone"], &[0; 8]), "too few blocks");
     assert_refused("a.schem", schematic(2, [2, 1, 1], &["stone"], &[0, 7]), "not in its palette");
     assert_refused("a.schem", schematic(4, [1; 3], &["stone"], &[0]), "version 4");
-    let blocks = ByteArray::new(vec![1]);
-    let old = nbt!({ "Width": 1_i16, "Height": 1_i16, "Length": 1_i16, "Blocks": blocks });
-    assert_refused("a.schematic", gzipped(&old), "before 1.13");
-    assert_refused("a.litematic", gzipped(&nbt!({ "Regions": {} })), "Litematica");
+    assert_refused("a.dat", gzipped(&nbt!({ "Data": {} })), "save's folder");
+    assert_refused("a.nbt", gzipped(&nbt!({ "servers": [] })), "no structure");
+}
+
+#[test]
+fn connections_that_the_palette_leaves_out_are_worked_out_at_any_height() {
+    let layer = |blocks: [usize; 2], count| blocks.repeat(count);
+    let numbers = [layer([1, 2], 32), layer([0, 2], 1)].concat();
+    let file = schematic(2, [2, 33, 1], &["air", "cobblestone_wall", "stone"], &numbers);
+    let (world, _) = open("a.schem", file);
+    assert_block(&world, [0, 30, 0], "cobblestone_wall", &["east=tall"]);
+    assert_block(&world, [0, 31, 0], "cobblestone_wall", &["east=low"]);
 }
