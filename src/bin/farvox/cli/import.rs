@@ -20,8 +20,8 @@ use super::values::parse_voxel;
   farvox import N43E007.hgt -o riviera.fvw
   farvox import height.png --colour-map colour.png --horizontal-scale 2 -o island.fvw")]
 pub struct Args {
-    /// A .vox or .schem; a Minecraft save, folder of regions or .mca; a mesh in OBJ, glTF, GLB, PLY
-    /// or STL; or a heightmap in PNG, GeoTIFF, .hgt or .r16
+    /// A .vox; a Minecraft save, region, .schem, .schematic, .litematic or .nbt, zipped or not; a
+    /// mesh in OBJ, glTF, GLB, PLY or STL; or a heightmap in PNG, GeoTIFF, .hgt or .r16
     #[arg(id = "world", value_name = "FILE")]
     file: PathBuf,
 
