@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use glam::{IVec2, IVec3, Vec3Swizzles};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::column::{AnvilChunk, Column};
 use super::numbered::Numbering;
@@ -36,7 +36,7 @@ struct Importer<'a> {
     numbering: &'a Numbering,
     /// The regions whose names say where they are.
     paths: FxHashMap<IVec2, &'a PathBuf>,
-    /// Those around the present region that have been needed so far; `None` if it cannot be read.
+    /// Those around the present region that the last batch needed; `None` if it cannot be read.
     neighbours: FxHashMap<IVec2, Option<Region<'a>>>,
     registry: Registry,
     tally: Tally,
@@ -225,7 +225,10 @@ impl Importer<'_> {
     /// when their own turn comes.
     fn read_rim(&mut self, region: &Region<'_>, chunks: &[IVec2]) -> Vec<(IVec2, Column)> {
         let region_of = |chunk: IVec2| chunk.div_euclid(IVec2::splat(REGION_SIZE));
-        for position in chunks.iter().map(|&chunk| region_of(chunk)) {
+        let needed = FxHashSet::from_iter(chunks.iter().map(|&chunk| region_of(chunk)));
+        // A region from an archive is held in memory.
+        self.neighbours.retain(|position, _| needed.contains(position));
+        for position in needed {
             if let Some(path) = self.paths.get(&position).filter(|path| **path != region.path()) {
                 self.neighbours
                     .entry(position)
