@@ -13,7 +13,7 @@ struct Hit {
     uint material;  // 0 for the ground of the height field, which has a colour map
     int lod;        // the voxels or height samples there are `lod_width(lod)` apart
     int steps;      // of the traversal, for the debug view
-    uint instance;  // of an object
+    uint instance;  // of an object; `lib/voxels/parts.glsl` has another use for it
 };
 
 Hit no_hit(float clear_to) {

@@ -19,11 +19,14 @@ struct Material {
     float emission;
     float sway;
     bool is_textured;
+    bool is_slender;   // it leaves most of its cell free
+    bool has_parts;    // it is shaded by those, even if its shape is a cube
+    bool holds_water;
     vec2 flow;  // in metres a second
 };
 
 uvec4 material_texel(uint id, int part) {
-    return load_texel(material_table, ivec2(int(id & 255u) * 2 + part, id >> 8));
+    return load_texel(material_table, ivec2(int(id & 255u) * 3 + part, id >> 8));
 }
 
 // In a fine world, the bits of a coarse voxel from VEIL_SHIFT up say how often its opacity is halved. Such a
@@ -39,17 +42,13 @@ Material material_at(uint voxel) {
     vec4 finish = unpackUnorm4x8(texel.z);
     return Material(id, vec3(red_green, blue_emission.x), texel.w & 15u, (texel.w >> 4) & 15u,
                     finish.x, finish.y, blue_emission.y, finish.z, (texel.w & 256u) != 0u,
+                    (texel.w & 512u) != 0u, HAS_PARTS != 0 && (texel.w & 1024u) != 0u, HAS_PARTS != 0 && (texel.w & 2048u) != 0u,
                     vec2(ivec2(texel.w << 8, texel.w) >> 24) / 16.0);
 }
 
 // "Clear" materials are the transparent ones, which rays can go on through.
 bool is_clear(uint type) {
     return type == TYPE_GLASS || type == TYPE_WATER;
-}
-
-// Whether a full-detail voxel leaves most of its cell free.
-bool is_slender(Material material) {
-    return SHAPE_IS_SLENDER(material.shape);
 }
 
 // Whether rays can pass through the texture of a full-detail voxel.
@@ -82,15 +81,19 @@ vec2 material_uv(Material material, vec3 position, vec3 normal) {
     return uv;
 }
 
-// The layer of the texture array that a face shows now. A material has one word each for its top, its sides
-// and its bottom: first layer | frames of animation << 12 | frames in 16 seconds << 20.
+// The layer of the texture array that a texture shows now. Its word is
+// first layer | frames of animation << 12 | frames in 16 seconds << 20.
+int current_layer(uint word) {
+    float frames = float((word >> 12) & 255u);
+    return int(word & 4095u) + int(min(mod(frame.time * float(word >> 20) / 16.0, frames), frames - 1.0));
+}
+
+// The same for a face of a material, which has one texture each for its top, its sides and its bottom.
 int texture_layer(Material material, vec3 normal) {
     uvec4 faces = material_texel(material.id, 1);
-    uint face = (material.shape == SHAPE_CROSS || abs(normal.y) < 0.7)
-              ? faces.y
-              : ((normal.y > 0.0) ? faces.x : faces.z);
-    float frames = float((face >> 12) & 255u);
-    return int(face & 4095u) + int(min(mod(frame.time * float(face >> 20) / 16.0, frames), frames - 1.0));
+    return current_layer((material.shape == SHAPE_CROSS || abs(normal.y) < 0.7)
+                         ? faces.y
+                         : ((normal.y > 0.0) ? faces.x : faces.z));
 }
 
 vec4 texture_texel(vec2 uv, int layer, int mip) {
@@ -103,12 +106,16 @@ bool is_hole(vec2 uv, int layer) {
     return texture_texel(uv, layer, 0).a < 0.25;
 }
 
-// The linear colour of a textured material. `footprint` is a pixel's width in voxels.
-vec3 material_colour(Material material, vec2 uv, vec3 normal, float footprint) {
+// The linear colour of a texture on a material. `footprint` is a pixel's width in voxels.
+vec3 texture_colour(Material material, int layer, vec2 uv, float footprint) {
     int mip = clamp(findMSB(int(min(footprint, 2.0) * float(frame.texture_side))), 0, findMSB(frame.texture_side));
-    vec4 texel = texture_texel(uv, texture_layer(material, normal), mip);
+    vec4 texel = texture_texel(uv, layer, mip);
     // A texel with full alpha is a pattern that scales the material's colour. Any other has a colour of its
     // own, which is tinted. Texels and tints are stored as square roots.
     vec3 tint = unpackUnorm4x8(material_texel(material.id, 1).w).rgb;
     return texel.rgb * texel.rgb * ((texel.a > 0.9) ? material.colour / PATTERN_MEAN : tint * tint);
+}
+
+vec3 material_colour(Material material, vec2 uv, vec3 normal, float footprint) {
+    return texture_colour(material, texture_layer(material, normal), uv, footprint);
 }

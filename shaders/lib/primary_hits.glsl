@@ -2,7 +2,7 @@
 //
 //   hit_distances  the bits of the distance, with the sign set where nothing is hit
 //   hit_kinds      material | a coarse normal << 16 | lod << 26 | kind << 30
-//   hit_details    x: the exact normal, y: the instance; only for objects and rounded voxels
+//   hit_details    x: the exact normal, y: the instance; only for objects, parts and rounded voxels
 //
 // Each frame starts with every pixel a miss at distance 0, and tiles whose rays can meet no voxel are left
 // so. The debug view of steps needs no materials, and stores the step count in their place.

@@ -6,6 +6,9 @@
 #include "lib/heights/cover.glsl"
 #include "lib/heights/relief.glsl"
 #endif
+#if HAS_PARTS
+#include "lib/voxels/parts.glsl"
+#endif
 #if HAS_OBJECTS
 #include "lib/objects/object_surface.glsl"
 #endif
@@ -81,6 +84,15 @@ Surface plain_surface(Material material, vec3 normal) {
 Surface voxel_surface(Hit hit, vec3 position, float footprint, vec3 patches) {
     Material material = material_at(hit.material);
     Surface surface = plain_surface(material, hit.normal);
+    float glow = 1.0;
+#if HAS_PARTS
+    if (material.has_parts && hit.lod == 0 && hit.kind == HIT_VOXEL) {
+        vec4 colour = part_colour(material, hit, position * VOXELS_PER_METRE, footprint * VOXELS_PER_METRE);
+        surface.albedo = min(colour.rgb * (material.is_textured ? patches : vec3(1.0)), 1.0);
+        glow = colour.a;
+        material.is_textured = false;
+    }
+#endif
 #if TEXTURES
     if (material.is_textured) {
         // Each voxel gets a slightly different brightness. That fades out where voxels are smaller than a
@@ -90,7 +102,7 @@ Surface voxel_surface(Hit hit, vec3 position, float footprint, vec3 patches) {
         surface.albedo = min(textured_colour(material, position, hit.normal, footprint) * (patches + variation), 1.0);
     }
 #endif
-    surface.emission = surface.albedo * material.emission;
+    surface.emission = surface.albedo * (material.emission * glow);
 #if WATER
     if (material.type == TYPE_WATER && hit.normal.y > 0.9) add_waves(surface, position, footprint, material.flow);
 #else

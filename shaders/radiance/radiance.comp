@@ -17,7 +17,7 @@ Hit find_face(vec3 start, vec3 direction, float reach) {
     bool goes_on = start_cursor(cursor, start, direction, 0.0, reach, 0);
     while (goes_on && find_voxel(cursor)) {
         Material material = material_at(cursor_material(cursor));
-        if (cursor.lod > 0 || !is_slender(material)) return cursor_hit(cursor, direction, material.id);
+        if (cursor.lod > 0 || !material.is_slender) return cursor_hit(cursor, direction, material.id);
         goes_on = walk_past_cube(cursor.walk, 0);
         note_arrival(cursor);
     }

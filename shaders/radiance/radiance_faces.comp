@@ -37,7 +37,7 @@ bool is_buried(vec3 point, int lod) {
     uvec4 chunk = chunk_at(cell), brick = brick_at(chunk, cell);
     int same_shift;
     return is_solid(chunk, brick, cell) && !is_portal(chunk)
-        && !is_slender(material_at(material_of(chunk, brick, cell, same_shift)));
+        && !material_at(material_of(chunk, brick, cell, same_shift)).is_slender;
 }
 
 void main() {

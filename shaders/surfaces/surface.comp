@@ -94,8 +94,9 @@ void find_surface(ivec2 pixel) {
 #else
 void find_surface(ivec2 pixel) {
     Hit hit = pixel_hit(pixel);
-    bool is_rounded = hit.kind == HIT_VOXEL && hit.lod == 0 && material_at(hit.material).shape == SHAPE_ROUNDED;
-    if (is_rounded) load_hit_details(pixel, hit);
+    uint shape = material_at(hit.material).shape;
+    bool has_details = shape == SHAPE_ROUNDED || (HAS_PARTS != 0 && shape == SHAPE_PARTS);
+    if (hit.kind == HIT_VOXEL && hit.lod == 0 && has_details) load_hit_details(pixel, hit);
 
     vec3 direction = pixel_direction(pixel), position = frame.lens.origin + hit.t * direction;
     Surface surface = near_surface_at(hit, position, footprint_of(hit, direction));

@@ -1,5 +1,6 @@
 //! A scene on the GPU, and the frames that are drawn of it.
 
+use std::collections::BTreeMap;
 use std::mem;
 use std::sync::Arc;
 
@@ -27,6 +28,8 @@ use crate::stream::{Progress, StreamStats};
 pub struct Compiled {
     setup: Setup,
     kinds: Kinds,
+    /// Whether it has the code for materials that are made of parts.
+    has_parts: bool,
     passes: Passes,
     pass_count: u64,
 }
@@ -50,16 +53,19 @@ impl Compiled {
         }
         let in_stock = if setup.settings.lean_shaders { Kinds::empty() } else { Kinds::FROM_CODE };
         let kinds = in_stock | scene.kinds() | before.unwrap_or(Kinds::empty());
-        let (passes, compiler) = Passes::plan(&setup, setup.layout(gpu, scene.world()), kinds)?;
+        let has_parts = needs_parts(scene, &setup);
+        let layout = setup.layout(gpu, scene.world());
+        let (passes, compiler) = Passes::plan(&setup, layout, kinds, has_parts)?;
         let pass_count = compiler.pass_count();
         compiler.finish(gpu, progress)?;
-        Ok(Self { setup, kinds, passes, pass_count })
+        Ok(Self { setup, kinds, has_parts, passes, pass_count })
     }
 
     /// Whether it is for `setup`, and can draw all that `scene` holds.
     pub fn suits(&self, scene: &Scene, setup: &Setup) -> bool {
         self.setup == *setup
             && self.kinds.contains(scene.kinds())
+            && (self.has_parts || !needs_parts(scene, setup))
             && (has_distance_function(setup) || scene.custom_use().is_none())
     }
 
@@ -70,6 +76,10 @@ impl Compiled {
     pub fn kinds(&self) -> Kinds {
         self.kinds
     }
+}
+
+fn needs_parts(scene: &Scene, setup: &Setup) -> bool {
+    scene.world().materials().has_parts() || setup.settings.resource_pack.is_some()
 }
 
 fn has_distance_function(setup: &Setup) -> bool {
@@ -123,7 +133,7 @@ impl Engine {
         let (setup, mut bindings) = (&compiled.setup, Bindings::default());
         let textures = Commands::new(gpu)?.run(|commands| {
             bindings.set("noise_2d", &noise::upload_2d(gpu, commands)?);
-            TextureSet::upload(gpu, commands, setup.settings.textures.as_ref())
+            TextureSet::upload(gpu, commands, setup.settings.textures.as_ref(), &BTreeMap::new())
         })?;
         let (frame_buffer, lights) =
             (Buffer::of::<FrameConstants>(gpu, 1)?, ChosenLights::new_image(gpu)?);
@@ -162,8 +172,11 @@ impl Engine {
     /// against the budget.
     pub fn adopt(&mut self, compiled: Compiled, camera: &Camera) -> Result<Compiled> {
         let (gpu, world, pack) = (&self.gpu, self.scene.world(), &compiled.setup.settings.textures);
-        let upload = |commands: &mut Commands| TextureSet::upload(gpu, commands, pack.as_ref());
-        let has_new_textures = *pack != self.compiled.setup.settings.textures;
+        let upload = |commands: &mut Commands| {
+            TextureSet::upload(gpu, commands, pack.as_ref(), &BTreeMap::new())
+        };
+        let has_new_textures = *pack != self.compiled.setup.settings.textures
+            || compiled.setup.settings.resource_pack != self.compiled.setup.settings.resource_pack;
         let textures = has_new_textures.then(|| Commands::new(gpu)?.run(upload)).transpose()?;
         if let Err(error) = self.gpu_world.follow(gpu, world, &compiled.setup, camera, &|_, _| {}) {
             // The passes that stay were compiled for the old shape of the world.
@@ -314,6 +327,7 @@ impl Engine {
         commands.write_buffer(&self.frame_buffer, &[constants])?;
         bindings
             .set("material_table", &materials.image)
+            .set("material_parts", &materials.parts)
             .set("material_textures", &self.textures.image);
         self.gpu_world.images.bind(commands, &mut bindings, voxel_anchor)?;
 
@@ -352,13 +366,24 @@ impl Engine {
         {
             return Ok(materials.clone());
         }
-        let names = table.iter().flat_map(|(_, material)| material.textures.by_face()).flatten();
-        for unknown in names.filter_map(|name| self.textures.unknown(name)) {
-            self.gpu_world.source().notify(format!("drawn plain, since {unknown}"));
+        let (settings, source) = (&self.compiled.setup.settings, self.gpu_world.source());
+        let dressed = settings.resource_pack.as_ref().map(|pack| pack.dress(&table));
+        if let Some(dressed) = &dressed {
+            dressed.notice.iter().for_each(|notice| source.notify(notice.clone()));
+            self.textures = TextureSet::upload(
+                &self.gpu,
+                commands,
+                settings.textures.as_ref(),
+                &dressed.textures,
+            )?;
         }
-        Ok(self
-            .materials
-            .insert(GpuMaterials::upload(&self.gpu, commands, table, &self.textures)?)
-            .clone())
+        let looks = dressed.as_ref().map_or(&*table, |dressed| &dressed.table);
+        let names = looks.iter().flat_map(|(_, material)| material.texture_names());
+        for unknown in names.filter_map(|name| self.textures.unknown(name)) {
+            source.notify(format!("drawn plain, since {unknown}"));
+        }
+        let materials =
+            GpuMaterials::upload(&self.gpu, commands, Arc::clone(&table), looks, &self.textures)?;
+        Ok(self.materials.insert(materials).clone())
     }
 }

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
+use farvox_world::ResourcePack;
+
 use super::{
     DebugView, Effect, EngineShaders, Kernel, Quality, TerrainMode, TexturePack, UserShader,
 };
@@ -56,6 +58,8 @@ pub struct Settings {
     pub kernel: Kernel,
     /// Textures that replace the built-in ones.
     pub textures: Option<TexturePack>,
+    /// Models and textures for Minecraft's blocks, in place of the built-in ones.
+    pub resource_pack: Option<ResourcePack>,
     /// A surface function, a distance function, or both.
     pub shader: Option<UserShader>,
     /// Shaders that replace the engine's own.

@@ -9,9 +9,10 @@ use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
 use super::grid::{GridPlacement, GridUpdate, MAX_LODS, MAX_TABLE_SIDE, VoxelGrid};
-use super::lamps::{Lamp, LampFinder};
+use super::lamps::Lamp;
 use super::pack::{GridTexel, PackedChunk};
 use super::pool::{Pool, PoolLimits, SLOT_BYTES};
+use super::prepare::ChunkPreparer;
 use super::table::{Entry, Table};
 use super::{Progress, distance_to};
 use crate::error::{Error, Result, ensure_valid};
@@ -99,7 +100,7 @@ impl ExactGrid {
         ensure_valid!(positions.volume() <= MAX_CHUNKS, "{}", too_large(positions));
 
         // Only full detail is loaded, and that has lamps at every size.
-        let lamp_finder = LampFinder::new(materials, VoxelSize::METRE);
+        let preparer = ChunkPreparer::new(materials, VoxelSize::METRE);
         let (bytes, columns_done) = (AtomicU64::new(0), AtomicU64::new(0));
         let columns: Vec<IVec3> =
             VoxelBox::new(positions.min, positions.max.with_y(positions.min.y + 1))
@@ -110,8 +111,7 @@ impl ExactGrid {
             let keys = (positions.min.y..positions.max.y).map(|y| ChunkKey::new(foot.with_y(y)));
             for key in keys.filter(|key| distance_to(key.bounds(), region.centre) <= region.radius)
             {
-                let voxels = source(key)?;
-                let chunk = PackedChunk::new(&voxels);
+                let (chunk, lamps) = preparer.prepare(key, &source(key)?);
                 if let PackedChunk::Bricks(bricks) = &chunk {
                     let added = SLOT_BYTES + 4 * bricks.records.len() as u64;
                     ensure_valid!(
@@ -120,8 +120,8 @@ impl ExactGrid {
                         over_budget()
                     );
                 }
-                if !matches!(chunk, PackedChunk::Uniform(MaterialId::AIR)) {
-                    loaded.push(Loaded { key, chunk, lamps: lamp_finder.find(key, &voxels) });
+                if !matches!(chunk, PackedChunk::Uniform(MaterialId::AIR)) || !lamps.is_empty() {
+                    loaded.push(Loaded { key, chunk, lamps });
                 }
             }
             progress(columns_done.fetch_add(1, Ordering::Relaxed) + 1, columns.len() as u64);

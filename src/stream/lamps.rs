@@ -17,8 +17,8 @@ pub struct Lamp {
     pub voxel: IVec3,
     pub lod: u8,
     pub material: MaterialId,
-    /// How many glowing voxels of that LOD the lamp stands for. Only those next to air or at the chunk's edge
-    /// count, and a veil counts as its opacity.
+    /// How many glowing voxels of that LOD the lamp stands for. Only those that light can leave, or at the
+    /// chunk's edge, count, and a veil counts as its opacity.
     pub count: f32,
 }
 
@@ -40,13 +40,18 @@ impl Lamp {
 pub struct LampFinder {
     /// Whether each material emits light, indexed by its id.
     glows: Vec<bool>,
+    /// Whether light gets into a cell of each material as it does into air.
+    is_open: Vec<bool>,
     voxel_size: VoxelSize,
 }
 
 impl LampFinder {
     pub fn new(materials: &MaterialTable, voxel_size: VoxelSize) -> Self {
         let glows = materials.iter().map(|(_, material)| material.emission > 0.0).collect();
-        Self { glows, voxel_size }
+        let is_open = materials.iter().map(|(id, material)| {
+            id == MaterialId::AIR || material.is_unseen() || !material.parts.is_empty()
+        });
+        Self { glows, is_open: is_open.collect(), voxel_size }
     }
 
     /// The lamps of a chunk whose voxels are at most 1 m wide; none for a coarser one.
@@ -58,10 +63,9 @@ impl LampFinder {
             |index: &usize| self.glows.get(usize::from(split(voxels[*index]).1.0)) == Some(&true);
         let inside = VoxelBox::new(IVec3::ZERO, IVec3::splat(CHUNK_SIZE));
         let has_free_side = |voxel: &IVec3| {
-            let mut neighbours = Face::ALL.into_iter().map(|face| voxel + face.normal());
-            neighbours.any(|neighbour| {
-                !inside.contains(neighbour) || chunk.get(neighbour) == MaterialId::AIR
-            })
+            let neighbours = Face::ALL.into_iter().map(|face| voxel + face.normal());
+            let is_open = |at: IVec3| self.is_open.get(usize::from(chunk.get(at).0)) == Some(&true);
+            neighbours.chain([*voxel]).any(|at| !inside.contains(at) || is_open(at))
         };
 
         let mut clusters = [const { Vec::new() }; CLUSTERS.pow(3) as usize];

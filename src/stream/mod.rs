@@ -20,6 +20,7 @@ mod octree;
 #[doc(hidden)]
 mod pack;
 mod pool;
+mod prepare;
 mod residency;
 mod source;
 mod streamer;

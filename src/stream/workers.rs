@@ -9,9 +9,8 @@ use std::time::Duration;
 use farvox_world::internal::{EditListener, try_map};
 use farvox_world::{ChunkKey, VoxelBox};
 
-use super::lamps::LampFinder;
 use super::octree::PreparedChunk;
-use super::pack::PackedChunk;
+use super::prepare::ChunkPreparer;
 use super::residency::{Finished, Focus, Job, Residency, StreamStats, Task, Upload};
 use super::source::WorldSource;
 use crate::priority::work_in_background;
@@ -167,11 +166,10 @@ impl Shared {
             return;
         }
         let mut residency = lock(&self.residency);
-        let lamp_finder = self.lamp_finder();
+        let preparer = self.preparer();
         // Not with rayon: the editing thread holds the world's lock, which another job of the pool may need.
-        let chunks = try_map(&residency.invalidate(region), |&key| {
-            Ok((key, self.prepare(key, &lamp_finder)))
-        });
+        let chunks =
+            try_map(&residency.invalidate(region), |&key| Ok((key, self.prepare(key, &preparer))));
         let chunks = chunks.expect("preparing a chunk cannot fail");
         residency.show_edit(region, &chunks);
         self.hand_over(&mut residency).is_urgent = true;
@@ -242,24 +240,25 @@ impl Shared {
         match task {
             Task::BuildTables(job) => Finished::Tables(job.run()),
             Task::Generate(Job::Group(parent)) => {
-                let lamp_finder = self.lamp_finder();
+                let preparer = self.preparer();
                 Finished::Group(
                     parent,
-                    parent.children().map(|key| self.prepare(key, &lamp_finder)).collect(),
+                    parent.children().map(|key| self.prepare(key, &preparer)).collect(),
                 )
             }
             Task::Generate(Job::Tile(key)) => Finished::Tile(key, self.source.tile(key)),
         }
     }
 
-    fn lamp_finder(&self) -> LampFinder {
+    fn preparer(&self) -> ChunkPreparer {
         let world = self.source.world();
-        LampFinder::new(&world.materials(), world.voxel_size())
+        ChunkPreparer::new(&world.materials(), world.voxel_size())
     }
 
-    fn prepare(&self, key: ChunkKey, lamp_finder: &LampFinder) -> PreparedChunk {
+    fn prepare(&self, key: ChunkKey, preparer: &ChunkPreparer) -> PreparedChunk {
         let chunk = self.source.chunk(key);
-        PreparedChunk { chunk: PackedChunk::new(&chunk), lamps: lamp_finder.find(key, &chunk) }
+        let (chunk, lamps) = preparer.prepare(key, &chunk);
+        PreparedChunk { chunk, lamps }
     }
 }
 

@@ -50,7 +50,7 @@ pub use coords::{CHUNK_SIZE, ChunkKey, Viewpoint, VoxelBox};
 pub use error::{Error, Result};
 pub use formats::{
     ChunkCounts, ExportReport, HeightmapSummary, ImportOptions, ImportReport, MeshSummary,
-    Progress, Sea,
+    Progress, ResourcePack, Sea,
 };
 pub use material::{Material, MaterialId, MaterialTable, RenderType, Shape, Textures};
 pub use raycast::{Face, Hit, Ray};
@@ -65,9 +65,11 @@ pub mod internal {
     pub use crate::chunk::CHUNK_VOLUME;
     pub use crate::coords::{CHUNK_SHIFT, METRE_MAX_HEIGHT_LEVEL, METRE_MAX_LOD, WORLD_LIMITS};
     pub use crate::draft::{abandon_drafts, folder_of, write_atomically};
+    pub use crate::formats::{Dressed, Frames, block_material};
     pub use crate::formats::{MAX_MESH_SIDE, MeshModel, VoxFile, is_mesh, is_saved_world};
     pub use crate::material::{
-        ShapeBox, Veil, linear_colour, linear_to_srgb, parse_colour, srgb_to_linear,
+        FENCE_HEIGHT, MAX_PARTS, Part, PartFace, PlacedFace, PlacedPart, ShapeBox, Side, Veil,
+        linear_colour, linear_to_srgb, parse_colour, srgb_to_linear,
     };
     pub use crate::parallel::try_map;
     pub use crate::raycast::cast_ray;

@@ -4,6 +4,9 @@
 #include "lib/voxels/cursor_hits.glsl"
 #include "lib/voxels/rounded.glsl"
 #include "lib/voxels/shapes.glsl"
+#if HAS_PARTS
+#include "lib/voxels/parts.glsl"
+#endif
 
 // Skips through full bricks and chunks of `material`, such as open water, and stops soon after `t_enough`.
 void cross_material(inout Walk walk, uint material, float t_enough) {
@@ -44,6 +47,27 @@ bool slips_through(uint id, ivec3 voxel, vec3 ray) {
     return is_veil(id) && bits > (~0u >> (id >> VEIL_SHIFT));
 }
 
+#if HAS_PARTS
+// Follows a ray across a voxel of parts and any water around them, from its `hit` on the voxel's side to
+// `t_exit`. True if it stops there.
+bool stops_among_parts(Material material, ivec3 voxel, vec3 origin, vec3 direction, float t_exit, float t_max,
+                       int through, inout Medium medium, inout Hit hit) {
+    Hit side = hit;
+    bool is_met = hit_parts(material, voxel, origin, direction, t_exit, hit);
+    if (material.holds_water && through == THROUGH_NOTHING) {
+        // The water's surface comes first, unless a part is flush with it.
+        side.material = material_texel(material.id, 2).z;
+        if (!is_met || hit.t > (side.t + 1e-3)) hit = side;
+        return true;
+    }
+    bool passes = through != THROUGH_NOTHING && is_clear(material.type);
+    if (is_met && passes) medium.tint *= mix(vec3(1.0), material.colour, 0.4);
+    bool stops = is_met && !passes;
+    if (material.holds_water) medium.water += (min(stops ? hit.t : t_exit, t_max) - side.t) * VOXEL_METRES;
+    return stops;
+}
+#endif
+
 // Where a ray resumes after it has passed through a voxel. Keeping the whole cursor while a shape is tested
 // would take three times the registers.
 struct Bookmark {
@@ -73,20 +97,25 @@ Hit trace_grid(vec3 origin, vec3 direction, float t_min, float t_max, int lod, i
         if (has_reached_lamp(material, through, t_max - cursor.t)) break;
         hit = cursor_hit(cursor, direction, material.id);
         if (passed == MAX_PASSED || medium.water > OPAQUE_WATER) break;
+        bool is_made_of_parts = HAS_PARTS != 0 && hit.lod == 0 && material.shape == SHAPE_PARTS;
         bool passes_clear = through != THROUGH_NOTHING && is_clear(material.type);
         bool passes_lamp = through == THROUGH_CLEAR_AND_LAMPS && material.emission > 0.0;
         ivec3 voxel = cursor.low;
 
         // Step past the voxel before testing its shape, so that only the bookmark has to be kept.
-        goes_on = walk_past_cube(cursor.walk, (passes_clear && is_full(cursor.walk.brick)) ? same_shift : 0);
+        goes_on = walk_past_cube(cursor.walk, (passes_clear && !is_made_of_parts && is_full(cursor.walk.brick)) ? same_shift : 0);
 #ifdef CROSSES_OPEN_WATER
-        if (passes_clear && goes_on) cross_material(cursor.walk, material.id, hit.t + OPAQUE_WATER * VOXELS_PER_METRE);
+        if (passes_clear && !is_made_of_parts && goes_on) cross_material(cursor.walk, material.id, hit.t + OPAQUE_WATER * VOXELS_PER_METRE);
 #endif
         note_arrival(cursor);
         next = Bookmark(cursor.low, cursor.t, cursor.lod, cursor.walk.exit_axis, cursor.walk.steps);
 
         bool stops = !passes_clear && !passes_lamp && !slips_through(id, voxel, origin + direction);
-        if (passes_clear) {
+        if (is_made_of_parts) {
+#if HAS_PARTS
+            stops = !passes_lamp && stops_among_parts(material, voxel, origin, direction, next.t, t_max, through, medium, hit);
+#endif
+        } else if (passes_clear) {
             float metres = (min(next.t, t_max) - hit.t) * VOXEL_METRES;
             if (material.type == TYPE_WATER) medium.water += metres;
             else medium.tint *= mix(vec3(1.0), material.colour, min(0.6 * metres, 1.0));

@@ -50,7 +50,7 @@ pub fn run(
     let render_settings = world_view.render_settings(quality, options);
     let setup = Setup::new(gpu, render_settings, Output::FRAMES);
     let layout = setup.layout(gpu, &world_view.world);
-    let mut frame = Passes::plan(&setup, layout, Kinds::empty())?.1.report(gpu)?;
+    let mut frame = Passes::plan(&setup, layout, Kinds::empty(), false)?.1.report(gpu)?;
     if let Some(shape) = layout.heights {
         let library = HeightField::upload_library(shape, layout.voxel_size);
         for file in HeightField::UPLOAD_FILES {

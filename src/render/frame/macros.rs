@@ -26,7 +26,10 @@ pub fn shader_library(setup: &Setup, layout: WorldLayout) -> gpu::Result<ShaderL
     }
     library.switch("IS_PATH_TRACED", setup.is_path_traced());
     library.switch("IS_JITTERED", setup.is_jittered());
-    library.switch("HAS_TEXTURE_PACK", settings.textures.is_some());
+    library.switch(
+        "HAS_TEXTURE_PACK",
+        settings.textures.is_some() || settings.resource_pack.is_some(),
+    );
     library.switch("IS_STILL", setup.output == Output::Still);
     library.switch("LINEAR_OUTPUT", setup.output == Output::RealTime { is_linear: true });
     library.switch("HEIGHT_RAMP", settings.height_ramp).define("DEBUG_VIEW", settings.view as u32);

@@ -50,8 +50,14 @@ struct LightPasses {
 impl Passes {
     /// The passes, and the compiler that has yet to make their pipelines. A pass that is switched off is
     /// never compiled, and costs nothing.
-    pub fn plan(setup: &Setup, layout: WorldLayout, kinds: Kinds) -> Result<(Self, PassCompiler)> {
+    pub fn plan(
+        setup: &Setup,
+        layout: WorldLayout,
+        kinds: Kinds,
+        has_parts: bool,
+    ) -> Result<(Self, PassCompiler)> {
         let mut library = shader_library(setup, layout)?;
+        library.switch("HAS_PARTS", has_parts);
         geometry::configure(&mut library);
         objects::configure(&mut library, kinds, setup.settings.shader.as_ref());
         sky::configure(&mut library);

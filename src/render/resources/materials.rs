@@ -1,23 +1,29 @@
-//! The world's materials on the GPU: two texels each, 256 materials a row.
+//! The world's materials on the GPU: three texels each, 256 materials a row.
 //!
 //! ```text
 //! first   X, Y: linear colour and emission, as half floats
 //!         Z: roughness, metalness and sway, a byte each
-//!         W: type | (shape << 4) | (has textures << 8) | (flow along X << 16) | (flow along Z << 24),
+//!         W: type | (shape << 4) | (has textures << 8) | (is slender << 9) | (has parts << 10)
+//!            | (holds water << 11) | (flow along X << 16) | (flow along Z << 24),
 //!            each flow a signed byte that counts sixteenths of a metre a second
 //! second  X, Y, Z: the top, sides and bottom, as layer | (frames << 12) | (frames in 16 seconds << 20)
 //!         W: the square root of the linear tint
+//! third   X: the number of its first part. Y: how many it has. Z: the material of any water that it holds.
 //! ```
 
 use std::sync::Arc;
 
-use farvox_world::internal::{ShapeBox, linear_colour};
-use farvox_world::{Material, MaterialTable, RenderType, Shape};
-use glam::{UVec2, Vec4};
+use farvox_world::internal::{PlacedPart, ShapeBox, linear_colour};
+use farvox_world::{Material, MaterialId, MaterialTable, RenderType, Shape};
+use glam::{UVec2, Vec3, Vec4};
 use half::f16;
 
-use super::textures::{PATTERN_MEAN, TextureSet};
+use super::parts::{self, PartList};
+use super::textures::{LoadedTexture, PATTERN_MEAN, TextureSet};
 use crate::gpu::{self, Commands, Filter, Format, Gpu, Image, ShaderLibrary};
+
+/// The shape of a material whose parts rays have to be tested against.
+const SHAPE_PARTS: u32 = 15;
 
 const ROW_MATERIALS: usize = 256;
 
@@ -32,7 +38,7 @@ pub fn configure(library: &mut ShaderLibrary) {
     ];
     types.into_iter().for_each(|(name, kind)| _ = library.define(name, kind as u32));
 
-    // Shaders know these three shapes by name. Every other shape is a box, which the macros below describe.
+    // Shaders know these three shapes by name. Each other named one is a box, which the macros below describe.
     library.define("SHAPE_CUBE", Shape::Cube as u32).define("SHAPE_CROSS", Shape::Cross as u32);
     library.define("SHAPE_ROUNDED", Shape::Rounded as u32);
     let by_shape = |measure: fn(ShapeBox) -> f64| {
@@ -44,61 +50,94 @@ pub fn configure(library: &mut ShaderLibrary) {
     };
     library.define("SHAPE_INSET(shape)", format_args!("{}", by_shape(|it| it.inset)));
     library.define("SHAPE_HEIGHT(shape)", format_args!("{}", by_shape(|it| it.height)));
-    let slender = Shape::ALL.into_iter().filter(|shape| !shape.measures().shows_from_afar);
-    let tests: Vec<String> = slender.map(|shape| format!("(shape) == {}u", shape as u32)).collect();
-    library.define("SHAPE_IS_SLENDER(shape)", format_args!("({})", tests.join(" || ")));
+    library.define("SHAPE_PARTS", SHAPE_PARTS);
+    parts::configure(library);
 }
 
 #[derive(Clone)]
 pub struct GpuMaterials {
     pub table: Arc<MaterialTable>,
     pub image: Image,
+    pub parts: Image,
 }
 
 impl GpuMaterials {
+    /// `looks` is `table` as it is drawn, which differs where there is a resource pack.
     pub fn upload(
         gpu: &Gpu,
         commands: &mut Commands,
         table: Arc<MaterialTable>,
+        looks: &MaterialTable,
         textures: &TextureSet,
     ) -> gpu::Result<Self> {
-        let mut texels: Vec<[[u32; 4]; 2]> =
-            table.iter().map(|(_, material)| pack(material, textures)).collect();
+        let (mut parts, water) = (PartList::default(), table.held_water());
+        let pack = |((_, own), (_, look)): ((_, &Material), _)| {
+            pack(look, !own.shows_from_afar(), water, &mut parts, textures)
+        };
+        let mut texels: Vec<[[u32; 4]; 3]> = table.iter().zip(looks.iter()).map(pack).collect();
         let rows = texels.len().div_ceil(ROW_MATERIALS);
         texels.resize(rows * ROW_MATERIALS, Default::default());
-        let size = UVec2::new(2 * ROW_MATERIALS as u32, rows as u32);
+        let size = UVec2::new(3 * ROW_MATERIALS as u32, rows as u32);
         let image = Image::new_2d(gpu, size, Format::Rgba32Uint, Filter::Nearest)?;
         commands.write_image(&image, &texels)?;
-        Ok(Self { table, image })
+        Ok(Self { table, image, parts: parts.upload(gpu, commands)? })
     }
 }
 
-fn pack(material: &Material, textures: &TextureSet) -> [[u32; 4]; 2] {
+fn pack_bytes(values: Vec4) -> u32 {
+    u32::from_le_bytes(values.to_array().map(|value| (value * 255.0).round() as u8))
+}
+
+pub(super) fn pack_colour(linear: Vec3) -> u32 {
+    pack_bytes(linear.map(f32::sqrt).extend(0.0))
+}
+
+pub(super) fn pack_texture(texture: &LoadedTexture, material: &Material) -> u32 {
+    let frame_rate = texture.frame_rate.unwrap_or(material.frame_rate);
+    texture.layers.start
+        | ((texture.layers.len() as u32) << 12)
+        | (((frame_rate * 16.0).round() as u32) << 20)
+}
+
+fn pack(
+    material: &Material,
+    is_slender: bool,
+    water: MaterialId,
+    parts: &mut PartList,
+    textures: &TextureSet,
+) -> [[u32; 4]; 3] {
     let halves = |low: f32, high: f32| {
         bytemuck::cast([low, high].map(|value| f16::from_f32(value).to_bits()))
     };
-    let bytes = |values: Vec4| {
-        u32::from_le_bytes(values.to_array().map(|value| (value * 255.0).round() as u8))
-    };
     let names = material.textures.by_face();
-    let [top, side, bottom] = names.map(|name| {
-        let layers = textures.layers(name);
-        layers.start
-            | ((layers.end - layers.start) << 12)
-            | (((material.frame_rate * 16.0).round() as u32) << 20)
-    });
+    let [top, side, bottom] = names.map(|name| pack_texture(textures.find(name), material));
+
+    let needs_parts = !material.parts.is_empty() || material.holds_water;
+    let placed = if needs_parts { material.placed_parts() } else { Vec::new() };
+    let first_part = needs_parts.then(|| parts.add(material, &placed, textures)).flatten();
+    // A whole cube is traced as any other is, and only shaded by its part. Its holes are then the material's.
+    let is_cube = |part: &PlacedPart<'_>| {
+        let mut faces = part.faces.iter().flatten().map(|face| face.texture.or(names[1]));
+        part.is_cube() && faces.all(|name| name == names[1] || !textures.find(name).has_holes)
+    };
+    let shape = match (first_part, &placed[..]) {
+        (None, _) => material.shape as u32,
+        (_, [only]) if is_cube(only) && !material.holds_water => Shape::Cube as u32,
+        _ => SHAPE_PARTS,
+    };
 
     let colour = material.albedo();
     let finish = Vec4::new(material.roughness, material.metalness, material.sway, 0.0);
-    let has_textures = names.iter().any(Option::is_some);
+    let flags =
+        [names.iter().any(Option::is_some), is_slender, first_part.is_some(), material.holds_water];
+    let flow = u16::from_le_bytes(material.flow.map(|speed| (16.0 * speed).round() as i8 as u8));
     let kind = (material.render_type as u32)
-        | ((material.shape as u32) << 4)
-        | (u32::from(has_textures) << 8)
-        | (u32::from(u16::from_le_bytes(
-            material.flow.map(|speed| (16.0 * speed).round() as i8 as u8),
-        )) << 16);
+        | (shape << 4)
+        | (8..).zip(flags).map(|(bit, is_set)| u32::from(is_set) << bit).sum::<u32>()
+        | (u32::from(flow) << 16);
     [
-        [halves(colour.x, colour.y), halves(colour.z, material.emission), bytes(finish), kind],
-        [top, side, bottom, bytes(linear_colour(material.tint).map(f32::sqrt).extend(0.0))],
+        [halves(colour.x, colour.y), halves(colour.z, material.emission), pack_bytes(finish), kind],
+        [top, side, bottom, pack_colour(linear_colour(material.tint))],
+        [first_part.unwrap_or(0), placed.len() as u32, water.0.into(), 0],
     ]
 }

@@ -4,6 +4,7 @@ pub mod lights;
 pub mod materials;
 pub mod noise;
 pub mod objects;
+mod parts;
 pub mod sun;
 pub mod textures;
 pub mod world;

@@ -1,13 +1,16 @@
 //! The voxels and objects in one part of a scene, gathered for one or many contacts.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
-use farvox_world::internal::{ShapeBox, cast_ray};
+use farvox_world::internal::{FENCE_HEIGHT, cast_ray};
 use farvox_world::{
-    CHUNK_SIZE, Chunk, ChunkKey, Material, MaterialId, MaterialTable, Ray, RenderType, Shape,
-    VoxelBox, World,
+    CHUNK_SIZE, Chunk, ChunkKey, Material, MaterialId, MaterialTable, Ray, RenderType, VoxelBox,
+    World,
 };
 use glam::{DAffine3, DVec3, IVec3};
+
+use rustc_hash::FxHashMap;
 
 use super::moving_box::{Meeting, MovingBox, TOUCH};
 use super::{Contact, Obstacle, figures};
@@ -17,6 +20,10 @@ use crate::scene::{Bounds, ObjectId, Part, Scene};
 const STRETCH: f64 = 2.0;
 /// Enough for all around a walker, among the finest voxels too.
 const KEPT_CHUNKS: usize = 64;
+
+/// A box within a voxel's cell, as its least and greatest corner.
+type CellBox = [DVec3; 2];
+const WHOLE_CELL: CellBox = [DVec3::ZERO, DVec3::ONE];
 
 pub type Stops<'a> = &'a dyn Fn(Obstacle) -> bool;
 
@@ -32,6 +39,8 @@ pub struct Surroundings<'a> {
     materials: Arc<MaterialTable>,
     /// The one that was read last is last.
     chunks: Vec<(ChunkKey, Chunk)>,
+    /// The boxes that stop a moving one, for each material that has been met.
+    hulls: FxHashMap<MaterialId, Rc<[CellBox]>>,
     parts: Vec<(ObjectId, Part<'a>, Bounds)>,
 }
 
@@ -48,7 +57,13 @@ impl<'a> Surroundings<'a> {
             }
         });
         let world = scene.world();
-        Self { world, materials: world.materials(), chunks: Vec::new(), parts }
+        Self {
+            world,
+            materials: world.materials(),
+            chunks: Vec::new(),
+            hulls: FxHashMap::default(),
+            parts,
+        }
     }
 
     fn chunk(&mut self, key: ChunkKey) -> &Chunk {
@@ -67,29 +82,28 @@ impl<'a> Surroundings<'a> {
         self.chunk(ChunkKey::containing(voxel, 0)).get(voxel)
     }
 
-    /// The box in metres of some voxels that all have this shape.
-    fn shaped(&self, voxels: VoxelBox, shape: ShapeBox) -> Bounds {
-        let [low, high] = shape.corners();
+    /// The box in metres of some voxels that all have this box in their cells.
+    fn shaped(&self, voxels: VoxelBox, [low, high]: CellBox) -> Bounds {
         let corners = [voxels.min.as_dvec3() + low, (voxels.max - 1).as_dvec3() + high];
         let [min, max] = corners.map(|corner| self.world.voxel_size().to_metres(corner));
         Bounds { min, max }
     }
 
-    /// The shape that stops a box, if `among` has the material. A post fills its cell's whole width.
-    fn bulk(&self, id: MaterialId, among: Among) -> Option<ShapeBox> {
+    /// The boxes of a material that stop a moving one, if `among` has it.
+    fn bulk(&mut self, id: MaterialId, among: Among) -> Option<Rc<[CellBox]>> {
         let material = self.materials.get(id);
         let counts = id != MaterialId::AIR
             && (among == Among::All || material.is_some_and(Material::stops_bodies));
-        let shape = material.map(|it| it.shape).unwrap_or_default();
-        counts.then(|| ShapeBox { inset: 0.0, ..shape.measures() })
+        let hull = || material.map_or(vec![WHOLE_CELL], Material::hull).into();
+        counts.then(|| Rc::clone(self.hulls.entry(id).or_insert_with(hull)))
     }
 
-    /// Visits each run of one material along X in `part`, which is within one chunk.
+    /// Visits each run of one material along X in `part`, which is within one chunk, once for each of its boxes.
     fn visit_runs(
         &mut self,
         part: VoxelBox,
         among: Among,
-        mut visit: impl FnMut(&Self, VoxelBox, MaterialId, ShapeBox),
+        mut visit: impl FnMut(&Self, VoxelBox, MaterialId, CellBox),
     ) {
         let chunk = self.chunk(ChunkKey::containing(part.min, 0)).clone();
         let alike = [chunk.get(part.min); CHUNK_SIZE as usize];
@@ -106,8 +120,13 @@ impl<'a> Surroundings<'a> {
                 }
                 for run in row.chunk_by(PartialEq::eq) {
                     let end = first.x + run.len() as i32;
-                    if let Some(shape) = self.bulk(run[0], among) {
-                        visit(self, VoxelBox::new(first, (first + 1).with_x(end)), run[0], shape);
+                    for &shape in self.bulk(run[0], among).as_deref().unwrap_or_default() {
+                        // Boxes that do not span their cells have gaps between them.
+                        let length = if shape[1].x - shape[0].x == 1.0 { run.len() } else { 1 };
+                        for x in (first.x..end).step_by(length) {
+                            let last = (first + 1).with_x(x + length as i32);
+                            visit(self, VoxelBox::new(first.with_x(x), last), run[0], shape);
+                        }
                     }
                     first.x = end;
                 }
@@ -115,8 +134,14 @@ impl<'a> Surroundings<'a> {
         }
     }
 
-    /// The voxels that `region` touches, chunk by chunk.
-    fn chunk_parts(&self, region: Bounds) -> impl Iterator<Item = VoxelBox> + use<> {
+    /// How many cells high the tallest voxel may be.
+    fn tallest(&self) -> f64 {
+        if self.materials.has_fences() { FENCE_HEIGHT } else { 1.0 }
+    }
+
+    /// The voxels that may reach into `region`, chunk by chunk.
+    fn chunk_parts(&self, mut region: Bounds) -> impl Iterator<Item = VoxelBox> + use<> {
+        region.min.y -= (self.tallest() - 1.0) * self.world.voxel_size().metres();
         let voxels = region.voxels(self.world.voxel_size());
         voxels.chunks(0).map(move |key| voxels.intersection(key.bounds()))
     }
@@ -127,7 +152,7 @@ impl<'a> Surroundings<'a> {
         for part in self.chunk_parts(region) {
             self.visit_runs(part, Among::Solids, |around, run, _, shape| {
                 let solid = around.shaped(run, shape);
-                if solid.max.y > region.min.y {
+                if solid.max.cmpgt(region.min).all() && solid.min.cmple(region.max).all() {
                     all = all.union(solid);
                 }
             });
@@ -137,15 +162,17 @@ impl<'a> Surroundings<'a> {
 
     pub fn is_water(&mut self, voxel: IVec3) -> bool {
         let id = self.material(voxel);
-        self.materials.get(id).is_some_and(|material| material.render_type == RenderType::Water)
+        self.materials
+            .get(id)
+            .is_some_and(|it| it.render_type == RenderType::Water || it.holds_water)
     }
 
-    /// The voxel at `position` and its shape, unless it is air or `stops` lets it through.
-    fn obstacle(&mut self, position: IVec3, stops: Stops<'_>) -> Option<(Obstacle, ShapeBox)> {
+    /// The voxel at `position` and the boxes that it is drawn in, unless it is air or `stops` lets it through.
+    fn obstacle(&mut self, position: IVec3, stops: Stops<'_>) -> Option<(Obstacle, Vec<CellBox>)> {
         let material = Some(self.material(position)).filter(|&id| id != MaterialId::AIR)?;
         let obstacle = Obstacle::Voxel { position, material };
-        let shape = self.materials.get(material).map(|it| it.shape).unwrap_or_default();
-        stops(obstacle).then(|| (obstacle, shape.measures()))
+        let outline = || self.materials.get(material).map_or(vec![WHOLE_CELL], Material::outline);
+        stops(obstacle).then(|| (obstacle, outline()))
     }
 
     pub fn pick_voxel(&mut self, ray: Ray, stops: Stops<'_>) -> Option<Contact> {
@@ -156,14 +183,16 @@ impl<'a> Surroundings<'a> {
         // Distances count in lengths of the direction, so they are the same in both units.
         let [origin, direction] = [ray.origin, ray.direction].map(|it| size.to_voxels(it));
         let hit = cast_ray(Ray { origin, direction, ..ray }, bounds, |voxel| {
-            let Some((obstacle, shape)) = self.obstacle(voxel, stops) else {
+            let Some((obstacle, boxes)) = self.obstacle(voxel, stops) else {
                 return MaterialId::AIR;
             };
-            let corners = shape.corners();
-            let meeting = axes.meet(self.shaped(VoxelBox::cell(voxel), shape), ray.max_distance);
+            let meet =
+                |&shape| axes.meet(self.shaped(VoxelBox::cell(voxel), shape), ray.max_distance);
+            let meeting =
+                boxes.iter().filter_map(meet).min_by(|a, b| a.distance.total_cmp(&b.distance));
             contact = Some((obstacle, meeting));
             // A whole cube is left to the cast, which lets no ray slip along an edge.
-            let is_met = meeting.is_some() || corners == [DVec3::ZERO, DVec3::ONE];
+            let is_met = meeting.is_some() || boxes == [WHOLE_CELL];
             if is_met { self.material(voxel) } else { MaterialId::AIR }
         })?;
         let (obstacle, meeting) = contact?;
@@ -210,7 +239,10 @@ impl<'a> Surroundings<'a> {
                         if first.normal == DVec3::ZERO && order(position) < order(part.min))
                 };
                 if first.is_some_and(is_buried)
-                    || !could_be_first(self.shaped(part, Shape::Cube.measures()), first)
+                    || !could_be_first(
+                        self.shaped(part, [DVec3::ZERO, DVec3::ONE.with_y(self.tallest())]),
+                        first,
+                    )
                 {
                     continue;
                 }

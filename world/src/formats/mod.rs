@@ -17,6 +17,7 @@ use std::path::Path;
 
 pub use export::ExportReport;
 pub use mesh::{MAX_MESH_SIDE, MeshModel, is_mesh};
+pub use minecraft::{Dressed, Frames, ResourcePack, block_material};
 pub use options::{
     ChunkCounts, HeightmapSummary, ImportOptions, ImportReport, MeshSummary, Progress, Sea,
 };

@@ -52,6 +52,24 @@ pub mod hex {
     }
 }
 
+/// The same for a colour that may be left out.
+pub mod optional_hex {
+    use serde::{Deserializer, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(
+        colour: &Option<[u8; 3]>,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        colour.map(super::format_colour).serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Option<[u8; 3]>, D::Error> {
+        super::hex::deserialize(deserializer).map(Some)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

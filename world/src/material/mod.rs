@@ -1,6 +1,8 @@
 //! What voxels are made of.
 
 mod colour;
+mod part;
+mod placed;
 mod shape;
 mod solids;
 mod table;
@@ -10,7 +12,9 @@ use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
 pub use colour::{colour_distance, linear_colour, linear_to_srgb, parse_colour, srgb_to_linear};
-pub use shape::{Shape, ShapeBox};
+pub use part::{MAX_PARTS, Part, PartFace, Side, UNITS};
+pub use placed::{PlacedFace, PlacedPart};
+pub use shape::{FENCE_HEIGHT, Shape, ShapeBox};
 pub use solids::Solids;
 pub use table::MaterialTable;
 pub use veil::Veil;
@@ -122,6 +126,20 @@ pub struct Material {
     /// Whether a walker goes through it, whatever its shape.
     #[serde(skip_serializing_if = "is_default")]
     pub passable: bool,
+    /// Whether it is half a cell taller to a walker, who then can neither step nor jump over it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub fence: bool,
+    /// Whether water fills what its shape leaves of the cell.
+    #[serde(skip_serializing_if = "is_default")]
+    pub holds_water: bool,
+    /// The Minecraft block that it stands for, with all its properties, where the name leaves some out.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "is_default")]
+    pub block: String,
+    /// If there are any, they are drawn in place of `shape`.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "is_default")]
+    pub parts: Vec<Part>,
 }
 
 /// Keys that the first format lacks are written only where they are used.
@@ -146,6 +164,10 @@ impl Default for Material {
             sway: 0.0,
             flow: [0.0; 2],
             passable: false,
+            fence: false,
+            holds_water: false,
+            block: String::new(),
+            parts: Vec::new(),
         }
     }
 }
@@ -162,19 +184,22 @@ impl Material {
         linear_colour(self.colour) * linear_colour(self.tint)
     }
 
-    /// Whether a walker stops at it, as it does not at water, plants, carpets and torches.
+    /// Every texture that it or its parts name.
     #[doc(hidden)]
-    pub fn stops_bodies(&self) -> bool {
-        let is_torch = (self.render_type, self.shape) == (RenderType::Emissive, Shape::Post);
-        self.render_type != RenderType::Water
-            && self.shape.measures().stops_bodies
-            && !is_torch
-            && !self.passable
+    pub fn texture_names(&self) -> impl Iterator<Item = &str> {
+        let of_parts = self
+            .parts
+            .iter()
+            .flat_map(|part| part.faces.values().map(|face| &face.texture).chain([&part.texture]));
+        self.textures.by_face().into_iter().chain(of_parts.map(Option::as_deref)).flatten()
     }
 
     /// Whether it uses a key that format 1 of a saved world does not have.
     pub(crate) fn has_newer_keys(&self) -> bool {
-        !is_default(&(self.flow, self.passable))
+        !is_default(&(self.flow, self.passable, self.fence, self.holds_water))
+            || self.shape == Shape::Unseen
+            || !self.block.is_empty()
+            || !self.parts.is_empty()
     }
 
     /// The first key whose value is out of range, and why.
@@ -184,6 +209,9 @@ impl Material {
         }
         if let Some(speed) = self.flow.iter().find(|speed| !(-7.0..=7.0).contains(*speed)) {
             return Some(("flow", format!("flow has {speed}, but each must be from -7 to 7")));
+        }
+        if let Some(reason) = self.mistake_in_parts() {
+            return Some(("parts", reason));
         }
         [
             ("roughness", self.roughness, 1.0),

@@ -19,6 +19,8 @@ pub struct MaterialTable {
     ids: FxHashMap<String, MaterialId>,
     /// The highest id that it may give.
     last_id: u16,
+    has_parts: bool,
+    has_fences: bool,
 }
 
 #[derive(Deserialize)]
@@ -36,6 +38,8 @@ impl MaterialTable {
             ids: FxHashMap::from_iter([(air.name.clone(), MaterialId::AIR)]),
             materials: vec![air],
             last_id: u16::MAX,
+            has_parts: false,
+            has_fences: false,
         }
     }
 
@@ -96,6 +100,28 @@ impl MaterialTable {
         self.ids.get(name).copied()
     }
 
+    /// The water that fills a cell whose material holds some: Minecraft's where the world has that.
+    #[doc(hidden)]
+    pub fn held_water(&self) -> MaterialId {
+        ["minecraft:water", "water"]
+            .into_iter()
+            .find_map(|name| self.find(name))
+            .unwrap_or_default()
+    }
+
+    /// Whether any material has ever had parts of its own or held water. Only then does a renderer need
+    /// the code for those.
+    #[doc(hidden)]
+    pub fn has_parts(&self) -> bool {
+        self.has_parts
+    }
+
+    /// Whether any material has ever been a fence, and so reached into the cell above it.
+    #[doc(hidden)]
+    pub fn has_fences(&self) -> bool {
+        self.has_fences
+    }
+
     /// The id for a name, `air`, or `#rrggbb`. A colour is added if it is new.
     pub fn resolve(&mut self, name: &str) -> Result<MaterialId> {
         if let Some(id) = self.find(name) {
@@ -118,6 +144,8 @@ impl MaterialTable {
         if let Some((_, reason)) = material.mistake() {
             return Err(Error::Invalid(reason));
         }
+        self.has_parts |= !material.parts.is_empty() || material.holds_water;
+        self.has_fences |= material.fence;
         match self.find(&material.name) {
             Some(MaterialId::AIR) => Err(Error::Invalid("air cannot be redefined".to_owned())),
             Some(id) => {
@@ -219,6 +247,18 @@ mod tests {
             ),
             ("[[material]]\nsway = 1\n[[material]]\nname = 'y'", "m.toml:1: "),
             ("[[material]]\nname = 'x'\n[[material]]\nname = 'x'", "m.toml:4: `material.name`"),
+            (
+                "[[material]]\nname = 'x'\nparts = [{ box = [0, 0, 9, 1, 1, 1] }]",
+                "m.toml:3: `material.parts`",
+            ),
+            (
+                "[[material]]\nname = 'x'\nparts = [{ box = [0, 0, 0, 1, 1, nan] }]",
+                "m.toml:3: `material.parts`",
+            ),
+            (
+                "[[material]]\nname = 'x'\nparts = [{ box = [0, 17, 0, 1, 20, 1] }]",
+                "m.toml:3: `material.parts`",
+            ),
             ("", "m.toml: it has no materials"),
             ("# [[material]]\n", "m.toml: it has no materials"),
         ];

@@ -85,7 +85,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     };
     options.fullscreen = args.fullscreen;
     options.pacing = if args.no_vsync { Pacing::Immediate } else { Pacing::Vsync };
-    options.settings = args.view.settings(&files)?;
+    options.settings = args.view.settings(&files, args.world.world.as_deref())?;
     options.save_folder = Some(data_folder().join("worlds"));
     options.frames = args.frames;
     // An import can take long and makes no edits, so until here Ctrl-C ends the process at once.

@@ -114,7 +114,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         scene.spawn(Object::new(file.clone()));
     }
     let camera = args.view.camera(&scene, args.size)?;
-    let mut settings = args.view.settings(&files)?;
+    let mut settings = args.view.settings(&files, args.world.world.as_deref())?;
     (settings.exact, settings.samples) = (args.exact, args.samples);
     let mut renderer = Renderer::new(args.size, settings)?;
 

@@ -1,10 +1,10 @@
 //! The arguments that `explore` and `render` share: the camera, how the world looks, and the device.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use farvox::scene::Scene;
 use farvox::{Camera, DebugView, Effect, Quality, Settings, TerrainMode, TexturePack};
-use farvox_world::World;
+use farvox_world::{ResourcePack, World};
 use glam::UVec2;
 
 use super::choices;
@@ -80,6 +80,15 @@ struct LookArgs {
     #[arg(long, value_name = "FOLDER")]
     textures: Option<PathBuf>,
 
+    /// A Minecraft resource pack or client .jar, packed or not; of several, the first that has a file
+    /// wins [default: for a save in a game's folder, that game's .jar]
+    #[arg(long, value_name = "PATH")]
+    resource_pack: Vec<PathBuf>,
+
+    /// Do not look for the .jar of the game that a save is in
+    #[arg(long)]
+    no_game_assets: bool,
+
     /// Objects, particles and lights to add to the world: see docs/scenes.md
     #[arg(long, value_name = "FILE.toml")]
     scene: Option<PathBuf>,
@@ -93,13 +102,31 @@ struct LookArgs {
     shader_dir: Option<PathBuf>,
 }
 
+impl LookArgs {
+    /// The packs that were given, and after them the game's own files.
+    fn resource_pack(&self, world: Option<&Path>) -> anyhow::Result<Option<ResourcePack>> {
+        let save = world.filter(|_| !self.no_game_assets);
+        let of_game = save.map(ResourcePack::paths_for_save).unwrap_or_default();
+        if let [client, mods @ ..] = &of_game[..] {
+            let mods = if mods.is_empty() { "" } else { " and the game's mods" };
+            tracing::info!(
+                "blocks look as in {}{mods}: --no-game-assets leaves that out",
+                client.display()
+            );
+        }
+        let paths = [&self.resource_pack[..], &of_game].concat();
+        Ok((!paths.is_empty()).then(|| ResourcePack::open(paths)).transpose()?)
+    }
+}
+
 impl ViewArgs {
     pub fn paths(&self) -> UserPaths {
         let LookArgs { kernel, scene, shader, shader_dir, .. } = self.look.clone();
         UserPaths { kernel, scene, shader, shader_folder: shader_dir }
     }
 
-    pub fn settings(&self, files: &UserFiles) -> anyhow::Result<Settings> {
+    /// `world` is the path that the world was read from, if any.
+    pub fn settings(&self, files: &UserFiles, world: Option<&Path>) -> anyhow::Result<Settings> {
         let Self { camera, look, gpu } = self;
         let mut settings = Settings::default();
         settings.quality = look.quality;
@@ -115,6 +142,7 @@ impl ViewArgs {
         settings.lean_shaders = true;
         settings.kernel = files.kernel.clone();
         settings.textures = look.textures.as_ref().map(TexturePack::load).transpose()?;
+        settings.resource_pack = look.resource_pack(world)?;
         files.set_shaders(&mut settings);
         settings.device.clone_from(&gpu.device);
         settings.validate = gpu.validate;

@@ -9,12 +9,17 @@ use std::path::Path;
 use std::sync::Arc;
 
 use farvox_world::Error;
+use farvox_world::internal::{Frames, linear_colour};
 use glam::{UVec3, Vec3};
 
 use crate::gpu::{self, Commands, Filter, Format, Gpu, Image, ImagePatches};
 
 /// The mean of every built-in pattern, in linear light. Shaders divide it out.
 pub const PATTERN_MEAN: f32 = 0.25;
+
+/// The array layers that desktop GPUs allow.
+const MAX_LAYERS: usize = 2048;
+const MAX_BYTES: usize = 256 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Texel {
@@ -30,6 +35,19 @@ enum Texel {
 struct Texture {
     side: usize,
     frames: Vec<Vec<Texel>>,
+    /// Frames a second, if it has a rate of its own.
+    frame_rate: Option<f32>,
+}
+
+impl Texture {
+    fn of_resource_pack(source: &Frames) -> Self {
+        let texel = |&pixel @ [red, green, blue, _]: &[u8; 4]| match Frames::is_solid(pixel) {
+            true => Texel::Own(linear_colour([red, green, blue])),
+            false => Texel::Hole,
+        };
+        let frames = source.frames.iter().map(|frame| frame.iter().map(texel).collect()).collect();
+        Self { side: source.side, frames, frame_rate: Some(source.frame_rate) }
+    }
 }
 
 /// Pictures that replace the built-in textures of the same names, or add to them. Clones share their memory,
@@ -62,7 +80,14 @@ impl std::fmt::Debug for TexturePack {
 
 pub struct TextureSet {
     pub image: Image,
-    layers: BTreeMap<String, Range<u32>>,
+    loaded: BTreeMap<String, LoadedTexture>,
+}
+
+pub struct LoadedTexture {
+    /// One for each frame.
+    pub layers: Range<u32>,
+    pub frame_rate: Option<f32>,
+    pub has_holes: bool,
 }
 
 impl TextureSet {
@@ -70,19 +95,25 @@ impl TextureSet {
         gpu: &Gpu,
         commands: &mut Commands,
         pack: Option<&TexturePack>,
+        of_blocks: &BTreeMap<String, Frames>,
     ) -> gpu::Result<Self> {
         let mut textures: BTreeMap<String, Texture> = patterns::built_in().collect();
         textures.extend(pack.into_iter().flat_map(|pack| pack.0.iter().cloned()));
-        let side =
-            textures.values().map(|texture| texture.side.next_power_of_two()).max().unwrap_or(1);
+        textures.extend(
+            of_blocks.iter().map(|(name, it)| (name.clone(), Texture::of_resource_pack(it))),
+        );
+        let side = fit(&mut textures);
         let mips = side.ilog2() + 1;
 
-        let (mut layers, mut next_layer) = (BTreeMap::new(), 0);
+        let (mut loaded, mut next_layer) = (BTreeMap::new(), 0);
         let mut patches = ImagePatches::default();
         for (name, texture) in textures {
-            layers.insert(name, next_layer..next_layer + texture.frames.len() as u32);
+            let layers = next_layer..next_layer + texture.frames.len() as u32;
+            let has_holes = texture.frames.iter().any(|frame| frame.contains(&Texel::Hole));
+            loaded
+                .insert(name, LoadedTexture { layers, frame_rate: texture.frame_rate, has_holes });
             for frame in &texture.frames {
-                let mut texels = enlarged(frame, texture.side, side);
+                let mut texels = resized(frame, texture.side, side);
                 for mip in 0..mips {
                     let bytes: Vec<[u8; 4]> = texels.iter().copied().map(encode).collect();
                     let mip_side = (side as u32) >> mip;
@@ -98,19 +129,42 @@ impl TextureSet {
         let size = UVec3::new(side as u32, side as u32 * 3 / 2, next_layer);
         let image = Image::new_array(gpu, size, Format::Rgba8, Filter::Nearest)?;
         commands.patch_image(&image, &patches)?;
-        Ok(Self { image, layers })
+        Ok(Self { image, loaded })
     }
 
-    /// The layers of a texture's frames. With no name or an unknown one, the face is plain.
-    pub fn layers(&self, name: Option<&str>) -> Range<u32> {
-        name.and_then(|name| self.layers.get(name)).unwrap_or(&self.layers[patterns::PLAIN]).clone()
+    /// With no name or an unknown one, the face is plain.
+    pub fn find(&self, name: Option<&str>) -> &LoadedTexture {
+        name.and_then(|name| self.loaded.get(name)).unwrap_or(&self.loaded[patterns::PLAIN])
     }
 
     /// What to tell the user about a name that no texture has.
     pub fn unknown(&self, name: &str) -> Option<Error> {
-        (!self.layers.contains_key(name))
-            .then(|| Error::unknown("texture", name, self.layers.keys().map(String::as_str)))
+        (!self.loaded.contains_key(name))
+            .then(|| Error::unknown("texture", name, self.loaded.keys().map(String::as_str)))
     }
+}
+
+/// Holds a resource pack's textures to [`MAX_LAYERS`], first by stilling the longest animations and then by
+/// leaving some out. Gives the side of the layers, which is less than the largest texture's if they would
+/// otherwise take over [`MAX_BYTES`].
+fn fit(textures: &mut BTreeMap<String, Texture>) -> usize {
+    let mut layers: usize = textures.values().map(|texture| texture.frames.len()).sum();
+    let mut of_pack = Vec::from_iter(textures.values_mut().filter(|it| it.frame_rate.is_some()));
+    of_pack.sort_by_key(|texture| std::cmp::Reverse(texture.frames.len()));
+    let has_pack = !of_pack.is_empty();
+    for kept in [1, 0] {
+        for texture in &mut of_pack {
+            if layers > MAX_LAYERS {
+                layers -= texture.frames.drain(kept..).len();
+            }
+        }
+    }
+    textures.retain(|_, texture| !texture.frames.is_empty());
+    let mut side = textures.values().map(|it| it.side.next_power_of_two()).max().unwrap_or(1);
+    while has_pack && 6 * side * side * layers > MAX_BYTES {
+        side /= 2;
+    }
+    side
 }
 
 /// RGB is the square root of the linear colour. A is 255 for a shade, 160 for a colour of its own, and 0 for
@@ -126,7 +180,7 @@ fn encode(texel: Texel) -> [u8; 4] {
     [red, green, blue, kind]
 }
 
-fn enlarged(texels: &[Texel], from: usize, to: usize) -> Vec<Texel> {
+fn resized(texels: &[Texel], from: usize, to: usize) -> Vec<Texel> {
     (0..to * to)
         .map(|index| texels[index % to * from / to + index / to * from / to * from])
         .collect()

@@ -13,12 +13,13 @@ const SIDE: i32 = 16;
 const LAVA_FRAMES: i32 = 8;
 const STEM: Vec3 = Vec3::new(0.08, 0.22, 0.035);
 const STICK: Vec3 = Vec3::new(0.02, 0.011, 0.004);
+const SLEEPER: Vec3 = Vec3::new(0.12, 0.07, 0.03);
 const FRAME: Vec3 = Vec3::new(0.006, 0.005, 0.004);
 
 /// The texel at a column and a row, counted from the top left.
 type Pattern = fn(i32, i32) -> Texel;
 
-const PATTERNS: [(&str, Pattern); 29] = [
+const PATTERNS: [(&str, Pattern); 35] = [
     (PLAIN, |_, _| Shade(1.0)),
     ("grass", |x, y| Shade(vary(x, y, 1, 0.16) * vary(x, (y + x % 2) / 2, 2, 0.14))),
     ("soil", |x, y| {
@@ -81,14 +82,28 @@ const PATTERNS: [(&str, Pattern); 29] = [
     ("plant", plant),
     ("flower", flower),
     ("lattice", |x, y| if x % 5 == 0 || y % 8 == 3 { Shade(vary(x, y, 31, 0.1)) } else { Hole }),
+    ("bars", |x, y| if x % 4 == 2 || y % 8 == 4 { Shade(vary(x, y, 32, 0.1)) } else { Hole }),
+    ("panel", |x, y| Shade(panel(x, y))),
+    ("window", |x, y| if is_in_panel(x, y) && y < 8 { Hole } else { Shade(panel(x, y)) }),
+    ("ladder", |x, y| match (x, y % 4) {
+        (2 | 3 | 12 | 13, _) => Shade(0.8 * vary(x, y / 3, 34, 0.12)),
+        (1..15, 1 | 2) => Shade(vary(x / 3, y, 34, 0.12) * if y % 4 == 1 { 1.2 } else { 0.9 }),
+        _ => Hole,
+    }),
+    ("rail", |x, y| track(x as f32 + 0.5, y as f32 + 0.5)),
+    // It bends from the south to the east, around that corner.
+    ("rail-bend", |x, y| {
+        let from_corner = Vec2::new(15.5 - x as f32, 15.5 - y as f32);
+        track(from_corner.length(), from_corner.to_angle() * 64.0 / TAU)
+    }),
 ];
 
 pub(super) fn built_in() -> impl Iterator<Item = (String, Texture)> {
     let still = PATTERNS.into_iter().map(|(name, pattern)| (name, vec![draw(pattern)]));
     let lava = (0..LAVA_FRAMES).map(|frame| draw(|x, y| lava(x, y, frame))).collect();
-    still
-        .chain([("lava", lava)])
-        .map(|(name, frames)| (name.to_owned(), Texture { side: SIDE as usize, frames }))
+    still.chain([("lava", lava)]).map(|(name, frames)| {
+        (name.to_owned(), Texture { side: SIDE as usize, frames, frame_rate: None })
+    })
 }
 
 /// A pattern's texels, with the shades scaled to a mean of 1, so that from afar the material has its own
@@ -146,6 +161,32 @@ fn stones(x: i32, y: i32, count: i32, spread: f32, joint: f32) -> f32 {
 fn courses(x: i32, y: i32, length: i32, spread: f32) -> Option<f32> {
     let along = (x + y / 4 * length / 2 + y / 8 * (length / 16) * 3) & 15;
     (y % 4 != 3 && along % length != 0).then(|| vary(along / length, y / 4, 42, spread))
+}
+
+/// Whether a texel is in one of the four panels that a door's frame leaves.
+fn is_in_panel(x: i32, y: i32) -> bool {
+    [x, y].iter().all(|at| matches!(at, 3..7 | 9..13))
+}
+
+fn panel(x: i32, y: i32) -> f32 {
+    let is_shaded = is_in_panel(x, y) && !is_in_panel(x - 1, y - 1);
+    let depth = if is_shaded {
+        0.55
+    } else if is_in_panel(x, y) {
+        0.85
+    } else {
+        1.05
+    };
+    vary(x, y / 5, 33, 0.08) * if ring(x, y) == 7 { 0.75 } else { depth }
+}
+
+/// Two rails on sleepers, at a place that is so many texels across the track and along it.
+fn track(across: f32, along: f32) -> Texel {
+    match (across - 8.0).abs() {
+        4.0..6.0 => Shade(1.0),
+        ..7.0 if (1.0..3.0).contains(&(along % 4.0)) => Own(SLEEPER),
+        _ => Hole,
+    }
 }
 
 fn foliage(x: i32, y: i32, is_gap: bool) -> Texel {

@@ -70,5 +70,5 @@ fn read_png(path: &Path) -> Result<Texture, Box<dyn std::error::Error>> {
     let frames = bytes
         .chunks(side * side * channels)
         .map(|frame| frame.chunks(channels).map(texel).collect());
-    Ok(Texture { side, frames: frames.collect() })
+    Ok(Texture { side, frames: frames.collect(), frame_rate: None })
 }

@@ -3,10 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
 
-use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::patterns::{Patterns, bare_name, first_match};
+use super::shapes::give_shape;
+use super::state::BlockState;
 use crate::bytes::Decoded;
 use crate::error::Result;
 use crate::formats::options::ImportReport;
@@ -17,53 +19,46 @@ use crate::text::TextFile;
 
 const NAMESPACE: &str = "minecraft:";
 
-const MAX_NAME_BYTES: usize = 256;
+const MAX_NAME_BYTES: usize = 2048;
 
-/// The properties that are kept in a material's name, because they say how a block was placed. Each
-/// comes with its default values, which are left out. Other properties (a leaf's distance, water's
-/// level) would only split one material into many.
-const KEPT_PROPERTIES: &[(&str, &[&str])] = &[
-    ("axis", &["y"]),
-    ("east", &["false", "none"]),
-    ("face", &[]),
-    ("facing", &[]),
-    ("half", &[]),
-    ("hanging", &["false"]),
-    ("hinge", &[]),
-    ("layers", &["1"]),
-    ("lit", &["false"]),
-    ("north", &["false", "none"]),
-    ("open", &["false"]),
-    ("part", &[]),
-    ("rotation", &[]),
-    ("shape", &["straight"]),
-    ("south", &["false", "none"]),
-    ("type", &["bottom", "single"]),
-    ("west", &["false", "none"]),
-];
+/// The value that a property has in most blocks. A material's name leaves those out, to stay short.
+pub fn usual_values(key: &str) -> &'static [&'static str] {
+    match key {
+        "axis" => &["y"],
+        "layers" => &["1"],
+        "shape" => &["straight"],
+        "type" => &["bottom", "single"],
+        "rotation" => &[],
+        _ => &["false", "none", "0"],
+    }
+}
 
-/// The name of a block's material, such as `minecraft:oak_log[axis=x]`; `None` for any air.
-pub fn material_name<'a>(
-    block: &str,
-    properties: impl Iterator<Item = (&'a str, &'a str)>,
-) -> Decoded<Option<String>> {
-    let mut name = if block.contains(':') { block.to_owned() } else { [NAMESPACE, block].concat() };
-    if matches!(name.strip_prefix(NAMESPACE), Some("air" | "cave_air" | "void_air")) {
-        return Ok(None);
+/// The name of a block's material, such as `minecraft:oak_log[axis=x]`.
+fn material_name(state: &BlockState) -> String {
+    let unusual = state.properties().filter(|(key, value)| !usual_values(key).contains(value));
+    BlockState::new(state.name(), unusual).as_str().to_owned()
+}
+
+/// Refuses a block whose text could not be a material's name.
+pub fn check_block(state: &BlockState) -> Decoded<()> {
+    let text = state.as_str();
+    if text.len() > MAX_NAME_BYTES || text.contains(char::is_control) {
+        return Err(format!(
+            "a block state is not text within the limit of {MAX_NAME_BYTES} bytes"
+        ));
     }
-    let is_kept = |(key, value): &(&str, &str)| {
-        KEPT_PROPERTIES.iter().any(|(kept, usual)| kept == key && !usual.contains(value))
-    };
-    let mut kept: Vec<String> =
-        properties.filter(is_kept).map(|(key, value)| format!("{key}={value}")).collect();
-    if !kept.is_empty() {
-        kept.sort();
-        name = format!("{name}[{}]", kept.join(","));
-    }
-    if name.len() > MAX_NAME_BYTES || name.contains(char::is_control) {
-        return Err(format!("a block's name is not text of at most {MAX_NAME_BYTES} bytes"));
-    }
-    Ok(Some(name))
+    Ok(())
+}
+
+/// The material that a block such as `oak_stairs[facing=east]` is imported as.
+pub fn block_material(state: &str) -> Material {
+    TABLE.material(&BlockState::parse(state)).0
+}
+
+/// The block that a material stands for, unless it is not Minecraft's.
+pub fn block_of(material: &Material) -> Option<BlockState> {
+    let text = if material.block.is_empty() { &material.name } else { &material.block };
+    (text.contains(':') && text.len() <= MAX_NAME_BYTES).then(|| BlockState::parse(text))
 }
 
 /// Splits `name[key=value,...]` into the name and its properties.
@@ -75,7 +70,6 @@ pub fn split_state(state: &str) -> (&str, impl Iterator<Item = (&str, &str)>) {
 /// Gives blocks their material ids in the order in which they are met.
 #[derive(Default)]
 pub struct BlockMaterials {
-    ids: FxHashMap<String, MaterialId>,
     /// The blocks met, without their properties.
     names: BTreeSet<String>,
     /// Those of them that the table does not know.
@@ -83,21 +77,16 @@ pub struct BlockMaterials {
 }
 
 impl BlockMaterials {
-    /// The id for what [`material_name`] gave.
-    pub fn id(&mut self, name: Option<&str>, materials: &mut MaterialTable) -> Result<MaterialId> {
-        let Some(name) = name else { return Ok(MaterialId::AIR) };
-        if let Some(&id) = self.ids.get(name) {
-            return Ok(id);
+    pub fn id(&mut self, state: &BlockState, materials: &mut MaterialTable) -> Result<MaterialId> {
+        if state.is_air() {
+            return Ok(MaterialId::AIR);
         }
-        let (material, is_known) = TABLE.material(name);
-        let block = split_state(name).0;
-        self.names.insert(block.to_owned());
+        let (material, is_known) = TABLE.material(state);
+        self.names.insert(state.name().to_owned());
         if !is_known {
-            self.guessed.insert(block.to_owned());
+            self.guessed.insert(state.name().to_owned());
         }
-        let id = materials.adopt(material)?;
-        self.ids.insert(name.to_owned(), id);
-        Ok(id)
+        materials.adopt(material)
     }
 
     /// Ends an import, and logs the blocks that were guessed.
@@ -118,19 +107,20 @@ impl BlockMaterials {
 
 /// The block to export `material` as, and whether that only stands in for it.
 pub fn block_state(material: &Material) -> (String, bool) {
-    let is_block = material.name.contains(':') && material.name.len() <= MAX_NAME_BYTES;
-    let mut state = if is_block { material.name.clone() } else { stand_in(material) };
+    let block = block_of(material).map(|state| state.as_str().to_owned());
+    let is_stand_in = block.is_none();
+    let mut state = block.unwrap_or_else(|| stand_in(material));
     // The game lets leaves decay when no log is near, unless they are marked as persistent.
     if state.starts_with(NAMESPACE) && state.ends_with("_leaves") {
         state.push_str("[persistent=true]");
     }
-    (state, !is_block)
+    (state, is_stand_in)
 }
 
 fn stand_in(material: &Material) -> String {
     static CANDIDATES: LazyLock<Vec<Material>> = LazyLock::new(|| {
         let names = TABLE.stand_ins.split_whitespace();
-        names.map(|name| TABLE.material(&[NAMESPACE, name].concat()).0).collect()
+        names.map(block_material).collect()
     });
     if let Some(block) = TABLE.equivalents.get(&material.name) {
         return [NAMESPACE, block].concat();
@@ -155,62 +145,63 @@ struct BlockTable {
     blends: Vec<(String, Patterns)>,
     surfaces: Vec<(Material, Patterns)>,
     shapes: Vec<(Shape, Patterns)>,
+    always_wet: Patterns,
+    tints: Vec<(String, Patterns)>,
     stand_ins: String,
     equivalents: BTreeMap<String, String>,
 }
 
-#[derive(Deserialize)]
-struct Patterns(String);
-
-impl Patterns {
-    fn matches(&self, block: &str) -> bool {
-        let words = format!("_{block}_");
-        self.0.split_whitespace().any(|pattern| {
-            if let Some(inner) = pattern.strip_prefix('~') {
-                words.match_indices(inner).any(|(start, _)| {
-                    words[..start].ends_with('_') && words[start + inner.len()..].starts_with('_')
-                })
-            } else if let Some((start, end)) = pattern.split_once('*') {
-                block.strip_prefix(start).is_some_and(|rest| rest.ends_with(end))
-            } else {
-                block == pattern
-            }
-        })
-    }
-}
-
-fn first_match<'a, T>(rules: &'a [(T, Patterns)], block: &str) -> Option<&'a T> {
-    rules.iter().find(|(_, patterns)| patterns.matches(block)).map(|(value, _)| value)
-}
-
 impl BlockTable {
-    /// The material called `name`, and whether its block is known and not guessed.
-    fn material(&self, name: &str) -> (Material, bool) {
-        let (full_block, properties) = split_state(name);
-        let block = full_block.rsplit([':', '/']).next().unwrap_or(full_block);
+    /// A block's material, and whether the block is known and not guessed.
+    fn material(&self, state: &BlockState) -> (Material, bool) {
+        let block = bare_name(state);
+        // A potted plant looks as the plant does, and its shape brings the pot.
+        let substance = block.strip_prefix("potted_").unwrap_or(block);
         let colour_in =
-            |rules| first_match(rules, block).and_then(|c: &String| parse_colour(c).ok());
+            |rules| first_match(rules, substance).and_then(|c: &String| parse_colour(c).ok());
         let known_colour = colour_in(&self.colours);
-        let mut material = first_match(&self.surfaces, block).cloned().unwrap_or_default();
-        material.name = name.to_owned();
-        material.colour = known_colour.unwrap_or_else(|| guess_colour(full_block));
+        let mut material = first_match(&self.surfaces, substance).cloned().unwrap_or_default();
+        material.name = material_name(state);
+        if material.name != state.as_str() {
+            material.block = state.as_str().to_owned();
+        }
+        material.colour = known_colour.unwrap_or_else(|| guess_colour(state.name()));
         if let Some(blend) = colour_in(&self.blends) {
             material.colour = [0, 1, 2].map(|i| material.colour[i].midpoint(blend[i]));
         }
         material.shape = first_match(&self.shapes, block).copied().unwrap_or(material.shape);
-        for property in properties {
-            match property {
-                ("type", "top" | "double") | ("layers", "7" | "8") => material.shape = Shape::Cube,
-                ("layers", "3" | "4" | "5" | "6") => material.shape = Shape::Slab,
-                ("lit", _) if block.ends_with("_lamp") || block.ends_with("_bulb") => {
-                    (material.render_type, material.emission) = (RenderType::Emissive, 4.0);
-                    material.colour = [255, 204, 140];
-                }
-                _ => {}
-            }
-        }
-        (material, known_colour.is_some() && full_block.starts_with(NAMESPACE))
+        give_shape(&mut material, state);
+        set_glow(&mut material, state);
+        let is_water = material.render_type == RenderType::Water;
+        material.holds_water =
+            !is_water && (state.is("waterlogged", "true") || self.always_wet.matches(block));
+        (material, known_colour.is_some() && state.vanilla_name().is_some())
     }
+}
+
+/// Lights what is lit, and puts out what is not.
+fn set_glow(material: &mut Material, state: &BlockState) {
+    let block = bare_name(state);
+    match state.get("lit") {
+        Some("true") if block.ends_with("_lamp") || block.ends_with("_bulb") => {
+            (material.render_type, material.emission) = (RenderType::Emissive, 4.0);
+            material.colour = [255, 204, 140];
+        }
+        Some("false") if material.emission > 0.0 => {
+            (material.render_type, material.emission) = (RenderType::Opaque, 0.0);
+            material.colour = material.colour.map(|level| level / 3);
+        }
+        _ => {}
+    }
+    if state.vanilla_name() == Some("light") {
+        let level = state.get("level").and_then(|level| level.parse::<u8>().ok()).unwrap_or(15);
+        material.emission *= (f32::from(level.min(15)) / 15.0).powi(2);
+    }
+}
+
+/// What tints a block's faces in a resource pack.
+pub fn tint_of(state: &BlockState) -> Option<&'static str> {
+    first_match(&TABLE.tints, bare_name(state)).map(String::as_str)
 }
 
 /// A muted colour that depends on the name alone.
@@ -224,7 +215,7 @@ mod tests {
     use super::*;
 
     fn block(name: &str) -> Material {
-        let (material, is_known) = TABLE.material(&[NAMESPACE, name].concat());
+        let (material, is_known) = TABLE.material(&BlockState::parse(name));
         assert!(is_known, "{name}");
         material
     }
@@ -247,14 +238,35 @@ mod tests {
         let shapes = [
             (Shape::Cross, "grass short_grass poppy red_tulip oak_sapling wheat kelp red_mushroom"),
             (Shape::Post, "torch soul_wall_torch oak_fence lantern bamboo red_candle oak_sign"),
-            (Shape::Slab, "oak_slab red_bed snow[layers=4] campfire"),
-            (Shape::Sheet, "snow rail moss_carpet lily_pad redstone_wire stone_pressure_plate"),
+            (Shape::Slab, "oak_slab snow[layers=4]"),
+            (Shape::Sheet, "snow rail moss_carpet lily_pad redstone_wire"),
             (Shape::Cube, "grass_block snow_block sea_lantern oak_slab[type=double] bamboo_planks"),
             (Shape::Cube, "red_mushroom_block mushroom_stem crimson_stem tube_coral_block bedrock"),
         ];
         for (shape, names) in shapes {
             names.split(' ').for_each(|name| assert_eq!(block(name).shape, shape, "{name}"));
         }
+    }
+
+    #[test]
+    fn a_name_is_short_and_the_whole_state_is_kept() {
+        let fence = block("oak_fence[east=true,north=false,waterlogged=false]");
+        assert_eq!(fence.name, "minecraft:oak_fence[east=true]");
+        let exported = block_state(&fence);
+        assert_eq!(exported.0, "minecraft:oak_fence[east=true,north=false,waterlogged=false]");
+        assert_eq!(block("stone").block, "");
+    }
+
+    #[test]
+    fn water_is_held_and_helpers_are_unseen() {
+        let wet = "kelp kelp_plant seagrass tall_seagrass[half=upper] oak_slab[waterlogged=true]";
+        wet.split(' ').for_each(|name| assert!(block(name).holds_water, "{name}"));
+        assert!(!block("oak_slab[waterlogged=false]").holds_water);
+        assert!(!block("dried_kelp_block").holds_water);
+        let helpers = ["barrier", "light[level=15]", "light[level=0]", "structure_void"].map(block);
+        assert!(helpers.iter().all(Material::is_unseen));
+        assert_eq!(helpers.each_ref().map(Material::stops_bodies), [true, false, false, false]);
+        assert_eq!(helpers.map(|it| it.emission > 0.0), [false, true, false, false]);
     }
 
     #[test]

@@ -19,6 +19,8 @@ pub struct Level {
     pub spawn: Option<IVec3>,
     /// The spawn's dimension, where the file names it.
     pub spawn_dimension: Option<String>,
+    /// Of the game that last played it, such as `1.21.1`.
+    pub version: Option<String>,
     pub numbering: Numbering,
 }
 
@@ -40,6 +42,7 @@ impl Level {
         Some(Self {
             spawn,
             spawn_dimension: dimension.and_then(Tag::text).map(str::to_owned),
+            version: data?.get("Version").and_then(|it| it.get("Name")?.text()).map(str::to_owned),
             numbering: forge.and_then(forge_numbering).unwrap_or_default(),
         })
     }

@@ -9,13 +9,16 @@ pub mod export;
 mod level;
 mod nbt;
 mod numbered;
+mod pack;
 mod palette;
+mod patterns;
 mod region;
 mod registry;
 mod save;
 mod schematic;
 mod search;
 mod section;
+mod shapes;
 mod state;
 mod tally;
 mod viewpoint;
@@ -23,8 +26,10 @@ mod volume;
 
 use std::path::Path;
 
+pub use blocks::block_material;
 pub use compression::GZIP_MAGIC;
 pub use nbt::COMPOUND;
+pub use pack::{Dressed, Frames, ResourcePack};
 pub use region::{HEADER_BYTES, has_region_header};
 pub use schematic::SCHEMATIC_EXTENSIONS;
 

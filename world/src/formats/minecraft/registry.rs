@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::blocks::{BlockMaterials, material_name};
+use super::blocks::{BlockMaterials, check_block};
 use super::connections::Block;
 use super::state::BlockState;
 use crate::bytes::Decoded;
@@ -12,8 +12,6 @@ use crate::material::{MaterialId, MaterialTable};
 
 /// The game has about 30,000 in all.
 pub const MAX_STATES: usize = 1 << 18;
-
-const MAX_STATE_BYTES: usize = 2048;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct StateId(u32);
@@ -31,7 +29,6 @@ pub struct Registry {
 
 struct Entry {
     block: Block,
-    material_name: Option<String>,
     /// It is made on first use, since some states are only looked at, or are replaced.
     material: Option<MaterialId>,
 }
@@ -39,7 +36,7 @@ struct Entry {
 impl Registry {
     pub fn new(materials: BlockMaterials) -> Self {
         let block = Block::new(BlockState::parse("air"));
-        let air = Entry { block, material_name: None, material: None };
+        let air = Entry { block, material: None };
         Self { ids: FxHashMap::default(), entries: vec![air], materials }
     }
 
@@ -50,18 +47,10 @@ impl Registry {
             return Ok(StateId::AIR);
         } else if self.entries.len() == MAX_STATES {
             return Err(format!("it has more than the limit of {MAX_STATES} block states"));
-        } else if state.as_str().len() > MAX_STATE_BYTES {
-            return Err(format!(
-                "a block state is longer than the limit of {MAX_STATE_BYTES} bytes"
-            ));
         }
-        let material_name = material_name(state.name(), state.properties())?;
+        check_block(state)?;
         let id = StateId(self.entries.len() as u32);
-        self.entries.push(Entry {
-            block: Block::new(state.clone()),
-            material_name,
-            material: None,
-        });
+        self.entries.push(Entry { block: Block::new(state.clone()), material: None });
         self.ids.insert(state.clone(), id);
         Ok(id)
     }
@@ -74,7 +63,7 @@ impl Registry {
         let entry = &mut self.entries[id.0 as usize];
         let material = match entry.material {
             Some(material) => material,
-            None => self.materials.id(entry.material_name.as_deref(), table)?,
+            None => self.materials.id(&entry.block.state, table)?,
         };
         Ok(*entry.material.insert(material))
     }

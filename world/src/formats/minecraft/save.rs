@@ -67,7 +67,7 @@ impl Save {
                 return Err(Error::file(path, reason));
             }
         };
-        let Level { spawn, spawn_dimension, numbering } = Level::of(tree, path);
+        let Level { spawn, spawn_dimension, numbering, .. } = Level::of(tree, path);
         let has_spawn = short_name(spawn_dimension.as_deref().unwrap_or(OVERWORLD)) == chosen.name;
         Ok(Self { regions: chosen.regions, spawn: spawn.filter(|_| has_spawn), numbering })
     }

@@ -2,11 +2,10 @@
 
 use glam::{DVec2, DVec3, IVec2, IVec3, Vec3Swizzles};
 
-use super::blocks::split_state;
 use super::section::{SECTION_SHIFT, SECTION_SIZE};
 use crate::coords::{Viewpoint, VoxelBox};
 use crate::error::Result;
-use crate::material::MaterialId;
+use crate::material::{Material, MaterialId};
 use crate::world::World;
 
 /// Blocks from a player's feet to the eyes.
@@ -14,9 +13,6 @@ const EYE_HEIGHT: f64 = 1.62;
 
 /// How near, in blocks, the rest must be for a spawn in a chunk that was not imported to count.
 const NEAR_SPAWN: f64 = 256.0;
-
-/// Blocks that the game does not draw. Maps are often boxed in by them.
-const UNSEEN: [&str; 3] = ["minecraft:barrier", "minecraft:light", "minecraft:structure_void"];
 
 /// Where a save's blocks are, gathered a region at a time. Chunks are given by their X and Z.
 #[derive(Default)]
@@ -128,8 +124,7 @@ fn surface_of_chunk(world: &World, corner: IVec2) -> Result<Option<DVec3>> {
 fn surface(world: &World, column: IVec2) -> Result<Option<DVec3>> {
     let Some(bounds) = world.bounds() else { return Ok(None) };
     let materials = world.materials();
-    let is_unseen =
-        |id| materials.get(id).is_some_and(|it| UNSEEN.contains(&split_state(&it.name).0));
+    let is_unseen = |id| materials.get(id).is_some_and(Material::is_unseen);
     for y in (bounds.min.y..bounds.max.y).rev() {
         let voxel = IVec3::new(column.x, y, column.y);
         let material = world.voxel(voxel)?;

@@ -1,7 +1,7 @@
 use fastnbt::{Value, nbt};
 
 use super::*;
-use crate::formats::minecraft::blocks::{BlockMaterials, material_name};
+use crate::formats::minecraft::blocks::BlockMaterials;
 use crate::formats::minecraft::nbt::Tag;
 use crate::material::MaterialTable;
 
@@ -54,8 +54,7 @@ fn every_number_is_a_block_that_has_a_look() {
     for (number, data) in (0..=252).chain([255]).flat_map(|n| (0..16).map(move |data| (n, data))) {
         let state = Numbering::default().state(number, data);
         assert!(!state.as_str().contains(['{', '>', '|', '@']), "{state:?}");
-        let name = material_name(state.name(), state.properties()).unwrap();
-        blocks.id(name.as_deref(), &mut table).unwrap();
+        blocks.id(&state, &mut table).unwrap();
     }
     // That one gets its name from the block below it.
     assert_eq!(blocks.report().unknown_blocks, ["minecraft:double_plant"]);

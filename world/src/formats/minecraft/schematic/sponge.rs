@@ -65,7 +65,7 @@ impl<'a> Schematic<'a> {
     }
 }
 
-/// Whether farvox 0.1 wrote the file. It leaves a connection out only where that has its default
+/// Whether farvox wrote the file. It leaves a connection out only where that has its default
 /// value, so two single chests side by side must not be joined. Its files do not name their writer,
 /// but have their own order of entries and data version.
 fn omits_only_defaults(root: Tag<'_>, data_version: Option<i32>) -> bool {
