@@ -90,6 +90,10 @@ Surface voxel_surface(Hit hit, vec3 position, float footprint, vec3 patches) {
         vec4 colour = part_colour(material, hit, position * VOXELS_PER_METRE, footprint * VOXELS_PER_METRE);
         surface.albedo = min(colour.rgb * (material.is_textured ? patches : vec3(1.0)), 1.0);
         glow = colour.a;
+        if (material.shape == SHAPE_PARTS && (hit.instance & IS_ON_OPAQUE_PART) != 0u) {
+            surface.type = TYPE_OPAQUE;
+            surface.roughness = max(surface.roughness, 0.6);
+        }
         material.is_textured = false;
     }
 #endif

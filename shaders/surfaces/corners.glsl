@@ -1,6 +1,7 @@
 // Shading that depends on the voxels beside a hit.
 #include "lib/grid.glsl"
 #include "lib/hit.glsl"
+#include "lib/materials.glsl"
 #if HAS_HEIGHTS
 #include "lib/heights/heights.glsl"
 #endif
@@ -9,8 +10,14 @@
 // empty.
 bool is_solid_at(ivec3 voxel, int lod) {
     ivec3 cell = clamp_to_level(voxel_to_cell(voxel, lod), lod);
-    uvec4 chunk = chunk_at(cell);
-    return is_solid(chunk, brick_at(chunk, cell), cell) && !is_portal(chunk);
+    uvec4 chunk = chunk_at(cell), brick = brick_at(chunk, cell);
+    bool is_there = is_solid(chunk, brick, cell) && !is_portal(chunk);
+    if (HAS_PARTS != 0 && is_there && lod == 0) {
+        // A fence or a ladder would shade the ground as if it filled its cell.
+        int same_shift;
+        is_there = material_at(material_of(chunk, brick, cell, same_shift)).shape != SHAPE_PARTS;
+    }
+    return is_there;
 }
 
 // Ambient occlusion from the two side neighbours and the diagonal one at the face's nearest corner, much as

@@ -132,6 +132,7 @@ fn the_prepass_changes_no_pixel_of_a_world_with_levels_of_detail() {
     let start = Camera::overlooking(&world, Camera::DEFAULT_FOV, 1.0).unwrap();
     let focus = Focus { position: start.position(), forward: start.forward() };
     let settings = StreamSettings {
+        has_rivers: false,
         voxel_size: farvox_world::VoxelSize::METRE,
         voxel_lods: 3,
         detail_distance: 64.0,

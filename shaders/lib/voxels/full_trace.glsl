@@ -53,16 +53,14 @@ bool slips_through(uint id, ivec3 voxel, vec3 ray) {
 bool stops_among_parts(Material material, ivec3 voxel, vec3 origin, vec3 direction, float t_exit, float t_max,
                        int through, inout Medium medium, inout Hit hit) {
     Hit side = hit;
-    bool is_met = hit_parts(material, voxel, origin, direction, t_exit, hit);
+    bool stops = hit_parts(material, voxel, origin, direction, t_exit, through != THROUGH_NOTHING && is_clear(material.type),
+                           medium, hit);
     if (material.holds_water && through == THROUGH_NOTHING) {
         // The water's surface comes first, unless a part is flush with it.
         side.material = material_texel(material.id, 2).z;
-        if (!is_met || hit.t > (side.t + 1e-3)) hit = side;
+        if (!stops || hit.t > (side.t + 1e-3)) hit = side;
         return true;
     }
-    bool passes = through != THROUGH_NOTHING && is_clear(material.type);
-    if (is_met && passes) medium.tint *= mix(vec3(1.0), material.colour, 0.4);
-    bool stops = is_met && !passes;
     if (material.holds_water) medium.water += (min(stops ? hit.t : t_exit, t_max) - side.t) * VOXEL_METRES;
     return stops;
 }

@@ -2,14 +2,15 @@
 // `src/render/resources/parts.rs` describes the texels. Lengths count in voxels.
 //
 // A hit on a part notes it in `Hit.instance`, as face | part << 3 | the voxel's parity on each axis << 9 |
-// IS_ON_PART. The parity tells the voxel from its neighbour where the hit is on their border.
+// IS_ON_PART | IS_ON_OPAQUE_PART. The parity tells the voxel from its neighbour where the hit is on their border.
 #include "lib/hit.glsl"
 #include "lib/materials.glsl"
+#include "lib/voxels/medium.glsl"
 
 UINT_TEXELS_2D(rgba32ui) material_parts;
 
-const uint IS_ON_PART = 1u << 12;
-const uint PART_IS_SLANTED = 1u << 6, PART_IS_SOFT = 1u << 7, PART_IS_DARK = 1u << 8;
+const uint IS_ON_PART = 1u << 12, IS_ON_OPAQUE_PART = 1u << 13;
+const uint PART_IS_SLANTED = 1u << 6, PART_IS_SOFT = 1u << 7, PART_IS_DARK = 1u << 8, PART_IS_OPAQUE = 1u << 9;
 
 struct Part {
     uint number;
@@ -51,8 +52,10 @@ vec2 part_uv(Material material, Part part, int face, uvec4 look, vec3 point, vec
 }
 
 // Advances a `hit` on the side of a voxel to the first of its parts that the ray meets before `t_exit`. False
-// if it meets none. A face is seen only from outside.
-bool hit_parts(Material material, ivec3 voxel, vec3 origin, vec3 direction, float t_exit, inout Hit hit) {
+// if it meets none. A face is seen only from outside. With `passes_glass` it stops only at the parts that are marked
+// as opaque, and each of the others tints the `medium`.
+bool hit_parts(Material material, ivec3 voxel, vec3 origin, vec3 direction, float t_exit, bool passes_glass,
+               inout Medium medium, inout Hit hit) {
     uvec2 list = material_texel(material.id, 2).xy;
     vec3 entry = origin + hit.t * direction, start = entry - vec3(voxel);
     float t_entry = hit.t, nearest = t_exit - t_entry + 1e-4;
@@ -84,11 +87,13 @@ bool hit_parts(Material material, ivec3 voxel, vec3 origin, vec3 direction, floa
             meets = !is_hole(part_uv(material, part, face, look, from + enter * way, entry + enter * direction),
                              current_layer(look.x));
         }
-        if (meets) {
+        if (meets && passes_glass && (part.flags & PART_IS_OPAQUE) == 0u) {
+            medium.tint *= mix(vec3(1.0), material.colour, 0.4);
+        } else if (meets) {
             is_hit = true;
             nearest = enter;
             hit.normal = is_soft ? vec3(0.0, 1.0, 0.0) : (space * (-sign(inverse) * vec3(is_axis))).xyz;
-            hit.instance = uint(face) | (index << 3);
+            hit.instance = uint(face) | (index << 3) | (((part.flags & PART_IS_OPAQUE) != 0u) ? IS_ON_OPAQUE_PART : 0u);
         }
     }
     uvec3 parity = uvec3(voxel & 1) << uvec3(9, 10, 11);

@@ -4,7 +4,7 @@
 //! 0       X, Y, Z: its least and greatest corner along that axis, in the low and the high half, each as
 //!                  (cells + 4) × 4,096
 //!         W: a bit for each face that is there | (is slanted << 6) | (is soft << 7) | (is dark << 8)
-//!            | (a bit for each face that has holes << 16)
+//!            | (is opaque << 9) | (a bit for each face that has holes << 16)
 //! 1 to 3  if it is slanted, the rows of the matrix from the cell's space to its own, as floats
 //! 4 to 9  the faces, in the order of `Face::ALL`
 //!         X: the texture, as in the table of materials
@@ -80,7 +80,8 @@ fn pack(material: &Material, placed: &PlacedPart<'_>, textures: &TextureSet) -> 
     let mut texels = PackedPart::default();
     let mut flags = (u32::from(slant.is_some()) << 6)
         | (u32::from(part.soft) << 7)
-        | (u32::from(part.dark) << 8);
+        | (u32::from(part.dark) << 8)
+        | (u32::from(part.opaque) << 9);
     for (index, face) in faces.iter().enumerate() {
         let Some(face) = face else { continue };
         let texture = texture_of(face);

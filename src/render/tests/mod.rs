@@ -12,6 +12,7 @@ mod levels;
 mod lighting;
 mod moving;
 mod objects;
+mod parts;
 mod pictures;
 pub mod probe;
 mod shapes;

@@ -14,6 +14,7 @@ use crate::render::{Kernel, Probe, ProbeRay};
 use crate::stream::{Focus, StreamSettings, Streamer, WorldImages};
 
 const SETTINGS: StreamSettings = StreamSettings {
+    has_rivers: false,
     voxel_size: VoxelSize::METRE,
     voxel_lods: 3,
     detail_distance: 96.0,

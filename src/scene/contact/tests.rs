@@ -286,3 +286,67 @@ fn a_rising_object_lifts_a_walker_and_one_that_swallows_it_lets_it_out() {
     let out = person_walked_east(&scene);
     assert!(out.x > 12.0 && out.y.abs() < TOUCH, "{out}");
 }
+
+/// A lawn with a row of each block along Z, at its X and Y.
+fn with_blocks(rows: &[(i32, i32, &str)]) -> Scene {
+    let scene = lawn(&[]);
+    for &(x, y, state) in rows {
+        let material = farvox_world::internal::block_material(state);
+        let id = scene.world().update_materials(|table| table.define(material)).unwrap();
+        scene
+            .world()
+            .fill(VoxelBox::new(IVec3::new(x, y, -3), IVec3::new(x + 1, y + 1, 3)), id)
+            .unwrap();
+    }
+    scene
+}
+
+#[test]
+fn a_walker_climbs_stairs_whose_blocks_are_too_high_for_it() {
+    let body = Body { step_height: 0.55, ..Body::default() };
+    let highest = |state: &str| {
+        let scene = with_blocks(&[
+            (2, 0, state),
+            (3, 1, state),
+            (4, 2, state),
+            (5, 3, "stone"),
+            (5, 4, "stone"),
+        ]);
+        walked_east(&scene, body, DVec3::ZERO, 0.0).y
+    };
+    assert!((highest("oak_stairs[facing=east]") - 3.0).abs() < 1e-3);
+    assert!(highest("oak_stairs[facing=west]").abs() < 1e-3);
+}
+
+#[test]
+fn a_fence_stops_even_a_jump_and_open_gates_and_doors_let_a_walker_by() {
+    let reached = |state: &str, lift| {
+        let scene = with_blocks(&[
+            (3, 0, state),
+            (3, 1, if state.contains("door") { state } else { "light" }),
+        ]);
+        walked_east(&scene, Body::default(), dvec3(0.0, 0.0, 0.55), lift).x
+    };
+    let fence = "oak_fence[north=true,south=true]";
+    for (state, lift, x) in
+        [(fence, 0.0, 3.375), (fence, 1.0, 3.375), ("oak_door[facing=west]", 1.0, 3.8125)]
+    {
+        assert!(
+            (reached(state, lift) - (x - 0.3)).abs() < 1e-3,
+            "{state}: {}",
+            reached(state, lift)
+        );
+    }
+    for state in
+        ["oak_fence_gate[facing=east,open=true]", "oak_door[facing=east,open=true]", "ladder"]
+    {
+        assert!(reached(state, 0.0) > 10.0, "{state}");
+    }
+}
+
+#[test]
+fn a_pick_meets_the_step_of_a_stair_and_passes_a_barrier() {
+    let scene = with_blocks(&[(2, 0, "barrier"), (4, 0, "oak_stairs[facing=east]")]);
+    let x_at = |y| scene.pick(ray(dvec3(0.0, y, 0.5), DVec3::X), |_| true).unwrap().position.x;
+    assert_eq!([x_at(0.25), x_at(0.75)], [4.0, 4.5]);
+}

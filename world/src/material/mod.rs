@@ -1,5 +1,6 @@
 //! What voxels are made of.
 
+mod block_names;
 mod colour;
 mod part;
 mod placed;

@@ -68,6 +68,9 @@ pub struct Part {
     /// Whether it is left out of its material's glow.
     #[serde(default, skip_serializing_if = "is_default")]
     pub dark: bool,
+    /// Whether it is opaque though its material is glass, as a frame is.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub opaque: bool,
     /// In place of the material's.
     #[serde(default, skip_serializing_if = "is_default")]
     pub texture: Option<String>,

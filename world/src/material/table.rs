@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::block_names::is_short_for;
 use super::{Material, MaterialId, Veil, parse_colour};
 use crate::error::{Error, Result};
 use crate::text::TextFile;
@@ -124,7 +125,7 @@ impl MaterialTable {
 
     /// The id for a name, `air`, or `#rrggbb`. A colour is added if it is new.
     pub fn resolve(&mut self, name: &str) -> Result<MaterialId> {
-        if let Some(id) = self.find(name) {
+        if let Some(id) = self.find(name).or_else(|| self.variants(name).next()) {
             return Ok(id);
         }
         if name.starts_with('#') {
@@ -137,6 +138,12 @@ impl MaterialTable {
             *advice += " (`MaterialTable::built_in` lists the names, and #rrggbb gives any colour)";
         }
         Err(error)
+    }
+
+    /// The states of a Minecraft block that `name` is short for.
+    fn variants<'a>(&'a self, name: &'a str) -> impl Iterator<Item = MaterialId> + 'a {
+        let candidates = self.iter().take(if name.contains(':') { usize::MAX } else { 0 });
+        candidates.filter(move |(_, it)| is_short_for(name, &it.name)).map(|(id, _)| id)
     }
 
     /// Adds a material, or replaces the one of the same name.
@@ -209,6 +216,13 @@ impl MaterialTable {
                 let key = material.mistake().map_or("name", |(key, _)| key);
                 file.error_in_table(start, key, error)
             })?;
+            for id in Vec::from_iter(self.variants(&material.name)) {
+                let Material { name, block, holds_water, .. } =
+                    self.materials[usize::from(id.0)].clone();
+                if !materials.iter().any(|other| other.get_ref().name == name) {
+                    self.define(Material { name, block, holds_water, ..material.clone() })?;
+                }
+            }
         }
         Ok(())
     }
@@ -235,6 +249,19 @@ mod tests {
         assert_eq!(table.get(red).unwrap().colour, [255, 0, 0]);
         let mistyped = table.resolve("stnoe").unwrap_err().to_string();
         assert!(mistyped.contains("did you mean \"stone\""), "{mistyped}");
+    }
+
+    #[test]
+    fn a_blocks_short_name_stands_for_the_states_that_were_placed_alike() {
+        let mut table = MaterialTable::built_in();
+        let names = ["m:leaves[distance=3]", "m:leaves[distance=4,facing=up]", "m:leaves_2[age=1]"];
+        let ids = names.map(|name| {
+            table.define(Material { name: name.into(), ..Material::default() }).unwrap()
+        });
+        assert_eq!(table.resolve("m:leaves[facing=up]").unwrap(), ids[1]);
+        let file = TextFile::new("m.toml", "[[material]]\nname = 'm:leaves'\nroughness = 0");
+        table.define_text(&file).unwrap();
+        assert_eq!(ids.map(|id| table.get(id).unwrap().roughness), [0.0, 0.9, 0.9]);
     }
 
     #[test]

@@ -156,7 +156,7 @@ mod tests {
             ("oak_door[facing=east,hinge=right,open=true]", &[[0, 0, 13, 16, 16, 16]]),
             ("oak_trapdoor[facing=west,open=true]", &[[13, 0, 0, 16, 16, 16]]),
             ("oak_trapdoor[facing=west,half=top]", &[[0, 13, 0, 16, 16, 16]]),
-            ("glass_pane[east=true]", &[[7, 0, 7, 9, 16, 9], [9, 0, 7, 16, 16, 9]]),
+            ("iron_bars[east=true]", &[[7, 0, 7, 9, 16, 9], [9, 0, 8, 16, 16, 8]]),
             ("andesite_wall[up=false,west=low]", &[[0, 0, 5, 8, 14, 11]]),
             ("stone_button[face=wall,facing=south]", &[[5, 6, 0, 11, 10, 2]]),
             ("stone_button[face=ceiling,facing=east]", &[[6, 14, 5, 10, 16, 11]]),

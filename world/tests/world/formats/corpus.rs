@@ -100,6 +100,8 @@ fn minecraft_files_match_and_survive_export() {
 #[ignore = "needs FARVOX_CORPUS"]
 fn minecraft_cases_match() {
     let cases = [
+        ("block-shapes", "row.schem", None),
+        ("block-shapes-2", "cottage.schem", None),
         ("chunk-length-short", "r.2.2.mca", None),
         ("dimension-nested", "world", None),
         ("litematic", "build.litematic", None),
@@ -112,6 +114,8 @@ fn minecraft_cases_match() {
         ("save-one-down", "Castle Map", None),
         ("save-zipped", "world.zip", None),
         ("structure-nbt", "house.nbt", None),
+        ("waterlogged", "pond.schem", None),
+        ("waterlogged-2", "pond.schem", None),
     ];
     let root = corpus_folder().join("../cases");
     let all: Value =
@@ -123,7 +127,8 @@ fn minecraft_cases_match() {
         let [min, size, _] = shape(&summary).unwrap();
         let chunks = report.minecraft_chunks.map(|chunks| chunks.imported);
         let found = json!({ "voxels": summary.voxels, "min": min, "size": size, "chunks": chunks });
-        for (key, expected) in all[case]["right"].as_object().unwrap() {
+        let right = all[case]["right"].as_object().unwrap();
+        for (key, expected) in right.iter().filter(|(key, _)| *key != "picture") {
             assert_eq!(found[key], *expected, "{case}: {key}");
         }
         assert_eq!(report.unknown_blocks, [""; 0], "{case}");

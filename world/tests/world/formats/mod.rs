@@ -3,6 +3,7 @@
 mod anvil;
 mod anvil_writer;
 mod archives;
+mod block_states;
 mod builds;
 mod corpus;
 mod exporting;
@@ -15,6 +16,7 @@ mod mesh_writer;
 mod meshes;
 mod mutation;
 mod old_saves;
+mod resource_packs;
 mod save_folders;
 mod schematics;
 mod vox;

@@ -16,6 +16,7 @@ use super::builds::{litematic, litematic_region, mcedit, structure};
 use super::image_writer::{Field, float_tiff, grey_png, signed_tiff};
 use super::mesh_writer::{Gltf, Shape, picture};
 use super::old_saves::{mcregion_chunk, numbered_chunk};
+use super::resource_packs::{dress, pipe_files};
 use super::schematics::schematic;
 use super::vox_writer::Vox;
 use super::*;
@@ -81,6 +82,23 @@ fn survives_among(
 ) {
     files.write(name, wrap(original.to_vec()));
     import(&files.path(opened), options);
+    for_each_mutant(original, |bytes| {
+        files.write(name, wrap(bytes));
+        let (path, options) = (files.path(opened), options.clone());
+        let outcome = within(HANG, move || {
+            World::load(path, &options).map(|world| {
+                world.viewpoint();
+                world.voxel(IVec3::ZERO).unwrap();
+            })
+        });
+        if let Err(error) = outcome.map_err(TestCaseError::fail)? {
+            prop_assert!(error.to_string().contains(opened), "{error}");
+        }
+        Ok(())
+    });
+}
+
+fn for_each_mutant(original: &[u8], check: impl Fn(Vec<u8>) -> Result<(), TestCaseError>) {
     let config = Config {
         cases: CASES,
         rng_seed: RngSeed::Fixed(7),
@@ -103,20 +121,24 @@ fn survives_among(
             };
             bytes.splice(old, new);
         }
-        files.write(name, wrap(bytes));
-        let (path, options) = (files.path(opened), options.clone());
-        let outcome = within(HANG, move || {
-            World::load(path, &options).map(|world| {
-                world.viewpoint();
-                world.voxel(IVec3::ZERO).unwrap();
-            })
-        });
-        if let Err(error) = outcome.map_err(TestCaseError::fail)? {
-            prop_assert!(error.to_string().contains(opened), "{error}");
-        }
-        Ok(())
+        check(bytes)
     });
     outcome.unwrap();
+}
+
+#[test]
+fn resource_packs() {
+    let files = Files::new();
+    pipe_files().iter().for_each(|(name, bytes)| _ = files.write(name, bytes));
+    for (name, original) in pipe_files() {
+        for_each_mutant(&original, |bytes| {
+            files.write(name, bytes);
+            let pack = files.path("");
+            let dressed = move || dress(&[pack], ["mod:pipe[east=true]"]).0[0].placed_parts().len();
+            within(HANG, dressed).map(drop).map_err(TestCaseError::fail)
+        });
+        files.write(name, original);
+    }
 }
 
 #[test]

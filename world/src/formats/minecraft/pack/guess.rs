@@ -6,27 +6,22 @@ use super::pictures::{Layer, Pictures};
 use super::states::names;
 use crate::formats::minecraft::blocks::tint_of;
 use crate::formats::minecraft::state::BlockState;
-use crate::material::{Material, Textures};
+use crate::material::{Material, Shape, Textures};
 
 /// The endings of blocks that are cut from another.
-const FORMS: [&str; 9] = [
-    "_stairs",
-    "_slab",
-    "_wall",
-    "_fence",
-    "_fence_gate",
-    "_button",
-    "_pressure_plate",
-    "_carpet",
-    "_wood",
-];
+const FORMS: [&str; 8] =
+    ["_stairs", "_slab", "_wall", "_fence", "_fence_gate", "_button", "_pressure_plate", "_carpet"];
 
 /// What the name of that other may end in.
-const SOURCES: [&str; 6] = ["", "s", "_planks", "_block", "_wool", "_log"];
+const SOURCES: [&str; 5] = ["", "s", "_planks", "_block", "_wool"];
 
 /// The blocks whose textures are grey until they are tinted.
 const GREY: [&str; 7] =
     ["grass_block", "grass", "short_grass", "tall_grass", "fern", "large_fern", "vine"];
+
+/// The endings of blocks whose texture is a sheet of small pieces, which only their model can place.
+const PIECED: [&str; 8] =
+    ["lantern", "chain", "_rod", "candle", "lever", "flower_pot", "sea_pickle", "cocoa"];
 
 /// `None` where the pack has no texture that is named after the block.
 pub fn retextured(
@@ -34,6 +29,9 @@ pub fn retextured(
     state: &BlockState,
     pictures: &mut Pictures<'_>,
 ) -> Option<Material> {
+    if own.shape != Shape::Cube && PIECED.iter().any(|ending| state.name().ends_with(ending)) {
+        return None;
+    }
     let textures = names(state).find_map(|name| textures_of(name, state, pictures))?;
     let mut material = Material { textures, ..own.clone() };
     // A torch's picture is laid on its stick as well as its flame, and a pot stays a pot.
@@ -47,6 +45,9 @@ pub fn retextured(
 fn textures_of(name: &str, state: &BlockState, pictures: &mut Pictures<'_>) -> Option<Textures> {
     let (namespace, block) = split_name(name);
     let block = block.replace("wall_torch", "torch");
+    // Wood is a log with bark on its ends too.
+    let is_bark = block.ends_with("_wood") || block.ends_with("_hyphae");
+    let block = block.replace("_wood", "_log").replace("_hyphae", "_stem");
     let block = block.trim_start_matches("potted_").trim_start_matches("waxed_");
     let is_grey = GREY.contains(&block) || block.ends_with("_leaves") || block == "lily_pad";
     let sources = FORMS.iter().filter_map(|form| block.strip_suffix(form));
@@ -67,8 +68,9 @@ fn textures_of(name: &str, state: &BlockState, pictures: &mut Pictures<'_>) -> O
         let all = first_of(&["_side", "", "_still", &stage, half], is_grey && !is_turf)?;
         // For a door or a tall plant, `_top` is the upper half and not the upper face.
         let is_tall = matches!(state.get("half"), Some("upper" | "lower"));
-        let top = if is_tall { None } else { first_of(&["_top"], is_grey) };
-        let bottom = if is_tall { None } else { first_of(&["_bottom"], false).or(top.clone()) };
+        let is_alike = is_tall || is_bark;
+        let top = if is_alike { None } else { first_of(&["_top"], is_grey) };
+        let bottom = if is_alike { None } else { first_of(&["_bottom"], false).or(top.clone()) };
         Some(Textures { all: Some(all), top, side: None, bottom: bottom.filter(|_| !is_turf) })
     })
 }
