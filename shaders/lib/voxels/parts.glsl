@@ -77,7 +77,7 @@ bool hit_parts(Material material, ivec3 voxel, vec3 origin, vec3 direction, floa
         bvec3 is_axis = bvec3(enter == near.x && enter != near.y, enter == near.y, enter != near.x && enter != near.y);
         int face = (is_axis.x ? 0 : (is_axis.y ? 2 : 4)) + int(dot(vec3(is_axis), inverse) < 0.0);
         // Rounding may put a ray that has come from outside the voxel just within a part that touches its side.
-        if (t_entry > 0.0 && !is_slanted) enter = max(enter, 0.0);
+        if (t_entry > 0.0 && (!is_slanted || enter > -1e-3)) enter = max(enter, 0.0);
         // A soft part's normal does not lift rays off it, so they must not meet it again as they start.
         bool is_soft = (part.flags & PART_IS_SOFT) != 0u;
         bool meets = enter <= leave && enter >= 0.0 && enter < nearest && (part.flags & (1u << face)) != 0u

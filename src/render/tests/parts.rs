@@ -103,7 +103,7 @@ fn meet(part: &Part, ray: Ray) -> Option<(f64, DVec3)> {
 }
 
 const SIDE: i32 = 20;
-const FLOOR: i32 = -3;
+const FLOOR: i32 = -20;
 
 /// Every state in a layer that hangs over a white floor, and lies across the corners of chunks.
 struct Showroom {
@@ -214,21 +214,20 @@ fn every_built_in_block_casts_the_shadow_of_its_parts() {
         textures: without_holes(),
         ..exact(Quality::Low)
     };
-    let camera = camera([0.3, -0.2, 15.4], [0.0, -5.0, 0.0]);
-    let shot = Shot { time_of_day: 10.4, ..Shot::new(camera, UVec2::new(480, 240)) };
+    let sun = sun_direction(10.4).as_dvec3();
+    let shadow = sun * f64::from(FLOOR) / sun.y;
+    let camera = camera(shadow.with_y(-0.3).into(), (shadow + 0.1).into());
+    let shot = Shot { time_of_day: 10.4, ..Shot::new(camera, UVec2::new(400, 400)) };
     on_default_gpu(|gpu| {
         let mut renderer = renderer(gpu, &room.world, settings, &camera);
         let (pixels, picture) = (look(&mut renderer, &shot), shoot(&mut renderer, &shot, 1));
-        let is_near_floor = |(seen, _): &(&super::hits::Seen, _)| {
-            seen.material == room.floor && seen.distance < 26.0
-        };
-        let on_floor = || pixels.iter().zip(picture.colours()).filter(is_near_floor);
+        let is_floor = |(seen, _): &(&super::hits::Seen, _)| seen.material == room.floor;
+        let on_floor = || pixels.iter().zip(picture.colours()).filter(is_floor);
         let sunlit = on_floor().map(|(_, colour)| colour[0]).max().unwrap();
         let mut shaded = 0;
         let wrong = on_floor().filter(|(seen, colour)| {
             let origin = seen.ray.origin + seen.distance * seen.ray.direction + DVec3::Y * 1e-3;
-            let ray =
-                Ray { origin, direction: sun_direction(shot.time_of_day).as_dvec3(), ..seen.ray };
+            let ray = Ray { origin, direction: sun, ..seen.ray };
             let is_shaded = room.cast(ray, true).is_some();
             shaded += usize::from(is_shaded);
             is_shaded != (colour[0] < sunlit - 40)

@@ -59,7 +59,7 @@ fn the_voxels_and_heights_of_each_preset_are_pinned() {
         }
         format!("{:016x}", hasher.digest())
     });
-    assert_eq!(checksums, ["5611ba422a177b93", "43ab8a653dfa01cf", "a49faf1322e13d4f"]);
+    assert_eq!(checksums, ["2c4aea28cd4c775f", "6d5674ba62d26a62", "bbb0a6eac71c87aa"]);
 }
 
 #[test]

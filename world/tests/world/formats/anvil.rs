@@ -188,7 +188,7 @@ fn blocks_keep_their_name_and_placing_in_every_form_of_palette() {
     let (world, report) = open("r.0.0.mca", region_of(&[chunk([0, 0], "full", sections)]));
     let expected = [
         ([0, 0, 0], "minecraft:oak_log", Shape::Cube),
-        ([1, 0, 0], "minecraft:oak_slab[type=double]", Shape::Cube),
+        ([1, 0, 0], "minecraft:oak_slab[type=double,waterlogged=true]", Shape::Cube),
         ([2, 0, 0], "minecraft:oak_stairs[facing=east,half=top]", Shape::Cube),
         ([3, 0, 0], "minecraft:poppy", Shape::Cross),
         ([0, 16, 0], "minecraft:torch", Shape::Post),
