@@ -84,7 +84,8 @@ vec2 material_uv(Material material, vec3 position, vec3 normal) {
 // The layer of the texture array that a texture shows now. Its word is
 // first layer | frames of animation << 12 | frames in 16 seconds << 20.
 int current_layer(uint word) {
-    float frames = float((word >> 12) & 255u);
+    // A face that is not there has the word 0.
+    float frames = max(float((word >> 12) & 255u), 1.0);
     return int(word & 4095u) + int(min(mod(frame.time * float(word >> 20) / 16.0, frames), frames - 1.0));
 }
 

@@ -5,6 +5,7 @@ use std::mem;
 use std::sync::Arc;
 
 use farvox_world::MaterialTable;
+use farvox_world::internal::Dressed;
 
 use super::frame::constants::{FrameConstants, FrameInputs};
 use super::frame::history::History;
@@ -367,23 +368,30 @@ impl Engine {
             return Ok(materials.clone());
         }
         let (settings, source) = (&self.compiled.setup.settings, self.gpu_world.source());
-        let dressed = settings.resource_pack.as_ref().map(|pack| pack.dress(&table));
-        if let Some(dressed) = &dressed {
-            dressed.notice.iter().for_each(|notice| source.notify(notice.clone()));
-            self.textures = TextureSet::upload(
-                &self.gpu,
-                commands,
-                settings.textures.as_ref(),
-                &dressed.textures,
-            )?;
+        let mut looks = Arc::clone(&table);
+        if let Some(pack) = &settings.resource_pack {
+            // Dressing reads the pack's files, which takes too long to do for each new colour of a brush.
+            looks =
+                Arc::new(match self.materials.as_ref().and_then(|last| last.looks_for(&table)) {
+                    Some(looks) => looks,
+                    None => {
+                        let Dressed { table, textures, notice } = pack.dress(&table);
+                        notice.into_iter().for_each(|notice| source.notify(notice));
+                        self.textures = TextureSet::upload(
+                            &self.gpu,
+                            commands,
+                            settings.textures.as_ref(),
+                            &textures,
+                        )?;
+                        table
+                    }
+                });
         }
-        let looks = dressed.as_ref().map_or(&*table, |dressed| &dressed.table);
         let names = looks.iter().flat_map(|(_, material)| material.texture_names());
         for unknown in names.filter_map(|name| self.textures.unknown(name)) {
             source.notify(format!("drawn plain, since {unknown}"));
         }
-        let materials =
-            GpuMaterials::upload(&self.gpu, commands, Arc::clone(&table), looks, &self.textures)?;
+        let materials = GpuMaterials::upload(&self.gpu, commands, table, looks, &self.textures)?;
         Ok(self.materials.insert(materials).clone())
     }
 }

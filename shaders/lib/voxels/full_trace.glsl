@@ -85,7 +85,7 @@ Hit trace_grid(vec3 origin, vec3 direction, float t_min, float t_max, int lod, i
         if (passed > 0) cursor.low = cursor.high = next.voxel;
         cursor.walk.exit_axis = next.exit_axis;
         cursor.walk.steps = next.steps;
-        goes_on = goes_on && next.steps < MAX_STEPS && find_voxel(cursor);
+        goes_on = goes_on && max(next.steps, passed) < MAX_STEPS && find_voxel(cursor);
         hit = cursor_miss(cursor, t_max);
         if (!goes_on) break;
 
@@ -94,8 +94,10 @@ Hit trace_grid(vec3 origin, vec3 direction, float t_min, float t_max, int lod, i
         Material material = material_at(id);
         if (has_reached_lamp(material, through, t_max - cursor.t)) break;
         hit = cursor_hit(cursor, direction, material.id);
-        if (passed == MAX_PASSED || medium.water > OPAQUE_WATER) break;
         bool is_made_of_parts = HAS_PARTS != 0 && hit.lod == 0 && material.shape == SHAPE_PARTS;
+        // A ray that skims a field of snow must not stop at the side of an empty cell. MAX_STEPS still ends it.
+        bool is_dry = is_made_of_parts && !material.holds_water;
+        if ((passed >= MAX_PASSED && !is_dry) || medium.water > OPAQUE_WATER) break;
         bool passes_clear = through != THROUGH_NOTHING && is_clear(material.type);
         bool passes_lamp = through == THROUGH_CLEAR_AND_LAMPS && material.emission > 0.0;
         ivec3 voxel = cursor.low;

@@ -57,17 +57,30 @@ pub fn configure(library: &mut ShaderLibrary) {
 #[derive(Clone)]
 pub struct GpuMaterials {
     pub table: Arc<MaterialTable>,
+    /// `table` as it is drawn, which differs where there is a resource pack.
+    looks: Arc<MaterialTable>,
     pub image: Image,
     pub parts: Image,
 }
 
 impl GpuMaterials {
-    /// `looks` is `table` as it is drawn, which differs where there is a resource pack.
+    /// The looks for `table`, if that only adds materials which no resource pack could change.
+    pub fn looks_for(&self, table: &MaterialTable) -> Option<MaterialTable> {
+        let count = self.table.iter().len();
+        let mut looks =
+            table.iter().take(count).eq(self.table.iter()).then(|| (*self.looks).clone())?;
+        for (_, added) in table.iter().skip(count) {
+            let is_plain = !added.name.contains(':') && added.block.is_empty();
+            looks.define(added.clone()).ok().filter(|_| is_plain)?;
+        }
+        Some(looks)
+    }
+
     pub fn upload(
         gpu: &Gpu,
         commands: &mut Commands,
         table: Arc<MaterialTable>,
-        looks: &MaterialTable,
+        looks: Arc<MaterialTable>,
         textures: &TextureSet,
     ) -> gpu::Result<Self> {
         let (mut parts, water) = (PartList::default(), table.held_water());
@@ -80,7 +93,7 @@ impl GpuMaterials {
         let size = UVec2::new(3 * ROW_MATERIALS as u32, rows as u32);
         let image = Image::new_2d(gpu, size, Format::Rgba32Uint, Filter::Nearest)?;
         commands.write_image(&image, &texels)?;
-        Ok(Self { table, image, parts: parts.upload(gpu, commands)? })
+        Ok(Self { table, looks, image, parts: parts.upload(gpu, commands)? })
     }
 }
 

@@ -146,6 +146,16 @@ impl MaterialTable {
         candidates.filter(move |(_, it)| is_short_for(name, &it.name)).map(|(id, _)| id)
     }
 
+    /// A new look for a Minecraft block leaves it the same block, and as wet.
+    fn keeping_state(&self, mut material: Material) -> Material {
+        let old = self.find(&material.name).and_then(|id| self.get(id));
+        if let Some(old) = old.filter(|old| old.name.contains(':') && material.block.is_empty()) {
+            material.block.clone_from(&old.block);
+            material.holds_water |= old.holds_water;
+        }
+        material
+    }
+
     /// Adds a material, or replaces the one of the same name.
     pub fn define(&mut self, material: Material) -> Result<MaterialId> {
         if let Some((_, reason)) = material.mistake() {
@@ -212,16 +222,17 @@ impl MaterialTable {
                 let reason = format!("\"{}\" is defined twice in this file", material.name);
                 return Err(file.error_in_table(start, "name", reason));
             }
-            self.define(material.clone()).map_err(|error| {
-                let key = material.mistake().map_or("name", |(key, _)| key);
-                file.error_in_table(start, key, error)
-            })?;
-            for id in Vec::from_iter(self.variants(&material.name)) {
-                let Material { name, block, holds_water, .. } =
-                    self.materials[usize::from(id.0)].clone();
-                if !materials.iter().any(|other| other.get_ref().name == name) {
-                    self.define(Material { name, block, holds_water, ..material.clone() })?;
-                }
+            let is_unnamed = |name: &&str| materials.iter().all(|it| it.get_ref().name != *name);
+            let variants =
+                self.variants(&material.name).map(|id| &*self.materials[usize::from(id.0)].name);
+            let variants = Vec::from_iter(variants.filter(is_unnamed).map(str::to_owned));
+            for name in std::iter::once(material.name.clone()).chain(variants) {
+                self.define(self.keeping_state(Material { name, ..material.clone() })).map_err(
+                    |error| {
+                        let key = material.mistake().map_or("name", |(key, _)| key);
+                        file.error_in_table(start, key, error)
+                    },
+                )?;
             }
         }
         Ok(())
@@ -262,6 +273,17 @@ mod tests {
         let file = TextFile::new("m.toml", "[[material]]\nname = 'm:leaves'\nroughness = 0");
         table.define_text(&file).unwrap();
         assert_eq!(ids.map(|id| table.get(id).unwrap().roughness), [0.0, 0.9, 0.9]);
+
+        let block = "m:leaves[lit=false]".to_owned();
+        let id = table
+            .define(Material {
+                name: "m:leaves".into(),
+                block: block.clone(),
+                ..Material::default()
+            })
+            .unwrap();
+        table.define_text(&file).unwrap();
+        assert_eq!(table.get(id).unwrap().block, block);
     }
 
     #[test]

@@ -19,7 +19,7 @@ const FRAME: Vec3 = Vec3::new(0.006, 0.005, 0.004);
 /// The texel at a column and a row, counted from the top left.
 type Pattern = fn(i32, i32) -> Texel;
 
-const PATTERNS: [(&str, Pattern); 35] = [
+const PATTERNS: [(&str, Pattern); 36] = [
     (PLAIN, |_, _| Shade(1.0)),
     ("grass", |x, y| Shade(vary(x, y, 1, 0.16) * vary(x, (y + x % 2) / 2, 2, 0.14))),
     ("soil", |x, y| {
@@ -82,6 +82,11 @@ const PATTERNS: [(&str, Pattern); 35] = [
     ("plant", plant),
     ("flower", flower),
     ("lattice", |x, y| if x % 5 == 0 || y % 8 == 3 { Shade(vary(x, y, 31, 0.1)) } else { Hole }),
+    // They run from edge to edge, so that a stack of them is unbroken.
+    ("stalks", |x, y| match (x + i32::from((y + 3 * (x / 5)) % 8 < 4)) % 5 {
+        2 | 3 if x < 15 => Shade(vary(x / 5, y / 3, 35, 0.2)),
+        _ => Hole,
+    }),
     ("bars", |x, y| if x % 4 == 2 || y % 8 == 4 { Shade(vary(x, y, 32, 0.1)) } else { Hole }),
     ("panel", |x, y| Shade(panel(x, y))),
     ("window", |x, y| if is_in_panel(x, y) && y < 8 { Hole } else { Shade(panel(x, y)) }),

@@ -141,6 +141,27 @@ fn the_first_pack_wins_and_textures_alone_go_on_the_built_in_shapes() {
 }
 
 #[test]
+fn crops_and_bends_find_their_own_pictures_and_what_the_user_painted_is_left() {
+    let files = Files::new();
+    for (name, colour) in
+        [("carrots_stage3", RED), ("rail", WHITE), ("rail_corner", RED), ("stone", RED)]
+    {
+        files.write(
+            &format!("assets/minecraft/textures/block/{name}.png"),
+            picture([2, 2], |_, _| colour),
+        );
+    }
+    let (found, dressed) =
+        dress(&[files.path("")], ["carrots[age=7]", "rail[shape=south_east]", "stone"]);
+    assert_eq!((found.map(|it| it.colour), dressed.notice), ([[200, 0, 0]; 3], None));
+
+    let (mut table, mut stone) = (MaterialTable::built_in(), block_material("stone"));
+    stone.colour = [1, 2, 3];
+    table.define(stone).unwrap();
+    assert!(ResourcePack::open([files.path("")]).unwrap().dress(&table).table == table);
+}
+
+#[test]
 fn a_broken_file_is_named_and_loops_and_ways_out_of_the_pack_lead_nowhere() {
     let state = |model: &str| {
         format!(r#"{{ "variants": {{ "": {{ "model": "{model}" }} }} }}"#).into_bytes()
@@ -170,6 +191,10 @@ fn what_is_no_pack_is_refused() {
         (files.write("a.txt", "text"), "a folder, a .zip or a .jar"),
         (files.write("server.jar", zipped(&[("data/a", b"")])), "no `assets` folder"),
         (files.write("b.mcpack", zipped(&[("manifest.json", b"")])), "Bedrock"),
+        (
+            files.write("old.jar", zipped(&[("assets/minecraft/textures/blocks/a.png", b"")])),
+            "before 1.13",
+        ),
     ];
     for (path, words) in refusals {
         let message = ResourcePack::open([&path]).unwrap_err().to_string();

@@ -41,7 +41,15 @@ fn open_pack(path: &Path) -> Result<(FileTree, PathBuf)> {
         true => "it is a pack for Minecraft Bedrock Edition, and farvox reads only Java Edition's",
         false => "it has no `assets` folder: give a resource pack, or the game's client .jar",
     };
-    Ok((tree, assets.ok_or_else(|| Error::file(path, reason))?))
+    let assets = assets.ok_or_else(|| Error::file(path, reason))?;
+    let [old, new] =
+        ["blocks", "block"].map(|it| tree.is_folder(&assets.join("minecraft/textures").join(it)));
+    if old && !new {
+        let reason =
+            "it is for Minecraft before 1.13, whose names meant other blocks: give a later version";
+        return Err(Error::file(path, reason));
+    }
+    Ok((tree, assets))
 }
 
 impl Assets {

@@ -20,8 +20,17 @@ const GREY: [&str; 7] =
     ["grass_block", "grass", "short_grass", "tall_grass", "fern", "large_fern", "vine"];
 
 /// The endings of blocks whose texture is a sheet of small pieces, which only their model can place.
-const PIECED: [&str; 8] =
-    ["lantern", "chain", "_rod", "candle", "lever", "flower_pot", "sea_pickle", "cocoa"];
+const PIECED: [&str; 9] = [
+    "wall_torch",
+    "lantern",
+    "chain",
+    "_rod",
+    "candle",
+    "lever",
+    "flower_pot",
+    "sea_pickle",
+    "cocoa",
+];
 
 /// `None` where the pack has no texture that is named after the block.
 pub fn retextured(
@@ -42,9 +51,21 @@ pub fn retextured(
     Some(material)
 }
 
+/// Which of its pictures a growing plant shows. Some have fewer pictures than ages.
+fn stage(block: &str, state: &BlockState) -> Option<usize> {
+    let age: usize = state.get("age")?.parse().ok()?;
+    match block {
+        "carrots" | "potatoes" => [0, 0, 1, 1, 2, 2, 2, 3].get(age).copied(),
+        "nether_wart" => [0, 1, 1, 2].get(age).copied(),
+        _ => Some(age),
+    }
+}
+
 fn textures_of(name: &str, state: &BlockState, pictures: &mut Pictures<'_>) -> Option<Textures> {
     let (namespace, block) = split_name(name);
-    let block = block.replace("wall_torch", "torch");
+    let is_bend =
+        state.get("shape").is_some_and(|it| it.ends_with("th_east") || it.ends_with("th_west"));
+    let block = if block == "rail" && is_bend { "rail_corner" } else { block };
     // Wood is a log with bark on its ends too.
     let is_bark = block.ends_with("_wood") || block.ends_with("_hyphae");
     let block = block.replace("_wood", "_log").replace("_hyphae", "_stem");
@@ -56,7 +77,7 @@ fn textures_of(name: &str, state: &BlockState, pictures: &mut Pictures<'_>) -> O
         Some("upper") => "_top",
         _ => "_bottom",
     };
-    let stage = format!("_stage{}", state.get("age").unwrap_or("0"));
+    let stage = stage(block, state).map_or_else(String::new, |stage| format!("_stage{stage}"));
     std::iter::once(block.to_owned()).chain(sources).find_map(|stem| {
         let mut first_of = |endings: &[&str], is_tinted: bool| {
             endings.iter().find_map(|ending| {

@@ -14,7 +14,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::blocks::block_of;
+use super::blocks::{block_material, block_of};
 use super::state::BlockState;
 use crate::error::Result;
 use crate::material::{MAX_PARTS, Material, MaterialTable, Part, RenderType, Shape, Side};
@@ -59,7 +59,8 @@ impl ResourcePack {
         let mut tailor = Tailor { models: Models::new(&self.0), pictures: Pictures::new(&self.0) };
         let (mut dressed, mut lacking) = (table.clone(), BTreeSet::new());
         for (_, material) in table.iter() {
-            let Some(state) = block_of(material).filter(|_| !keeps_its_look(material)) else {
+            let Some(state) = block_of(material).filter(|state| !keeps_its_look(material, state))
+            else {
                 continue;
             };
             let tailored = tailor.material(material, &state);
@@ -72,9 +73,13 @@ impl ResourcePack {
     }
 }
 
-/// The engine's water and glass bend and tint light, which a picture of them would not.
-fn keeps_its_look(material: &Material) -> bool {
-    material.is_unseen() || matches!(material.render_type, RenderType::Water | RenderType::Glass)
+/// The engine's water and glass bend and tint light, which a picture of them would not. And what the user has
+/// painted stays as they painted it.
+fn keeps_its_look(material: &Material, state: &BlockState) -> bool {
+    let built_in = block_material(state.as_str());
+    material.shape == Shape::Unseen
+        || matches!(material.render_type, RenderType::Water | RenderType::Glass)
+        || (material.colour, &material.textures) != (built_in.colour, &built_in.textures)
 }
 
 fn notice(lacking: &BTreeSet<String>, fault: Option<String>) -> Option<String> {

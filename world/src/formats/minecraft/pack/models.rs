@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::assets::{Assets, split_name};
+use super::assets::Assets;
 use super::pictures::{Layer, Pictures};
 use super::states::Choice;
 use crate::formats::minecraft::blocks::tint_of;
@@ -71,10 +71,7 @@ impl<'a> Models<'a> {
     }
 
     fn model(&mut self, name: &str) -> Option<Rc<Model>> {
-        // Before 1.13, block states named models from the folder `block`.
-        let (namespace, path) = split_name(name);
-        let names = [name.to_owned(), format!("{namespace}:block/{path}")];
-        let read = || names.iter().find_map(|name| self.assets.json("models", name)).map(Rc::new);
+        let read = || self.assets.json("models", name).map(Rc::new);
         self.read.entry(name.to_owned()).or_insert_with(read).clone()
     }
 

@@ -21,6 +21,11 @@ const MAX_SIDE: u32 = 256;
 /// A longer animation is thinned out to this many frames.
 const MAX_FRAMES: usize = 32;
 
+/// Once the textures so far take this many bytes, the rest stand still and have at most [`MEAGRE_SIDE`] pixels
+/// a side.
+const BUDGET_BYTES: usize = 96 << 20;
+const MEAGRE_SIDE: u32 = 32;
+
 /// The game's clock, in which the times of frames are given.
 const TICKS_A_SECOND: f32 = 20.0;
 
@@ -91,11 +96,12 @@ pub struct Pictures<'a> {
     /// By the names that materials have for them. One that the pack lacks is `None`.
     painted: BTreeMap<String, Option<Frames>>,
     tints: FxHashMap<&'static str, [u8; 3]>,
+    bytes: usize,
 }
 
 impl<'a> Pictures<'a> {
     pub fn new(assets: &'a Assets) -> Self {
-        Self { assets, painted: BTreeMap::new(), tints: FxHashMap::default() }
+        Self { assets, painted: BTreeMap::new(), tints: FxHashMap::default(), bytes: 0 }
     }
 
     /// Paints layers over each other, and gives the name of the result, which no built-in texture has.
@@ -104,6 +110,7 @@ impl<'a> Pictures<'a> {
         let name = String::from_iter(names);
         if !self.painted.contains_key(&name) {
             let frames = self.stacked(layers);
+            self.bytes += frames.as_ref().map_or(0, |it| 4 * it.side * it.side * it.frames.len());
             self.painted.insert(name.clone(), frames);
         }
         self.get(&name).is_some().then_some(name)
@@ -126,10 +133,10 @@ impl<'a> Pictures<'a> {
     }
 
     fn tinted(&mut self, layer: &Layer<'_>) -> Option<Frames> {
-        let assets = self.assets;
+        let (assets, is_meagre) = (self.assets, self.bytes > BUDGET_BYTES);
         let mut frames = assets.read(["textures", layer.name, ".png"], |bytes, companion| {
             let meta = companion(".mcmeta").map(|bytes| parse_json::<Meta>(&bytes)).transpose()?;
-            Ok(cut(&decode(bytes)?, meta.and_then(|it| it.animation)))
+            Ok(cut(&decode(bytes)?, meta.and_then(|it| it.animation), is_meagre))
         })?;
         if let Some(tint) = layer.tint {
             frames.tint(*self.tints.entry(tint).or_insert_with(|| tint_colour(assets, tint)));
@@ -179,7 +186,7 @@ enum Step {
 }
 
 /// Cuts a sheet into its frames, and puts those in order at even times.
-fn cut(sheet: &RgbaImage, animation: Option<Animation>) -> Frames {
+fn cut(sheet: &RgbaImage, animation: Option<Animation>, is_meagre: bool) -> Frames {
     let (is_animated, animation) = (animation.is_some(), animation.unwrap_or_default());
     let (whole, square) = (sheet.dimensions(), sheet.width().min(sheet.height()));
     let (width, height) = match (animation.width, animation.height) {
@@ -199,8 +206,9 @@ fn cut(sheet: &RgbaImage, animation: Option<Animation>) -> Frames {
     }
     let total: f32 = steps.iter().map(|step| step.1).sum();
     let shortest = steps.iter().map(|step| step.1).fold(total, f32::min);
-    let count = ((total / shortest).round() as usize).clamp(1, MAX_FRAMES);
-    let side = width.max(height).min(MAX_SIDE);
+    let count =
+        ((total / shortest).round() as usize).clamp(1, if is_meagre { 1 } else { MAX_FRAMES });
+    let side = width.max(height).min(if is_meagre { MEAGRE_SIDE } else { MAX_SIDE });
     let frame = |number: usize| {
         let mut left = (number as f32 + 0.5) * total / count as f32;
         let mut is_current = |step: &&(u32, f32)| {
