@@ -36,7 +36,8 @@ fn a_heightmap_has_its_own_figures_and_voxels_only_in_a_box() {
     let folder = Folder::new();
     fs::write(folder.path("h.r16"), [0, 3, 0, 5]).unwrap();
     let flags = "h.r16 --raw-size 2x1 --big-endian --horizontal-scale 1 --vertical-scale 2";
-    let map = json!({"width": 2, "height": 1, "min": 3.0, "max": 5.0, "nodata_count": 0});
+    let map = json!({"width": 2, "height": 1, "min": 3.0, "max": 5.0, "nodata_count": 0,
+        "tiles": 1, "spacing": [1.0, 1.0], "spacing_from": "flag", "metres": [6.0, 10.0], "metres_from": "flag"});
     assert_eq!(
         folder.json(&format!("info {flags} --json")),
         json!({ "voxel_size": 1.0, "heightmap": map })
@@ -44,6 +45,10 @@ fn a_heightmap_has_its_own_figures_and_voxels_only_in_a_box() {
     assert_eq!(folder.json(&format!("info {flags} --box 0,0,0,9,99,9 --json"))["voxels"], 16);
     folder.succeeds(&format!("import {flags} -o h.fvw"));
     assert_eq!(folder.json("info h.fvw --box 0,0,0,9,99,9 --json")["voxels"], 16);
+    assert_eq!(folder.json("info h.fvw --json")["heightmap"], map);
+    let guessed =
+        folder.fails(0, "info h.r16 --raw-size 2x1", &["--horizontal-scale", "--height-range"]);
+    assert!(guessed.stdout.contains("8 × 4 m, with samples 4 × 4 m apart (a guess"));
     folder.fails(1, "info h.r16", &["h.r16", "--raw-size"]);
 }
 

@@ -49,13 +49,14 @@ pub use chunk::Chunk;
 pub use coords::{CHUNK_SIZE, ChunkKey, Viewpoint, VoxelBox};
 pub use error::{Error, Result};
 pub use formats::{
-    ChunkCounts, ExportReport, HeightmapSummary, ImportOptions, ImportReport, MeshSummary,
-    Progress, Sea,
+    ChunkCounts, ExportReport, HeightEncoding, ImportOptions, ImportReport, MeshSummary, Progress,
+    Sea,
 };
 pub use material::{Material, MaterialId, MaterialTable, RenderType, Shape, Textures};
 pub use raycast::{Face, Hit, Ray};
 pub use terrain::custom::{ChunkBuilder, CustomTerrain};
 pub use terrain::generator::Preset;
+pub use terrain::heightmap::{HeightmapSummary, ScaleSource};
 pub use voxel_size::VoxelSize;
 pub use world::{Autosaver, Checkup, Saved, Summary, World};
 

@@ -6,16 +6,20 @@ use std::path::Path;
 
 use flate2::bufread::GzDecoder;
 
-use super::heightmap::{HeightmapFormat, srtm_side};
+use super::heightmap::{HeightmapFormat, unread_survey};
 use super::mesh::{MeshFormat, unread_format};
 use super::minecraft::{self, BEDROCK, BEDROCK_EXTENSIONS, GZIP_MAGIC, SCHEMATIC_EXTENSIONS};
 use super::tree::{archive_around, is_zip};
+use super::vox::is_slab;
 use crate::error::{Error, Result};
 use crate::store::may_be_open;
 
 const READABLE: &str = "farvox reads .fvw, .vox, Minecraft saves and schematics, \
                         meshes in OBJ, glTF, GLB, PLY and STL, \
-                        and heightmaps in PNG, GeoTIFF, .hgt and .r16";
+                        and heightmaps in GeoTIFF, .hgt, .asc, PNG, OpenEXR, .r16 and .r32";
+
+const SLAB: &str = "it is a .vox file of SLAB6 or Voxlap, not of MagicaVoxel: \
+                    open it in MagicaVoxel, and save it from there";
 
 const OTHER_ARCHIVES: [&[u8]; 4] = [GZIP_MAGIC, b"Rar!\x1a\x07", b"7z\xbc\xaf", b"\xfd7zXZ"];
 
@@ -26,7 +30,8 @@ const BEDROCK_STRUCTURE: &[u8] = b"\x0a\x00\x00\x03\x0e\x00format_version";
 pub enum Format {
     SavedWorld,
     Vox,
-    /// A folder, one region, or the `level.dat` that stands for the save around it.
+    /// A folder, one region, or the `level.dat` that stands for the save around it. A folder, like
+    /// an archive, may turn out to hold heightmaps.
     Minecraft,
     /// A Minecraft build in one NBT file, of any kind.
     Schematic,
@@ -65,6 +70,9 @@ impl Format {
             return Ok(Self::Minecraft);
         }
         Self::by_signature(&start)
+            .or_else(|| HeightmapFormat::gzipped(path, &start).map(Self::Heightmap))
+            // This comes last, since gzipped heights may happen to start as NBT does.
+            .or_else(|| is_gzipped_nbt(&start).then_some(Self::Schematic))
             .map_or_else(|| Self::by_name(&extension(path), &start, metadata.len()), Ok)
             .map_err(|reason| Error::file(path, reason))
     }
@@ -72,14 +80,10 @@ impl Format {
     fn by_signature(start: &[u8]) -> Option<Self> {
         Some(match start {
             [b'V', b'O', b'X', b' ', ..] => Self::Vox,
-            [0x89, b'P', b'N', b'G', ..] => Self::Heightmap(HeightmapFormat::Png),
-            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
-                Self::Heightmap(HeightmapFormat::GeoTiff)
-            }
+            _ if let Some(format) = HeightmapFormat::by_signature(start) => Self::Heightmap(format),
             _ if start.starts_with(b"SQLite format 3\0") => Self::SavedWorld,
             _ if start.starts_with(b"\x0a\x00\x09Schematic") => Self::Schematic,
             _ if start.starts_with(b"\x0a\x00\x00\x0a\x00\x09Schematic") => Self::Schematic,
-            _ if is_gzipped_nbt(start) => Self::Schematic,
             _ => Self::Mesh(MeshFormat::by_signature(start)?),
         })
     }
@@ -88,6 +92,8 @@ impl Format {
         let is_archive = OTHER_ARCHIVES.iter().any(|signature| start.starts_with(signature));
         if let Some(name) = unread_format(extension, start) {
             return Err(format!("it is {name}, which farvox does not read: export it as GLB"));
+        } else if let Some(reason) = unread_survey(extension, start) {
+            return Err(reason);
         }
         match extension {
             "mtl" => Err("it holds only materials: open the .obj file beside it".to_owned()),
@@ -105,18 +111,24 @@ impl Format {
             }
             "mca" | "mcr" => Ok(Self::Minecraft),
             _ if length == 0 => Err("the file is empty".to_owned()),
-            "hgt" => Ok(Self::Heightmap(HeightmapFormat::Srtm)),
-            "r16" | "raw" => Ok(Self::Heightmap(HeightmapFormat::Raw16)),
+            _ if let Some(format) = HeightmapFormat::by_extension(extension) => {
+                Ok(Self::Heightmap(format))
+            }
             _ if let Some(mesh) = MeshFormat::guess(extension, start, length) => {
                 Ok(Self::Mesh(mesh))
             }
             _ if minecraft::has_region_header(start, length) => Ok(Self::Minecraft),
-            _ if srtm_side(length).is_some() => Ok(Self::Heightmap(HeightmapFormat::Srtm)),
+            _ if HeightmapFormat::is_srtm_length(length) => {
+                Ok(Self::Heightmap(HeightmapFormat::Srtm))
+            }
             _ if start.starts_with(&[0xff, 0xd8, 0xff]) => {
                 Err("it is a JPEG picture: save it as PNG".to_owned())
             }
-            "vox" | "zip" | "png" | "tif" | "tiff" | "glb" | "gltf" | "ply" => {
-                Err(format!("it is cut off or not a .{extension} file: it does not start like one"))
+            "vox" if is_slab(start, length) => Err(SLAB.to_owned()),
+            "vox" | "zip" | "png" | "tif" | "tiff" | "exr" | "glb" | "gltf" | "ply" => {
+                // No signature is longer than 8 bytes.
+                let or_cut = if length < 8 { "cut off or " } else { "" };
+                Err(format!("it is {or_cut}not a .{extension} file: it does not start like one"))
             }
             _ => Err(format!("its format is unknown: {READABLE}")),
         }

@@ -18,7 +18,7 @@ use std::path::Path;
 pub use export::ExportReport;
 pub use mesh::{MAX_MESH_SIDE, MeshModel, is_mesh};
 pub use options::{
-    ChunkCounts, HeightmapSummary, ImportOptions, ImportReport, MeshSummary, Progress, Sea,
+    ChunkCounts, HeightEncoding, ImportOptions, ImportReport, MeshSummary, Progress, Sea,
 };
 pub use vox::VoxFile;
 
@@ -45,8 +45,8 @@ impl World {
 
     /// Lays a file's voxels over the world: a MagicaVoxel `.vox`; a Minecraft save, region,
     /// `.schem`, `.schematic`, `.litematic` or structure `.nbt`, zipped or not; a mesh in OBJ, glTF,
-    /// GLB, PLY or STL; or a heightmap in PNG, GeoTIFF, `.hgt` or `.r16`. A heightmap becomes the
-    /// terrain of a world that has none.
+    /// GLB, PLY or STL; or a heightmap in GeoTIFF, `.hgt`, `.asc`, PNG, OpenEXR or raw samples, zipped,
+    /// gzipped or as a folder of tiles. A heightmap becomes the terrain of a world that has none.
     ///
     /// It happens entirely or not at all, saves a world that has a file, and ends the undo history.
     /// What is skipped is logged with `tracing`, and counted in the report.
@@ -57,14 +57,21 @@ impl World {
     ) -> Result<ImportReport> {
         let path = path.as_ref();
         let format = Format::of(path)?;
-        options.warn_if_unused(path, format);
         self.keep_size(options);
+        if matches!(format, Format::Minecraft | Format::Zip)
+            && let Some(files) = heightmap::files_in(path)?
+        {
+            return heightmap::import(self, path, &files, options);
+        }
+        if !matches!(format, Format::Heightmap(_)) {
+            options.warn_if_unused(path, format);
+        }
         match format {
             Format::Vox => vox::import(self, path, options),
             Format::Minecraft | Format::Schematic | Format::Zip => {
                 minecraft::import(self, path, format, options)
             }
-            Format::Heightmap(format) => heightmap::import(self, path, format, options),
+            Format::Heightmap(_) => heightmap::import(self, path, &[path.to_owned()], options),
             Format::Mesh(format) => mesh::import(self, path, format, options),
             Format::SavedWorld => Err(Error::file(
                 path,

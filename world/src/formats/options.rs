@@ -9,6 +9,7 @@ use serde::Serialize;
 
 use super::detect::Format;
 use super::heightmap::HeightmapFormat;
+use crate::terrain::heightmap::HeightmapSummary;
 use crate::voxel_size::VoxelSize;
 
 /// How to read a file. The defaults suit most; each format ignores the options of the others.
@@ -51,9 +52,11 @@ pub struct ImportOptions {
     pub sea: Sea,
     /// A PNG picture to stretch over a heightmap.
     pub colour_map: Option<PathBuf>,
-    /// The width and height of a `.r16` file that is not square.
+    /// How a colour picture's pixels stand for heights.
+    pub height_encoding: Option<HeightEncoding>,
+    /// The width and height of a `.r16`, `.r32` or `.raw` file that is not square.
     pub raw_size: Option<[u32; 2]>,
-    /// Whether a `.r16` file has each sample's high byte first.
+    /// Whether such a file has each sample's high byte first.
     pub big_endian: bool,
     /// Receives the progress of a long import.
     pub progress: Progress,
@@ -82,8 +85,12 @@ impl ImportOptions {
             Some("`ImportOptions::dimension` and `ImportOptions::spawn_radius` are")
         } else if for_meshes && !matches!(format, Format::Mesh(_)) {
             Some("`ImportOptions::resolution` and `ImportOptions::z_up` are")
-        } else if for_raw && format != Format::Heightmap(HeightmapFormat::Raw16) {
+        } else if for_raw && !matches!(format, Format::Heightmap(HeightmapFormat::Raw)) {
             Some("`ImportOptions::raw_size` and `ImportOptions::big_endian` are")
+        } else if self.height_encoding.is_some()
+            && !matches!(format, Format::Heightmap(format) if format.may_have_colours())
+        {
+            Some("`ImportOptions::height_encoding` is")
         } else if for_heightmaps && !matches!(format, Format::Heightmap(_)) {
             Some("a heightmap's scales, sea and colour map are")
         } else {
@@ -103,6 +110,16 @@ pub enum Sea {
     None,
     /// At this height, rounded down to a multiple of 8.
     Level(i32),
+}
+
+/// A way to pack a height into 8 bits each of red, green and blue, as web maps' tiles do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum HeightEncoding {
+    /// Mapzen's and AWS Terrain Tiles': 256 R + G + B / 256 - 32,768 metres.
+    Terrarium,
+    /// Mapbox's and MapTiler's: (65,536 R + 256 G + B) / 10 - 10,000 metres.
+    TerrainRgb,
 }
 
 /// A listener for the progress of long work. The default does nothing.
@@ -146,9 +163,12 @@ pub struct ImportReport {
     /// The blocks whose look was guessed, sorted by name.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub unknown_blocks: Vec<String>,
-    /// A heightmap's samples.
+    /// A heightmap's samples and size.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub heightmap: Option<HeightmapSummary>,
+    /// What was guessed about a heightmap or left out of it, as it was logged.
+    #[serde(skip)]
+    pub notices: Vec<String>,
     /// What a mesh is made of.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mesh: Option<MeshSummary>,
@@ -184,20 +204,4 @@ pub struct ChunkCounts {
     pub damaged: u64,
     /// Whole region files skipped as unreadable.
     pub damaged_regions: u64,
-}
-
-/// A heightmap's samples, in its file's own units.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct HeightmapSummary {
-    /// Samples in a row.
-    pub width: u32,
-    /// Rows.
-    pub height: u32,
-    /// The least sample.
-    pub min: f64,
-    /// The greatest sample.
-    pub max: f64,
-    /// Samples that are marked as having no data.
-    pub nodata_count: u64,
 }

@@ -22,13 +22,18 @@ pub const APPLICATION_ID: i32 = 0x4656_5857;
 pub const FIRST_FORMAT: i32 = 1;
 /// The format version of a world on a user's own terrain.
 pub const CUSTOM_TERRAIN_FORMAT: i32 = 2;
-/// The format version of a world whose voxels are finer than 1 m, or whose heightmap has land cover.
+/// The format version of a world whose voxels are finer than 1 m, or whose heightmap has land
+/// cover or tiles.
 pub const THIRD_FORMAT: i32 = 3;
 /// The newest format version that this farvox reads.
 const NEWEST_FORMAT: i32 = THIRD_FORMAT;
 
 /// How long to wait for another process that is recovering or folding in the log.
 const BUSY_TIMEOUT: Duration = Duration::from_secs(3);
+
+const READ_ONLY_URI: OpenFlags = OpenFlags::SQLITE_OPEN_READ_ONLY
+    .union(OpenFlags::SQLITE_OPEN_URI)
+    .union(OpenFlags::SQLITE_OPEN_NO_MUTEX);
 
 const FOREIGN: &str = "it is not a farvox world: `World::import_file` converts other formats";
 const CUT_OFF: &str = "it is cut off or its header is damaged: copy it again, or restore a backup";
@@ -146,13 +151,9 @@ impl WorldFile {
         let connection = match tidy {
             Ok(connection) => connection,
             Err(error @ Error::InUse { .. }) => return Err(error),
-            Err(_) if self.has_log() => {
-                self.connect(&self.real, OpenFlags::SQLITE_OPEN_READ_ONLY)?
-            }
-            Err(_) => self.connect(
-                Path::new(&self.immutable_uri()),
-                OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI,
-            )?,
+            Err(_) if self.has_log() => self.connect_read_only_with_log()?,
+            // This tells SQLite to read the file as it stands, making no other file beside it.
+            Err(_) => self.connect(&self.uri("immutable=1"), READ_ONLY_URI)?,
         };
         connection
             .pragma_update(None, "query_only", true)
@@ -160,11 +161,32 @@ impl WorldFile {
         Ok(connection)
     }
 
-    /// Tells SQLite to read the file as it stands, making no other file beside it.
-    fn immutable_uri(&self) -> String {
+    /// SQLite reads a log through an index in the `-shm` file, which cannot be made in a read-only
+    /// place. A writer always has that file, so where there is none to use, no locks are needed.
+    fn connect_read_only_with_log(&self) -> Result<Connection> {
+        if sibling(&self.real, "-shm").exists()
+            && let outcome @ (Ok(_) | Err(Error::InUse { .. })) =
+                self.connect(&self.real, OpenFlags::SQLITE_OPEN_READ_ONLY)
+        {
+            return outcome;
+        }
+        let without_locks = if cfg!(windows) { "vfs=win32-none" } else { "vfs=unix-none" };
+        let failed = |error| explain(&self.path, &error);
+        let connection =
+            Connection::open_with_flags(self.uri(without_locks), READ_ONLY_URI).map_err(failed)?;
+        let keep_log = DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE;
+        connection.set_db_config(keep_log, true).map_err(failed)?;
+        // In this mode, set before the first read, the index is kept in memory.
+        connection.pragma_update(None, "locking_mode", "EXCLUSIVE").map_err(failed)?;
+        self.recognise(&connection)?;
+        connection.pragma_update(None, "cell_size_check", true).map_err(failed)?;
+        Ok(connection)
+    }
+
+    fn uri(&self, parameter: &str) -> PathBuf {
         let bytes = self.real.as_os_str().as_encoded_bytes();
         let escaped: String = bytes.iter().map(|byte| format!("%{byte:02x}")).collect();
-        format!("file:{escaped}?immutable=1")
+        format!("file:{escaped}?{parameter}").into()
     }
 
     fn connect(&self, target: &Path, flags: OpenFlags) -> Result<Connection> {

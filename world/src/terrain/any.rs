@@ -1,6 +1,7 @@
 //! The terrain of a world, whoever wrote it.
 
 use super::custom::Sampler;
+use super::heightmap::HeightmapTerrain;
 use super::{HeightTile, Terrain, TileKey};
 use crate::chunk::Chunk;
 use crate::coords::{ChunkKey, Viewpoint, VoxelBox};
@@ -8,16 +9,26 @@ use crate::error::Result;
 use crate::material::MaterialId;
 use crate::voxel_size::VoxelSize;
 
-/// Has the methods of [`Terrain`], but reading can fail, because a user's function can.
+/// Has the methods of [`Terrain`], but reading can fail, because a user's function can, and so can
+/// reading a landscape's blocks.
 pub enum AnyTerrain {
     Infallible(Box<dyn Terrain>),
+    Heightmap(Box<HeightmapTerrain>),
     Custom(Box<Sampler>),
 }
 
 impl AnyTerrain {
+    pub fn heightmap(&self) -> Option<&HeightmapTerrain> {
+        match self {
+            Self::Heightmap(terrain) => Some(terrain),
+            Self::Infallible(_) | Self::Custom(_) => None,
+        }
+    }
+
     pub fn chunk(&self, key: ChunkKey) -> Result<Chunk> {
         match self {
             Self::Infallible(terrain) => Ok(terrain.chunk(key)),
+            Self::Heightmap(terrain) => terrain.checked(terrain.chunk(key)),
             Self::Custom(sampler) => sampler.chunk(key),
         }
     }
@@ -25,6 +36,7 @@ impl AnyTerrain {
     pub fn height_tile(&self, key: TileKey) -> Result<HeightTile> {
         match self {
             Self::Infallible(terrain) => Ok(terrain.height_tile(key)),
+            Self::Heightmap(terrain) => terrain.checked(terrain.height_tile(key)),
             Self::Custom(sampler) => sampler.height_tile(key),
         }
     }
@@ -32,6 +44,7 @@ impl AnyTerrain {
     pub fn voxel_size(&self) -> VoxelSize {
         match self {
             Self::Infallible(terrain) => terrain.voxel_size(),
+            Self::Heightmap(terrain) => terrain.voxel_size(),
             Self::Custom(sampler) => sampler.voxel_size(),
         }
     }
@@ -39,6 +52,7 @@ impl AnyTerrain {
     pub fn sea_level(&self) -> Option<i32> {
         match self {
             Self::Infallible(terrain) => terrain.sea_level(),
+            Self::Heightmap(terrain) => terrain.sea_level(),
             Self::Custom(sampler) => sampler.sea_level(),
         }
     }
@@ -46,6 +60,7 @@ impl AnyTerrain {
     pub fn sea_material(&self) -> Option<MaterialId> {
         match self {
             Self::Infallible(terrain) => terrain.sea_material(),
+            Self::Heightmap(terrain) => terrain.sea_material(),
             Self::Custom(sampler) => sampler.sea.map(|sea| sea.material),
         }
     }
@@ -53,6 +68,7 @@ impl AnyTerrain {
     pub fn river_material(&self) -> Option<MaterialId> {
         match self {
             Self::Infallible(terrain) => terrain.river_material(),
+            Self::Heightmap(terrain) => terrain.river_material(),
             Self::Custom(_) => None,
         }
     }
@@ -60,6 +76,7 @@ impl AnyTerrain {
     pub fn bounds(&self) -> Option<VoxelBox> {
         match self {
             Self::Infallible(terrain) => terrain.bounds(),
+            Self::Heightmap(terrain) => terrain.bounds(),
             Self::Custom(sampler) => sampler.bounds(),
         }
     }
@@ -67,6 +84,7 @@ impl AnyTerrain {
     pub fn viewpoint(&self) -> Option<Viewpoint> {
         match self {
             Self::Infallible(terrain) => terrain.viewpoint(),
+            Self::Heightmap(terrain) => terrain.viewpoint(),
             Self::Custom(sampler) => sampler.viewpoint(),
         }
     }

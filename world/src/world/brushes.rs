@@ -80,7 +80,7 @@ impl World {
         let editing = self.start_edit(bounds)?.only_where(|part| sphere.reaches(part));
         let materials = self.materials();
         let (kinds, edited) =
-            (Kinds::of(&materials), EditedChunks::new(&self.store, &self.terrain, &materials));
+            (Kinds::of(&materials), EditedChunks::new(&*self.store, &self.terrain, &materials));
         // No voxel looks more than one past the sphere's box.
         let region = VoxelBox::new(bounds.min - 1, bounds.max + 1);
         let before = Neighbourhood::read(region, |key| edited.chunk(key))?;

@@ -1,13 +1,17 @@
 //! Verifying a world's file, and repairing it.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::{TerrainSource, World};
 use crate::chunk::Chunk;
 use crate::coords::ChunkKey;
+use crate::derived::CachedTerrain;
 use crate::error::Result;
 use crate::material::MaterialTable;
-use crate::store::{Database, Properties, RecordKey, Table, WorldFile, WriterLock, unpack_chunk};
+use crate::store::{
+    Database, Properties, RecordKey, Store, Table, WorldFile, WriterLock, unpack_chunk,
+};
 use crate::terrain::custom::CustomTerrain;
 
 /// What a check of a world's file found.
@@ -30,10 +34,16 @@ impl World {
     pub fn check(path: impl AsRef<Path>) -> Result<Checkup> {
         let database = Database::snapshot(path.as_ref())?;
         let (source, voxel_size) = TerrainSource::read(&database)?;
-        let mut materials = MaterialTable::clone(&Properties::read(&database)?.materials);
+        let properties = Properties::read(&database)?;
+        let mut materials = MaterialTable::clone(&properties.materials);
+        let store = Arc::new(Store::new(database, properties));
         if !matches!(source, TerrainSource::Custom { .. }) {
-            source.restore(&database, voxel_size, None, &mut materials)?;
+            let terrain = source.restore(&store, voxel_size, None, &mut materials)?;
+            if let Some(blocks) = terrain.heightmap().and_then(|heightmap| heightmap.blocks()) {
+                blocks.keys().try_for_each(|key| blocks.read(key).map(drop))?;
+            }
         }
+        let database = store.database();
         let mut intact_chunks = 0;
         let chunks = salvage(&database, &materials, |_, _| {
             intact_chunks += 1;
@@ -87,13 +97,13 @@ impl World {
     /// A world with no file that has the whole chunks of this one, and fresh derived data.
     fn rebuilt(self) -> Result<Self> {
         let (database, materials) = (self.store.database(), self.materials());
-        let heightmap = self.source.heightmap_bytes(&database)?;
-        let rebuilt = Self::unsaved(
-            self.source,
-            heightmap.as_deref(),
-            self.terrain.uncached,
-            (*materials).clone(),
-        )?;
+        let mut rebuilt = Self::unsaved(self.source, self.terrain.uncached, (*materials).clone())?;
+        if rebuilt.source == TerrainSource::Heightmap {
+            // It must read its own copy of any blocks, since `salvage` keeps the old database locked.
+            let (size, table) = (rebuilt.voxel_size(), &mut (*materials).clone());
+            rebuilt.terrain =
+                CachedTerrain::new(rebuilt.source.restore(&rebuilt.store, size, None, table)?);
+        }
         let viewpoint = self.store.properties(|properties| properties.state.viewpoint);
         rebuilt.store.change_properties(|properties| properties.state.viewpoint = viewpoint);
         rebuilt.import(|sink| {

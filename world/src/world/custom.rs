@@ -14,7 +14,7 @@ impl World {
     pub fn generate_with(terrain: &CustomTerrain) -> Result<Self> {
         let mut materials = MaterialTable::built_in();
         let sampler = AnyTerrain::Custom(Box::new(Sampler::new(terrain, &mut materials)?));
-        Self::unsaved(TerrainSource::custom(terrain), None, sampler, materials)
+        Self::unsaved(TerrainSource::custom(terrain), sampler, materials)
     }
 
     /// A world on your own terrain, in a new file. It fails if anything is at `path` already.

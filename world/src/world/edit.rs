@@ -128,7 +128,7 @@ impl Editing<'_> {
         let Self { world, mut history, region, keys } = self;
         let draft = Draft::new(&world.store);
         let materials = world.materials();
-        let edited = EditedChunks::new(&world.store, &world.terrain, &materials);
+        let edited = EditedChunks::new(&*world.store, &world.terrain, &materials);
         let outcomes = parallel::try_map(&keys, |&key| {
             let before = edited.chunk(key)?;
             let mut after = before.clone();

@@ -17,7 +17,8 @@ use crate::error::Result;
 use crate::material::{MaterialId, MaterialTable};
 use crate::store::{Batch, Transaction};
 use crate::sync::lock;
-use crate::terrain::{AnyTerrain, Terrain};
+use crate::terrain::AnyTerrain;
+use crate::terrain::heightmap::HeightmapTerrain;
 
 const STRIPES: usize = 64;
 
@@ -131,20 +132,21 @@ impl World {
         self.store.change_properties(|properties| properties.materials = Arc::new(materials));
     }
 
-    /// Gives a world with no terrain a heightmap's, which `bytes` describe in full and which uses
-    /// `materials`. What has been built stays. Like any import, it happens entirely or not at all.
+    /// Gives a world with no terrain a heightmap's, which uses `materials`. What has been built stays.
+    /// Like any import, it happens entirely or not at all.
     pub(crate) fn set_heightmap(
         &mut self,
-        terrain: Box<dyn Terrain>,
-        bytes: &[u8],
+        terrain: HeightmapTerrain,
         materials: MaterialTable,
     ) -> Result<()> {
         let built = self.store.chunk_positions()?;
-        let no_terrain =
-            mem::replace(&mut self.terrain, CachedTerrain::new(AnyTerrain::Infallible(terrain)));
+        let no_terrain = mem::replace(
+            &mut self.terrain,
+            CachedTerrain::new(AnyTerrain::Heightmap(terrain.into())),
+        );
         let outcome = self.import(|sink| {
             self.replace_materials(materials);
-            TerrainSource::Heightmap.write(sink.transaction, self.voxel_size(), Some(bytes))?;
+            TerrainSource::Heightmap.write(sink.transaction, &self.terrain.uncached)?;
             // Coarse chunks and heights are stored as differences from the terrain, so with a new
             // terrain they must all be worked out again.
             sink.transaction.execute("DELETE FROM derived", [])?;

@@ -33,6 +33,7 @@ use crate::store::{Database, Properties, Store};
 use crate::sync::lock;
 use crate::terrain::custom::CustomTerrain;
 use crate::terrain::generator::Preset;
+use crate::terrain::heightmap::{HeightmapSummary, HeightmapTerrain};
 use crate::terrain::{AnyTerrain, Terrain};
 use crate::voxel_size::VoxelSize;
 use history::History;
@@ -62,7 +63,8 @@ use listeners::Listeners;
 pub struct World {
     source: TerrainSource,
     terrain: CachedTerrain,
-    store: Store,
+    /// Shared with a terrain that reads its samples from it.
+    store: Arc<Store>,
     /// Held for the length of an edit or import, so that there is one at a time.
     history: Mutex<History>,
     /// Held while the material table is being replaced.
@@ -91,7 +93,6 @@ impl World {
         let terrain = preset.terrain(seed, &mut materials)?;
         Self::unsaved(
             TerrainSource::generated(preset, seed),
-            None,
             AnyTerrain::Infallible(terrain),
             materials,
         )
@@ -130,22 +131,21 @@ impl World {
     /// A world on any terrain, for benchmark scenes and tests. It cannot be saved.
     #[doc(hidden)]
     pub fn from_terrain(terrain: Box<dyn Terrain>, materials: MaterialTable) -> Result<Self> {
-        Self::unsaved(TerrainSource::NAMELESS, None, AnyTerrain::Infallible(terrain), materials)
+        Self::unsaved(TerrainSource::NAMELESS, AnyTerrain::Infallible(terrain), materials)
     }
 
     fn unsaved(
         source: TerrainSource,
-        heightmap: Option<&[u8]>,
         terrain: AnyTerrain,
         mut materials: MaterialTable,
     ) -> Result<Self> {
         materials.limit_for(terrain.voxel_size())?;
         let (database, properties) = (Database::scratch()?, Properties::new(materials));
         let transaction = database.begin()?;
-        source.write(&transaction, terrain.voxel_size(), heightmap)?;
+        source.write(&transaction, &terrain)?;
         properties.write(&transaction, None)?;
         transaction.commit()?;
-        Ok(Self::new(source, terrain, Store::new(database, properties)))
+        Ok(Self::new(source, terrain, Arc::new(Store::new(database, properties))))
     }
 
     /// `custom` is the terrain that the caller gave, if any.
@@ -154,14 +154,15 @@ impl World {
         let properties = Properties::read(&database)?;
         let mut materials = MaterialTable::clone(&properties.materials);
         materials.limit_for(voxel_size)?;
-        let terrain = source.restore(&database, voxel_size, custom, &mut materials)?;
-        let world = Self::new(source, terrain, Store::new(database, properties));
+        let store = Arc::new(Store::new(database, properties));
+        let terrain = source.restore(&store, voxel_size, custom, &mut materials)?;
+        let world = Self::new(source, terrain, store);
         // Any materials that the terrain added are written with the next save.
         world.replace_materials(materials);
         Ok(world)
     }
 
-    fn new(source: TerrainSource, terrain: AnyTerrain, store: Store) -> Self {
+    fn new(source: TerrainSource, terrain: AnyTerrain, store: Arc<Store>) -> Self {
         let (history, defining_materials, listeners) = Default::default();
         Self {
             source,
@@ -194,6 +195,11 @@ impl World {
     #[doc(hidden)]
     pub fn terrain_source(&self) -> &TerrainSource {
         &self.source
+    }
+
+    /// The samples and the size of the heightmap that is its terrain, if one is.
+    pub fn heightmap(&self) -> Option<HeightmapSummary> {
+        self.terrain.uncached.heightmap().map(HeightmapTerrain::summary)
     }
 
     /// Whether voxels have been edited since the last save. A new material or viewpoint is saved

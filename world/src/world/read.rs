@@ -72,7 +72,7 @@ impl World {
         let (extent, shift) = (self.extent(), CHUNK_SHIFT + i32::from(key.level));
         let (first, last) = (extent.min.xz() >> shift, (extent.max.xz() - 1) >> shift);
         if key.position.cmpge(first).all() && key.position.cmple(last).all() {
-            apply_overrides(&self.store, key, &mut tile)?;
+            apply_overrides(&*self.store, key, &mut tile)?;
         }
         Ok(tile)
     }
@@ -121,7 +121,7 @@ impl World {
         if !self.voxel_size().limits().contains(voxel) {
             return Ok(Chunk::AIR);
         }
-        EditedChunks::new(&self.store, &self.terrain, &self.materials())
+        EditedChunks::new(&*self.store, &self.terrain, &self.materials())
             .chunk(ChunkKey::containing(voxel, 0))
     }
 

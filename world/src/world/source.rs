@@ -1,21 +1,37 @@
 //! Where a world's terrain comes from, and how its file says so.
 
+use std::path::PathBuf;
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::material::MaterialTable;
 use crate::store::{
-    CUSTOM_TERRAIN_FORMAT, Database, PROPERTY_TABLES, TERRAIN, THIRD_FORMAT, Transaction,
+    CUSTOM_TERRAIN_FORMAT, Database, PROPERTY_TABLES, Store, TERRAIN, THIRD_FORMAT, Transaction,
 };
 use crate::terrain::AnyTerrain;
 use crate::terrain::custom::{CustomTerrain, Sampler};
 use crate::terrain::generator::{GeneratorVersion, Preset};
-use crate::terrain::heightmap::{HeightmapTerrain, has_land_cover};
+use crate::terrain::heightmap::HeightmapTerrain;
+use crate::terrain::heightmap::blocks::{BlockKey, BlockStore};
 use crate::voxel_size::VoxelSize;
 
 /// The property that holds a heightmap's bytes. Unlike the others it has no spare copy, because of
 /// its size.
 const HEIGHTMAP: &str = "heightmap";
+
+/// Each block of a landscape is a property too. They never change, so whichever database the world
+/// has at the moment has them.
+impl BlockStore for Store {
+    fn packed(&self, key: BlockKey) -> Result<Vec<u8>> {
+        self.database().property(PROPERTY_TABLES[0], &key.to_string())
+    }
+
+    fn name(&self) -> PathBuf {
+        self.database().name().to_owned()
+    }
+}
 
 /// A world's `terrain` property.
 #[derive(Serialize, Deserialize)]
@@ -76,39 +92,34 @@ impl TerrainSource {
         Ok((source, voxel_size.unwrap_or_default()))
     }
 
-    /// Records the source in a new world's database. `heightmap` has the bytes of a heightmap,
-    /// where that is the source.
-    pub(super) fn write(
-        &self,
-        transaction: &Transaction<'_>,
-        voxel_size: VoxelSize,
-        heightmap: Option<&[u8]>,
-    ) -> Result<()> {
-        let voxel_size = Some(voxel_size).filter(|&size| size != VoxelSize::METRE);
+    /// Records the source of `terrain` in a new world's database.
+    pub(super) fn write(&self, transaction: &Transaction<'_>, terrain: &AnyTerrain) -> Result<()> {
+        let voxel_size = Some(terrain.voxel_size()).filter(|&size| size != VoxelSize::METRE);
+        let heightmap = terrain.heightmap();
         // An older reader then asks for an update. Otherwise it would complain that the file does
         // not say what its terrain is, take the voxels for metres, or not know the land cover.
         let custom_format = matches!(self, Self::Custom { .. }).then_some(CUSTOM_TERRAIN_FORMAT);
-        let is_new = voxel_size.is_some() || heightmap.is_some_and(has_land_cover);
+        let is_new =
+            voxel_size.is_some() || heightmap.is_some_and(HeightmapTerrain::needs_third_format);
         if let Some(format) = is_new.then_some(THIRD_FORMAT).or(custom_format) {
             transaction.execute(&format!("PRAGMA user_version = {format}"), [])?;
         }
         let property = TerrainProperty { source: self.clone(), voxel_size };
         transaction.put_text_property(TERRAIN, &property)?;
-        heightmap
-            .map_or(Ok(()), |bytes| transaction.put_property(PROPERTY_TABLES[0], HEIGHTMAP, bytes))
-    }
-
-    pub(super) fn heightmap_bytes(&self, database: &Database) -> Result<Option<Vec<u8>>> {
-        (*self == Self::Heightmap)
-            .then(|| database.property(PROPERTY_TABLES[0], HEIGHTMAP))
-            .transpose()
+        let Some(heightmap) = heightmap else { return Ok(()) };
+        transaction.put_property(PROPERTY_TABLES[0], HEIGHTMAP, &heightmap.to_bytes()?)?;
+        let Some(blocks) = heightmap.blocks() else { return Ok(()) };
+        blocks.keys().try_for_each(|key| {
+            let packed = blocks.store.packed(key)?;
+            transaction.put_property(PROPERTY_TABLES[0], &key.to_string(), &packed)
+        })
     }
 
     /// Makes the terrain of a saved world again, with the `custom` terrain that the caller gave, if
     /// any. Materials that a custom terrain adds are added to `materials`.
     pub(super) fn restore(
         &self,
-        database: &Database,
+        store: &Arc<Store>,
         voxel_size: VoxelSize,
         custom: Option<&CustomTerrain>,
         materials: &mut MaterialTable,
@@ -116,6 +127,7 @@ impl TerrainSource {
         // The terrain finds its ids by name. It gets a copy of the table, so that a material which
         // it defines keeps the look that it was saved with.
         let copy = &mut materials.clone();
+        let database = store.database();
         let refuse = |reason: String| Error::file(database.name(), reason);
         match (self, custom) {
             (Self::Custom { .. }, Some(terrain)) if *self == Self::custom(terrain) => {
@@ -155,8 +167,8 @@ impl TerrainSource {
             }
             (Self::Heightmap, None) => {
                 let bytes = database.property(PROPERTY_TABLES[0], HEIGHTMAP)?;
-                HeightmapTerrain::from_bytes(&bytes, voxel_size, copy)
-                    .map(|terrain| AnyTerrain::Infallible(Box::new(terrain)))
+                HeightmapTerrain::from_bytes(&bytes, store.clone(), voxel_size, copy)
+                    .map(|terrain| AnyTerrain::Heightmap(Box::new(terrain)))
                     .map_err(|error| refuse(format!("its heightmap cannot be used: {error}")))
             }
         }

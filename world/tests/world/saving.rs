@@ -62,6 +62,28 @@ fn the_file_keeps_the_terrain_the_materials_and_the_camera() {
 }
 
 #[test]
+fn a_world_that_was_copied_with_its_log_opens_whole_where_nothing_can_be_written() {
+    let (_folder, path, world) = empty_file();
+    place(&world, 1);
+    world.save().unwrap();
+    let shelf = TempDir::new().unwrap();
+    let [copy, log] = ["a.fvw", "a.fvw-wal"].map(|name| shelf.path().join(name));
+    fs::copy(&path, &copy).unwrap();
+    fs::copy(path.with_extension("fvw-wal"), &log).unwrap();
+    let before = [&copy, &log].map(|file| fs::read(file).unwrap());
+    let restorers = [copy.as_path(), log.as_path(), shelf.path()].map(make_read_only);
+
+    assert_eq!((saved_voxels(&copy), World::check(&copy).unwrap().intact_chunks), (1, 1));
+    let rescued = path.with_file_name("rescued.fvw");
+    World::open_read_only(&copy).unwrap().save_as(&rescued).unwrap();
+    assert_eq!(saved_voxels(&rescued), 1);
+    // The superuser could have written here, so this shows that nobody needs to.
+    assert_eq!(fs::read_dir(shelf.path()).unwrap().count(), 2);
+    assert!(before == [&copy, &log].map(|file| fs::read(file).unwrap()));
+    restorers.into_iter().for_each(|restore| restore());
+}
+
+#[test]
 fn nothing_is_ever_overwritten() {
     let (folder, path, world) = empty_file();
     let other = folder.path().join("notes.txt");

@@ -75,7 +75,7 @@ pub struct WorldArgs {
 impl WorldArgs {
     /// The world, whose file is never written.
     pub fn open(&self) -> anyhow::Result<World> {
-        Ok(self.open_with_report()?.0)
+        Ok(announced(self.open_with_report()?))
     }
 
     /// The same, with what was found if the world had to be imported.
@@ -93,7 +93,7 @@ impl WorldArgs {
             }
             opened => opened,
         });
-        Ok(opened?.0)
+        Ok(announced(opened?))
     }
 
     /// Fails if writing to `output` would replace the world's own file.
@@ -126,6 +126,17 @@ impl WorldArgs {
         };
         Ok((self.materials.apply(world)?, report))
     }
+}
+
+/// The world, after saying what was understood of the heightmap that it was made from, if any.
+fn announced((world, report): (World, ImportReport)) -> World {
+    if let Some(map) = &report.heightmap {
+        tracing::info!(
+            "{}",
+            super::import::heightmap_details(map).map(|(_, text)| text).join("; ")
+        );
+    }
+    world
 }
 
 /// A negative seed stands for the unsigned number with the same bits.

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use farvox_world::{ImportReport, World};
+use farvox_world::{HeightmapSummary, ImportReport, ScaleSource, World};
 use glam::IVec3;
 
 use super::args::SizeArgs;
@@ -18,10 +18,12 @@ use super::values::parse_voxel;
   farvox import ~/.minecraft/saves/Mine --dimension nether -o nether.fvw
   farvox import sponza.gltf --resolution 2048 -o sponza.fvw
   farvox import N43E007.hgt -o riviera.fvw
+  farvox import alps-tiles/ -o alps.fvw
   farvox import height.png --colour-map colour.png --horizontal-scale 2 -o island.fvw")]
 pub struct Args {
     /// A .vox; a Minecraft save, region, .schem, .schematic, .litematic or .nbt, zipped or not; a
-    /// mesh in OBJ, glTF, GLB, PLY or STL; or a heightmap in PNG, GeoTIFF, .hgt or .r16
+    /// mesh in OBJ, glTF, GLB, PLY or STL; or a heightmap in GeoTIFF, .hgt, .asc, PNG, OpenEXR, .r16
+    /// or .r32, zipped, gzipped or as a folder of tiles
     #[arg(id = "world", value_name = "FILE")]
     file: PathBuf,
 
@@ -65,11 +67,6 @@ pub fn details(report: &ImportReport) -> Vec<(&'static str, String)> {
         ("minecraft", format!("{} read, {skipped} skipped", count(chunks.imported, "chunk")))
     });
     let blocks = report.block_names.map(|names| ("blocks", count(names as u64, "block name")));
-    let heightmap = report.heightmap.map(|map| {
-        let (size, voids) = (format!("{} × {}", map.width, map.height), map.nodata_count);
-        let (min, max) = (map.min as f32, map.max as f32);
-        ("heightmap", format!("{size} samples from {min} to {max}, {voids} with no data"))
-    });
     let mesh = report.mesh.as_ref().map(|mesh| {
         let parts = match mesh.points {
             0 => count(mesh.triangles, "triangle"),
@@ -77,5 +74,37 @@ pub fn details(report: &ImportReport) -> Vec<(&'static str, String)> {
         };
         ("mesh", format!("{parts}, {}", count(mesh.textures, "texture")))
     });
-    [animation, chunks, blocks, heightmap, mesh].into_iter().flatten().collect()
+    let heightmap = report.heightmap.iter().flat_map(heightmap_details);
+    [animation, chunks, blocks, mesh].into_iter().flatten().chain(heightmap).collect()
+}
+
+/// A heightmap's samples, its size and its heights, with where the last two came from.
+pub fn heightmap_details(map: &HeightmapSummary) -> [(&'static str, String); 3] {
+    let source = |source, flags: &str| match source {
+        ScaleSource::File => "from the file".to_owned(),
+        ScaleSource::FileBeside => "from a file beside it".to_owned(),
+        ScaleSource::Flag => format!("from {flags}"),
+        _ => format!("a guess: change it with {flags}"),
+    };
+    let rounded = |metres: f64, parts: f64| (metres * parts).round() / parts + 0.0;
+    let HeightmapSummary { width, height, nodata_count, .. } = *map;
+    let (min, max) = (map.min as f32, map.max as f32);
+    let tiles = if map.tiles > 1 { format!(", in {} tiles", map.tiles) } else { String::new() };
+    let samples = format!(
+        "{width} × {height} samples from {min} to {max}, {nodata_count} with no data{tiles}"
+    );
+    let [east, south] = map.spacing.map(|metres| rounded(metres, 1000.0));
+    let size = format!(
+        "{:.0} × {:.0} m, with samples {east} × {south} m apart ({})",
+        f64::from(width) * map.spacing[0],
+        f64::from(height) * map.spacing[1],
+        source(map.spacing_from, "--horizontal-scale")
+    );
+    let [low, high] = map.metres.map(|metres| rounded(metres, 100.0));
+    let from = source(map.metres_from, "--vertical-scale or --height-range");
+    [
+        ("heightmap", samples),
+        ("size", size),
+        ("heights", format!("{low} to {high} m high ({from})")),
+    ]
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use farvox_world::internal::MAX_MESH_SIDE;
-use farvox_world::{ImportOptions, Sea};
+use farvox_world::{HeightEncoding, ImportOptions, Sea};
 use glam::UVec2;
 
 use super::args::SizeArgs;
@@ -56,13 +56,23 @@ pub struct ImportArgs {
     #[arg(long, help_heading = HEADING, requires = "world", value_name = "FILE.png", alias = "color-map")]
     colour_map: Option<PathBuf>,
 
-    /// The size of a .r16 heightmap that is not square
+    /// Read heights that are packed in a picture's colours, as in the tiles of web maps
+    #[arg(long, help_heading = HEADING, requires = "world", value_name = "NAME")]
+    height_encoding: Option<Encoding>,
+
+    /// The size of a .r16, .r32 or .raw heightmap that is not square
     #[arg(long, help_heading = HEADING, requires = "world", value_name = "WxH", value_parser = parse_size)]
     raw_size: Option<UVec2>,
 
-    /// Read a .r16 heightmap high byte first
+    /// Read a .r16, .r32 or .raw heightmap high byte first
     #[arg(long, help_heading = HEADING, requires = "world")]
     big_endian: bool,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum Encoding {
+    Terrarium,
+    TerrainRgb,
 }
 
 impl ImportArgs {
@@ -79,6 +89,10 @@ impl ImportArgs {
         options.height_range = self.height_range;
         options.sea = self.sea_level.unwrap_or_default();
         options.colour_map = self.colour_map.clone();
+        options.height_encoding = self.height_encoding.map(|encoding| match encoding {
+            Encoding::Terrarium => HeightEncoding::Terrarium,
+            Encoding::TerrainRgb => HeightEncoding::TerrainRgb,
+        });
         options.raw_size = self.raw_size.map(Into::into);
         options.big_endian = self.big_endian;
         options.progress = progress::on_standard_error("Importing");

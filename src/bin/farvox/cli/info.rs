@@ -69,9 +69,10 @@ impl Figures {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    let (world, imported) = args.world.open_with_report()?;
+    let (world, mut imported) = args.world.open_with_report()?;
     // A heightmap is terrain, so only a box has voxels to count.
     let has_voxels = imported.heightmap.is_none() || args.region.is_some();
+    imported.heightmap = imported.heightmap.or_else(|| world.heightmap());
     let summary = has_voxels.then(|| world.summary(args.region)).transpose()?;
     let out = &mut io::stdout().lock();
     let voxel_size = world.voxel_size().metres();

@@ -3,13 +3,14 @@
 use glam::{DVec2, I64Vec3, IVec2, IVec3};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Heightmap, Units};
+use super::raster::{Census, Facts};
+use super::scale::{Units, VerticalScale};
+use super::sea::FlatSea;
 use crate::bytes::Decoded;
 use crate::coords::{VoxelBox, place};
 use crate::formats::options::{ImportOptions, Sea};
 use crate::terrain::SEA_LEVEL_STEP;
-use crate::terrain::heightmap::grid::{Grid, positions};
-use crate::terrain::heightmap::{CoverSettings, Layout};
+use crate::terrain::heightmap::{CoverSettings, HeightmapSummary, Layout, ScaleSource};
 use crate::voxel_size::VoxelSize;
 
 /// Metres between samples where neither the file nor the user says.
@@ -18,22 +19,61 @@ const DEFAULT_SPACING: f64 = 4.0;
 /// The height of white in a picture of no stated scale, as a share of the map's longer side.
 const DEFAULT_RELIEF: f64 = 0.1;
 
-impl Heightmap {
-    /// Its samples as world heights in metres with no voids, and how they lie.
-    pub(super) fn lay_out(
-        self,
+/// How a map's samples become ground.
+pub struct Plan {
+    /// Its bounds are those of the samples, with no sea bed dug.
+    pub layout: Layout,
+    pub summary: HeightmapSummary,
+    pub flat_sea: Option<FlatSea>,
+    /// The guesses that may be far off.
+    pub notices: Vec<String>,
+    /// The Y of a sample of 0, and the metres in each unit of a sample.
+    base: f64,
+    metres: f64,
+    at: IVec3,
+    voxel_size: VoxelSize,
+}
+
+impl Plan {
+    /// For a map of `size` samples.
+    pub fn new(
+        facts: &Facts,
+        size: IVec2,
+        census: Census,
         options: &ImportOptions,
-        size: VoxelSize,
-    ) -> Decoded<(Grid<f32>, Layout)> {
-        let spacing = match (options.horizontal_scale, self.spacing) {
+        voxel_size: VoxelSize,
+    ) -> Decoded<Self> {
+        let Census { lowest, highest, .. } = census;
+        if census.voids == census.samples {
+            return Err("it has no heights: every sample is marked as no data".to_owned());
+        }
+        let mut notices = Vec::new();
+        let own_spacing = facts.ground.map(|ground| ground.spacing);
+        let latitude = facts.ground.and_then(|ground| ground.latitude);
+        let (spacing, spacing_from) = match (options.horizontal_scale, facts.ground) {
             // The option gives the spacing of the rows. That of the columns keeps the file's
             // proportion to it.
-            (Some(metres), Some(own)) => own * (metres / own.y),
-            (metres, own) => own.unwrap_or(DVec2::splat(metres.unwrap_or(DEFAULT_SPACING))),
+            (Some(metres), Some(own)) => {
+                (own.spacing * (metres / own.spacing.y), ScaleSource::Flag)
+            }
+            (Some(metres), None) => (DVec2::splat(metres), ScaleSource::Flag),
+            (None, Some(own)) => (own.spacing, own.source),
+            (None, None) => {
+                notices.push(format!(
+                    "nothing states how far apart its samples are, so they are {DEFAULT_SPACING} m: \
+                     set `ImportOptions::horizontal_scale`"
+                ));
+                (DVec2::splat(DEFAULT_SPACING), ScaleSource::Guess)
+            }
         };
-        let extent = self.grid.size.as_dvec2() * spacing;
-        let (lowest, highest) = self.grid.range();
-        let (metres, zero) = match (options.height_range, options.vertical_scale, self.units) {
+        let extent = size.as_dvec2() * spacing;
+        let VerticalScale { units, source: mut metres_from, doubt } =
+            VerticalScale::of(facts, census);
+        match options.height_range.is_some() || options.vertical_scale.is_some() {
+            true => metres_from = ScaleSource::Flag,
+            false => notices.extend(doubt),
+        }
+        let (metres, zero) = match (options.height_range, options.vertical_scale, units) {
             (Some([bottom, top]), ..) => {
                 let metres = (top - bottom) / f64::from(highest - lowest).max(1.0e-9);
                 (metres, bottom - f64::from(lowest) * metres)
@@ -54,122 +94,105 @@ impl Heightmap {
                  give `ImportOptions::horizontal_scale` and `ImportOptions::vertical_scale`"
             ));
         }
-        let lift = f64::from(options.at.y) * size.metres();
+        let lift = f64::from(options.at.y) * voxel_size.metres();
         let base = zero + lift;
         let to_world = |sample: f32| (base + f64::from(sample) * metres) as f32;
 
-        let is_survey = self.may_be_survey && matches!(self.units, Units::Length { zero: 0.0, .. });
+        let is_survey = facts.may_be_survey && matches!(units, Units::Length { zero: 0.0, .. });
         let sea_level = match options.sea {
-            Sea::Auto if is_survey && shows_sea(&self.grid) => Some(base.round() as i32),
+            Sea::Auto if is_survey && shows_sea(census) => Some(base.round() as i32),
             Sea::Auto | Sea::None => None,
             Sea::Level(level) => Some(level.saturating_add(lift.floor() as i32)),
         };
         let sea_level = sea_level.map(|level| level.div_euclid(SEA_LEVEL_STEP) * SEA_LEVEL_STEP);
-        let (lowland, snow_line, exaggeration) = match (self.units, self.spacing) {
-            (Units::Length { metres: unit, zero }, own) if unit > 0.0 => {
+        let (lowland, snow_line, exaggeration) = match units {
+            Units::Length { metres: unit, zero } if unit > 0.0 => {
                 let sample_at = |height: f64| ((height - zero) / unit) as f32;
-                let squeeze = own.map_or(1.0, |own| own.y / spacing.y);
-                (sample_at(0.0), sample_at(snow_line(self.latitude)), metres / unit * squeeze)
+                let squeeze = own_spacing.map_or(1.0, |own| own.y / spacing.y);
+                (sample_at(0.0), sample_at(snow_line(latitude)), metres / unit * squeeze)
             }
             _ => (lowest, lowest + (highest - lowest) * 0.7, 1.0),
         };
 
         // The seed follows from the file alone, so a map has one cover wherever it is put.
-        let figures = [self.grid.size.x, self.grid.size.y, lowest as i32, highest as i32];
+        let figures = [size.x, size.y, lowest as i32, highest as i32];
         let cover = options.colour_map.is_none().then(|| CoverSettings {
             seed: xxh3_64(figures.map(i32::to_le_bytes).as_flattened()) as u32,
-            southern: self.latitude.is_some_and(|latitude| latitude < 0.0),
+            southern: latitude.is_some_and(|latitude| latitude < 0.0),
         });
-
-        let mut grid = self.grid;
-        grid.fill_voids();
-        grid.samples.iter_mut().for_each(|sample| *sample = to_world(*sample));
-        if let Some(sea_level) = sea_level {
-            dig_sea_bed(&mut grid, to_world(0.0), sea_level as f32, spacing);
-        }
-        let layout = Layout {
-            bounds: bounds(&grid, extent, sea_level, options.at, size)?,
-            spacing,
-            sea_level,
-            lowland: to_world(lowland),
-            snow_line: to_world(snow_line).max(to_world(lowland) + 32.0),
-            exaggeration: (exaggeration as f32).max(1.0e-3),
-            cover,
+        let mut plan = Self {
+            layout: Layout {
+                bounds: VoxelBox::EMPTY,
+                spacing,
+                sea_level,
+                lowland: to_world(lowland),
+                snow_line: to_world(snow_line).max(to_world(lowland) + 32.0),
+                exaggeration: (exaggeration as f32).max(1.0e-3),
+                cover,
+            },
+            summary: HeightmapSummary {
+                width: size.x as u32,
+                height: size.y as u32,
+                min: lowest.into(),
+                max: highest.into(),
+                nodata_count: census.voids,
+                tiles: 1,
+                spacing: spacing.into(),
+                spacing_from,
+                metres: [lowest, highest].map(|sample| zero + f64::from(sample) * metres),
+                metres_from,
+            },
+            flat_sea: sea_level.and_then(|level| FlatSea::new(to_world(0.0), level as f32)),
+            notices,
+            base,
+            metres,
+            at: options.at,
+            voxel_size,
         };
-        Ok((grid, layout))
+        plan.enclose((to_world(lowest), to_world(highest)))?;
+        Ok(plan)
     }
-}
 
-fn bounds(
-    grid: &Grid<f32>,
-    extent: DVec2,
-    sea: Option<i32>,
-    at: IVec3,
-    size: VoxelSize,
-) -> Decoded<VoxelBox> {
-    let (lowest, highest) = grid.range();
-    let voxels = |metres: i64| metres * i64::from(size.per_metre());
-    // Like the sea, the floor lies on a border between voxels at every level of detail.
-    let floor = (lowest as i32).min(at.y.div_euclid(size.per_metre())).div_euclid(SEA_LEVEL_STEP);
-    let floor = (i64::from(floor) - 1) * i64::from(SEA_LEVEL_STEP);
-    let corner = I64Vec3::new(at.x.into(), voxels(floor), at.z.into());
-    let top = (highest.ceil() as i32).max(sea.unwrap_or(i32::MIN));
-    let height = (voxels(top.into()) - corner.y).min(i32::MAX.into()) as i32;
-    let footprint = (extent / size.metres()).round().as_ivec2().max(IVec2::ONE);
-    let placed = place(corner, IVec3::new(footprint.x, height, footprint.y), size.limits());
-    // The finest worlds are wider than an `i32` can count, so a footprint that saturated might fit.
-    placed.ok().filter(|_| footprint.max_element() < i32::MAX).ok_or_else(|| {
-        format!(
-            "at this scale it is {:.0} by {:.0} m, with heights from {lowest:.0} to {highest:.0} m, \
-             and does not fit in the world: lower `ImportOptions::horizontal_scale` or \
-             `ImportOptions::vertical_scale`",
-            extent.x, extent.y
-        )
-    })
+    /// The Y of a sample in metres.
+    pub fn to_world(&self, sample: f32) -> f32 {
+        (self.base + f64::from(sample) * self.metres) as f32
+    }
+
+    /// Sets the layout's bounds to hold ground from one Y to another.
+    pub fn enclose(&mut self, (lowest, highest): (f32, f32)) -> Decoded<()> {
+        let (at, size) = (self.at, self.voxel_size);
+        let extent =
+            DVec2::new(self.summary.width.into(), self.summary.height.into()) * self.layout.spacing;
+        let voxels = |metres: i64| metres * i64::from(size.per_metre());
+        // Like the sea, the floor lies on a border between voxels at every level of detail.
+        let floor =
+            (lowest as i32).min(at.y.div_euclid(size.per_metre())).div_euclid(SEA_LEVEL_STEP);
+        let floor = (i64::from(floor) - 1) * i64::from(SEA_LEVEL_STEP);
+        let corner = I64Vec3::new(at.x.into(), voxels(floor), at.z.into());
+        let top = (highest.ceil() as i32).max(self.layout.sea_level.unwrap_or(i32::MIN));
+        let height = (voxels(top.into()) - corner.y).min(i32::MAX.into()) as i32;
+        let footprint = (extent / size.metres()).round().as_ivec2().max(IVec2::ONE);
+        let placed = place(corner, IVec3::new(footprint.x, height, footprint.y), size.limits());
+        // The finest worlds are wider than an `i32` can count, so a footprint that saturated might fit.
+        self.layout.bounds = placed.ok().filter(|_| footprint.max_element() < i32::MAX).ok_or_else(|| {
+            format!(
+                "at this scale it is {:.0} by {:.0} m, with heights from {lowest:.0} to {highest:.0} m, \
+                 and does not fit in the world: lower `ImportOptions::horizontal_scale` or \
+                 `ImportOptions::vertical_scale`",
+                extent.x, extent.y
+            )
+        })?;
+        Ok(())
+    }
 }
 
 /// Whether over 0.5% of the samples are sea. Land surveys give the sea as a plain at exactly 0, and
 /// surveys of the sea bed go deeper than any land does.
-fn shows_sea(metres: &Grid<f32>) -> bool {
-    const BELOW_ALL_LAND: f32 = -450.0;
-    let share = |test: fn(f32) -> bool| {
-        metres.samples.iter().filter(|&&sample| test(sample)).count() * 200 > metres.samples.len()
-    };
-    share(|sample| sample == 0.0) || share(|sample| sample < BELOW_ALL_LAND)
+fn shows_sea(census: Census) -> bool {
+    census.zeros.max(census.deeps) * 200 > census.samples
 }
 
 /// Roughly where snow lies all year on the Earth, in metres; the Alps' where the place is unknown.
 fn snow_line(latitude: Option<f64>) -> f64 {
     (5200.0 - (latitude.map_or(46.0, f64::abs) - 28.0) * 125.0).clamp(1200.0, 5200.0)
-}
-
-/// A land survey gives the sea as flat ground at the Y `plain`, which leaves no room for water.
-/// This lowers that ground, deeper with the distance from the shore.
-fn dig_sea_bed(grid: &mut Grid<f32>, plain: f32, sea_level: f32, spacing: DVec2) {
-    const SHORE_DEPTH: f32 = 2.0;
-    const MAX_DEPTH: f32 = 48.0;
-    const GRADIENT: f32 = 0.04;
-    if !(sea_level..sea_level + SEA_LEVEL_STEP as f32).contains(&plain) {
-        return;
-    }
-    let size = grid.size;
-    let mut depths = Grid::from_fn(size, |at| if grid.get(at) == plain { MAX_DEPTH } else { 0.0 });
-    // A chamfer distance from the shore (Borgefors, "Distance Transformations in Digital Images",
-    // 1986): one sweep from the north-west, and one from the south-east.
-    let steps = [IVec2::X, IVec2::Y, IVec2::ONE, IVec2::new(-1, 1)]
-        .map(|step| (step, (step.as_dvec2() * spacing).length() as f32 * GRADIENT));
-    let mut relax = |at: IVec2, way: i32| {
-        let index = depths.index(at);
-        for (step, deepening) in steps {
-            let reached = depths.get(at - step * way) + deepening;
-            depths.samples[index] = depths.samples[index].min(reached);
-        }
-    };
-    positions(size).for_each(|at| relax(at, 1));
-    positions(size).rev().for_each(|at| relax(at, -1));
-    for (height, depth) in grid.samples.iter_mut().zip(depths.samples) {
-        if *height == plain {
-            *height = sea_level - depth.max(SHORE_DEPTH);
-        }
-    }
 }

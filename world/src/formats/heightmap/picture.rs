@@ -1,18 +1,26 @@
-//! PNG files, as heights or as colours. Samples are taken as stored, with no gamma.
+//! PNG and WebP files, as heights or as colours. Samples are taken as stored, with no gamma.
 
 use std::io::{BufRead, Seek};
 
 use glam::{DVec2, IVec2};
+use image::codecs::webp::WebPDecoder;
+use image::{ImageDecoder, ImageError};
 use png::{BitDepth, Decoder, DecodingError, Limits, Transformations};
 
-use super::{Heightmap, Units};
+use super::encoding::{NOT_ENCODED, grey};
+use super::format::HeightmapFormat;
+use super::geography::Ground;
+use super::raster::{Facts, Raster, SampleType, checked_claim};
+use super::voids::clear_hidden;
 use crate::bytes::{CUT_OFF, Decoded};
+use crate::formats::options::ImportOptions;
+use crate::terrain::heightmap::ScaleSource;
 use crate::terrain::heightmap::grid::{Grid, checked_size};
 
 /// A text chunk of three numbers: metres between pixels, black's height, and metres for each shade.
 pub const SCALE_KEYWORD: &str = "farvox scale";
 
-/// A decoded PNG: grey or RGB, perhaps with alpha, of 8 or 16 bits.
+/// A decoded picture: grey or RGB, perhaps with alpha, of 8 or 16 bits.
 struct Picture {
     size: IVec2,
     bytes: Vec<u8>,
@@ -22,7 +30,7 @@ struct Picture {
 }
 
 impl Picture {
-    fn decode(file: impl BufRead + Seek) -> Decoded<Self> {
+    fn png(file: impl BufRead + Seek) -> Decoded<Self> {
         let explain = |error| match error {
             DecodingError::IoError(_) => CUT_OFF.to_owned(),
             error => format!("it is not a sound PNG file: {error}"),
@@ -43,6 +51,20 @@ impl Picture {
         Ok(Self { size, bytes, channels: frame.color_type.samples(), channel_bytes, scale })
     }
 
+    fn webp(file: impl BufRead + Seek, length: u64) -> Decoded<Self> {
+        let explain = |error| match error {
+            ImageError::IoError(_) => CUT_OFF.to_owned(),
+            error => format!("it is not a sound WebP file: {error}"),
+        };
+        let decoder = WebPDecoder::new(file).map_err(explain)?;
+        let (width, height) = decoder.dimensions();
+        let size = checked_claim(width.into(), height.into(), length)?;
+        let channels = decoder.color_type().channel_count().into();
+        let mut bytes = vec![0; decoder.total_bytes() as usize];
+        decoder.read_image(&mut bytes).map_err(explain)?;
+        Ok(Self { size, bytes, channels, channel_bytes: 1, scale: None })
+    }
+
     /// Red, green and blue of each pixel, in the file's own depth.
     fn pixels(&self) -> impl Iterator<Item = [u16; 3]> {
         let channels = if self.channels < 3 { [0; 3] } else { [0, 1, 2] };
@@ -53,36 +75,59 @@ impl Picture {
             })
         })
     }
-}
 
-/// The grey of a pixel whose channels differ by no more than an editor's rounding.
-pub fn grey([red, green, blue]: [f32; 3], white: f32) -> Decoded<f32> {
-    if red.max(green).max(blue) - red.min(green).min(blue) > white / 64.0 {
-        return Err("it is a colour picture, but a heightmap is grey: \
-                    give a picture of the ground with `ImportOptions::colour_map`"
-            .to_owned());
+    /// Whether each pixel is wholly transparent, if it has alpha.
+    fn transparency(&self) -> Option<Vec<bool>> {
+        let pixels = self.bytes.chunks_exact(self.channels * self.channel_bytes);
+        let alpha = (self.channels - 1) * self.channel_bytes;
+        let is_clear = |pixel: &[u8]| pixel[alpha..].iter().all(|&byte| byte == 0);
+        self.channels.is_multiple_of(2).then(|| pixels.map(is_clear).collect())
     }
-    Ok(green)
+
+    fn heights(&self, format: HeightmapFormat, options: &ImportOptions) -> Decoded<Raster> {
+        let white = if self.channel_bytes == 2 { u16::MAX.into() } else { u8::MAX.into() };
+        let pixels = self.pixels().map(|pixel| pixel.map(f32::from));
+        let (samples, mut facts) = match options.height_encoding {
+            Some(_) if self.channels < 3 || self.channel_bytes > 1 => {
+                return Err(NOT_ENCODED.into());
+            }
+            Some(encoding) => {
+                (pixels.map(|pixel| encoding.metres(pixel)).collect(), Facts::in_metres(format))
+            }
+            None => (
+                pixels.map(|pixel| grey(pixel, white)).collect::<Decoded<_>>()?,
+                Facts::new(format, SampleType::Shades { white }),
+            ),
+        };
+        let mut grid = Grid { size: self.size, samples };
+        if let Some(is_hidden) = self.transparency() {
+            clear_hidden(&mut grid, &is_hidden, facts.is_plain_picture().then_some(white));
+        }
+        if let Some(encoding) = options.height_encoding {
+            encoding.check(&grid)?;
+        } else if let Some([spacing, zero, metres]) = self.scale {
+            let source = ScaleSource::File;
+            (facts.unit, facts.band) = (Some((1.0, source)), Some(([metres, zero], source)));
+            facts.ground = Some(Ground { spacing: DVec2::splat(spacing), latitude: None, source });
+        }
+        Ok(Raster { grid, facts })
+    }
 }
 
-pub fn decode_heights(file: impl BufRead + Seek) -> Decoded<Heightmap> {
-    let picture = Picture::decode(file)?;
-    let white = if picture.channel_bytes == 2 { u16::MAX.into() } else { u8::MAX.into() };
-    let samples = picture.pixels().map(|pixel| grey(pixel.map(f32::from), white));
-    Ok(Heightmap {
-        grid: Grid { size: picture.size, samples: samples.collect::<Decoded<_>>()? },
-        units: match picture.scale {
-            Some([_, zero, metres]) => Units::Length { metres, zero },
-            None => Units::Shades { white },
-        },
-        spacing: picture.scale.map(|[spacing, ..]| DVec2::splat(spacing)),
-        latitude: None,
-        may_be_survey: false,
-    })
+pub fn decode_png(file: impl BufRead + Seek, options: &ImportOptions) -> Decoded<Raster> {
+    Picture::png(file)?.heights(HeightmapFormat::Png, options)
+}
+
+pub fn decode_webp(
+    file: impl BufRead + Seek,
+    length: u64,
+    options: &ImportOptions,
+) -> Decoded<Raster> {
+    Picture::webp(file, length)?.heights(HeightmapFormat::WebP, options)
 }
 
 pub fn decode_colours(file: impl BufRead + Seek) -> Decoded<Grid<[u8; 3]>> {
-    let picture = Picture::decode(file)?;
+    let picture = Picture::png(file)?;
     let shift = 8 * (picture.channel_bytes - 1);
     let samples = picture.pixels().map(|pixel| pixel.map(|level| (level >> shift) as u8));
     Ok(Grid { size: picture.size, samples: samples.collect() })

@@ -14,10 +14,22 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::palette::default_palette;
 use super::scene::{Node, Track, Transform};
+use super::teardown::Unpacker;
 use super::{MAX_FILE_BYTES, MAX_MODEL_SIDE};
 use crate::bytes::{CUT_OFF, Cursor, Decoded, read_file};
 use crate::error::{Error, Result};
 use crate::formats::swatch::{Finish, Swatch};
+
+/// A chunk's name and its two lengths.
+const CHUNK_HEADER_BYTES: usize = 12;
+
+/// Whether a file of `length` bytes is the other `.vox`, of SLAB6 and Voxlap: three sizes, a byte for
+/// each cell, and a palette.
+pub fn is_slab(start: &[u8], length: u64) -> bool {
+    let mut sizes = Cursor(start);
+    let cells = (0..3).try_fold(1_u64, |cells, _| cells.checked_mul(sizes.count_le().ok()? as u64));
+    cells.is_some_and(|cells| length.checked_sub(12 + 3 * 256) == Some(cells))
+}
 
 /// A MagicaVoxel file: its models, its palette and the scene graph that places them.
 #[derive(Debug)]
@@ -67,41 +79,51 @@ impl VoxFile {
         }
         let (own_length, children_length) = (bytes.count_le()?, bytes.count_le()?);
         bytes.take(own_length)?;
-        // Some writers never go back to fill in the length.
-        if children_length > 0 {
+        // Some writers never go back to fill in the length, and some count the headers before it.
+        let counts_headers = [CHUNK_HEADER_BYTES, CHUNK_HEADER_BYTES + 8]
+            .map(|extra| bytes.0.len() + extra)
+            .contains(&children_length);
+        if children_length > 0 && !counts_headers {
             bytes = Cursor(bytes.take(children_length)?);
         }
-        let mut size = None;
-        while !bytes.0.is_empty() {
+        let (mut size, mut unpacker) = (None, Unpacker::default());
+        // Zeros that are too few for a chunk are padding.
+        while bytes.0.len() >= CHUNK_HEADER_BYTES || bytes.0.iter().any(|&byte| byte != 0) {
             let id: [u8; 4] = bytes.array()?;
             let (own_length, children_length) = (bytes.count_le()?, bytes.count_le()?);
             let content = Cursor(bytes.take(own_length)?);
             bytes.take(children_length)?;
-            self.parse_chunk(&id, content, &mut size)
+            self.parse_chunk(&id, content, &mut size, &mut unpacker)
                 .map_err(|reason| format!("{reason} (in a chunk {})", id.escape_ascii()))?;
         }
         size.map_or(Ok(()), |_| Err(CUT_OFF.to_owned()))
     }
 
-    /// `size` carries a SIZE chunk to the XYZI chunk that follows it.
+    /// `size` carries a SIZE chunk to the XYZI or TDCZ chunk that follows it.
     fn parse_chunk(
         &mut self,
         id: &[u8; 4],
         mut content: Cursor<'_>,
         size: &mut Option<IVec3>,
+        unpacker: &mut Unpacker,
     ) -> Decoded<()> {
         match id {
-            b"SIZE" => *size = Some(model_size(content)?),
+            b"SIZE" => *size = Some(model_size(&mut content)?),
             b"XYZI" => {
                 let size = size.take().ok_or("it is damaged: a model has no size")?;
                 let count = content.count_le()?;
                 let voxels = content.take(count.saturating_mul(4))?.as_chunks().0.to_vec();
                 self.models.push(Model { size, voxels });
             }
-            // The chunk's first entry is colour index 1.
+            b"TDCZ" => {
+                *size = None;
+                let own_size = model_size(&mut content)?;
+                self.models.push(unpacker.model(own_size, content.0)?);
+            }
+            // The chunk's first entry is colour index 1. It may stop after the last that is used.
             b"RGBA" => {
-                for swatch in &mut self.palette[1..] {
-                    let [red, green, blue, _] = content.array()?;
+                let colours = content.0.as_chunks().0;
+                for (swatch, &[red, green, blue, _]) in self.palette[1..].iter_mut().zip(colours) {
                     swatch.colour = [red, green, blue];
                 }
             }
@@ -139,7 +161,7 @@ impl VoxFile {
     }
 }
 
-fn model_size(mut content: Cursor<'_>) -> Decoded<IVec3> {
+fn model_size(content: &mut Cursor<'_>) -> Decoded<IVec3> {
     let [x, y, z] = [content.i32_le()?, content.i32_le()?, content.i32_le()?];
     if [x, y, z].iter().any(|side| !(0..=MAX_MODEL_SIDE).contains(side)) {
         return Err(format!("a model is {x}x{y}x{z}, but the limit is {MAX_MODEL_SIDE} a side"));
@@ -174,12 +196,18 @@ fn parse_node(id: &[u8; 4], mut content: Cursor<'_>) -> Decoded<Node> {
 
 fn parse_transform(keyframe: &Dictionary<'_>) -> Decoded<Transform> {
     let mut transform = Transform::IDENTITY;
-    if let Some(text) = keyframe.text("_r") {
+    // Other programs write a value that is blank, or 0, for none.
+    let stated = |key| keyframe.text(key).filter(|text| !matches!(text.trim(), "" | "0"));
+    if let Some(text) = stated("_r") {
         let rotation = text.trim().parse().ok().and_then(Transform::from_rotation_byte);
         transform = rotation.ok_or_else(|| format!("it is damaged: {text:?} is no rotation"))?;
     }
-    if let Some(text) = keyframe.text("_t") {
-        let numbers: Option<Vec<i32>> = text.split_whitespace().map(|n| n.parse().ok()).collect();
+    if let Some(text) = stated("_t") {
+        let whole = |text: &str| {
+            let number = text.parse::<f64>().ok()?.round();
+            (number.abs() <= f64::from(i32::MAX)).then_some(number as i32)
+        };
+        let numbers: Option<Vec<i32>> = text.split_whitespace().map(whole).collect();
         let Some(&[x, y, z]) = numbers.as_deref() else {
             return Err(format!("it is damaged: {text:?} is no translation"));
         };

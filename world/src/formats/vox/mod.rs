@@ -4,12 +4,13 @@ pub mod export;
 mod file;
 mod palette;
 mod scene;
+mod teardown;
 
 use std::path::Path;
 
 use glam::I64Vec3;
 
-pub use file::VoxFile;
+pub use file::{VoxFile, is_slab};
 
 use super::buffer::ImportBuffer;
 use super::options::{ImportOptions, ImportReport};

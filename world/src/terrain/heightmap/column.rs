@@ -23,6 +23,8 @@ const SOIL_DEPTH: i32 = 4;
 pub struct Span {
     lowest: f32,
     highest: f32,
+    /// Whether some of it is off the map, where there is not even sea.
+    has_gaps: bool,
 }
 
 /// What the chunks above one another have in common.
@@ -74,7 +76,7 @@ impl HeightmapTerrain {
     pub(super) fn column(&self, key: TileKey) -> Column {
         let Some(Sampled { samples, heights, survey }) = self.sample(key, (1 << key.level) / 2)
         else {
-            let span = Span { lowest: f32::MIN, highest: f32::MIN };
+            let span = Span { lowest: f32::MIN, highest: f32::MIN, has_gaps: true };
             return Column { samples: nothing(), turf: Vec::new(), trees: Vec::new(), span };
         };
         let (size, step) = (self.relief.voxel_size, (1 << key.level) as f32);
@@ -93,6 +95,7 @@ impl HeightmapTerrain {
         let span = Span {
             lowest: turf.iter().copied().fold(f32::MAX, f32::min),
             highest: tops.fold(f32::MIN, f32::max),
+            has_gaps: samples.contains(&HeightSample::NOTHING),
         };
         Column { samples, turf, trees, span }
     }
@@ -117,7 +120,8 @@ impl HeightmapTerrain {
         let mut samples = nothing();
         for (local, sample) in positions(last + 1).zip(samples.iter_mut()) {
             let (column, height) = (lattice.column(local), heights.get(local + 1));
-            if column.min_element() < 0 || column.cmpge(size).any() {
+            let is_outside = column.min_element() < 0 || column.cmpge(size).any();
+            if is_outside || relief.is_gap(lattice.point(local)) {
                 continue;
             }
             let ground = height * relief.voxel_size.per_metre() as f32;
@@ -166,7 +170,8 @@ impl HeightmapTerrain {
         let sea_level = self.sea_top().unwrap_or(i32::MIN);
         let is_clear = span.highest <= min.y as f32;
         let is_buried = span.lowest >= (max.y + self.soil_depth() + (2 << key.lod)) as f32;
-        let is_inside = self.relief.layout.bounds.intersection(key.bounds()) == key.bounds();
+        let is_inside =
+            !span.has_gaps && self.relief.layout.bounds.intersection(key.bounds()) == key.bounds();
         match () {
             _ if is_clear && min.y >= sea_level => Some(MaterialId::AIR),
             _ if is_clear && is_inside && max.y <= sea_level => Some(self.ground.water),

@@ -8,7 +8,7 @@ use crate::bytes::Decoded;
 pub const MAX_SAMPLES: u64 = 16_385 * 16_385;
 
 /// The most samples along one side.
-const MAX_SIDE: u64 = 1 << 20;
+pub const MAX_SIDE: u64 = 1 << 20;
 
 /// A declared size, checked before anything is allocated for it.
 pub fn checked_size(width: u64, height: u64) -> Decoded<IVec2> {
@@ -59,26 +59,31 @@ pub fn positions(size: IVec2) -> impl DoubleEndedIterator<Item = IVec2> {
     (0..size.y).flat_map(move |y| (0..size.x).map(move |x| IVec2::new(x, y)))
 }
 
-impl Grid<f32> {
-    /// The bicubic surface through the samples' centres (Catmull and Rom, "A Class of Local
-    /// Interpolating Splines", 1974).
-    pub fn bicubic(&self, point: DVec2) -> f32 {
-        let weights = |t: f32| {
-            let (t2, t3) = (t * t, t * t * t);
-            [2.0 * t2 - t3 - t, 3.0 * t3 - 5.0 * t2 + 2.0, 4.0 * t2 - 3.0 * t3 + t, t3 - t2]
-        };
-        let cell = (point - 0.5).floor();
-        let fraction = (point - 0.5 - cell).as_vec2();
-        let (cell, across, down) = (cell.as_ivec2(), weights(fraction.x), weights(fraction.y));
-        // Summing differences from one sample keeps level ground exactly level.
-        let base = self.get(cell);
-        let mut sum = 0.0;
-        for (y, down) in (-1..).zip(down) {
-            for (x, across) in (-1..).zip(across) {
-                sum += down * across * (self.get(cell + IVec2::new(x, y)) - base);
-            }
+/// The bicubic surface through the centres of the samples that `get` gives (Catmull and Rom, "A Class
+/// of Local Interpolating Splines", 1974).
+#[inline]
+pub fn bicubic(point: DVec2, mut get: impl FnMut(IVec2) -> f32) -> f32 {
+    let weights = |t: f32| {
+        let (t2, t3) = (t * t, t * t * t);
+        [2.0 * t2 - t3 - t, 3.0 * t3 - 5.0 * t2 + 2.0, 4.0 * t2 - 3.0 * t3 + t, t3 - t2]
+    };
+    let cell = (point - 0.5).floor();
+    let fraction = (point - 0.5 - cell).as_vec2();
+    let (cell, across, down) = (cell.as_ivec2(), weights(fraction.x), weights(fraction.y));
+    // Summing differences from one sample keeps level ground exactly level.
+    let base = get(cell);
+    let mut sum = 0.0;
+    for (y, down) in (-1..).zip(down) {
+        for (x, across) in (-1..).zip(across) {
+            sum += down * across * (get(cell + IVec2::new(x, y)) - base);
         }
-        base + sum / 4.0
+    }
+    base + sum / 4.0
+}
+
+impl Grid<f32> {
+    pub fn bicubic(&self, point: DVec2) -> f32 {
+        bicubic(point, |position| self.get(position))
     }
 
     /// The least and greatest of the samples that are not NaN.
@@ -131,10 +136,16 @@ impl<T: Copy> Pyramid<T> {
         &self.0[0]
     }
 
-    /// The level to read when taking one sample in every `stride` of the finest, and the factor
-    /// that turns a position on the finest into one on it.
+    /// The grid and the factor of [`level_for`].
     pub fn level(&self, stride: f64) -> (&Grid<T>, f64) {
-        let level = ((stride as u32).max(1).ilog2() as usize).min(self.0.len() - 1);
-        (&self.0[level], 1.0 / f64::from(1u32 << level))
+        let (level, shrink) = level_for(stride, self.0.len() as u8 - 1);
+        (&self.0[usize::from(level)], shrink)
     }
+}
+
+/// The level, up to `top`, to read when taking one sample in every `stride` of the finest, and the
+/// factor that turns a position on the finest into one on it.
+pub fn level_for(stride: f64, top: u8) -> (u8, f64) {
+    let level = ((stride as u32).max(1).ilog2() as u8).min(top);
+    (level, 1.0 / f64::from(1u32 << level))
 }

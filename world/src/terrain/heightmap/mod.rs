@@ -6,12 +6,14 @@
 //! ```
 
 mod blob;
+pub mod blocks;
 mod colour_map;
 mod column;
 mod cover;
 pub mod grid;
 mod layout;
 mod relief;
+mod summary;
 mod surface;
 mod viewpoint;
 
@@ -26,13 +28,14 @@ use crate::error::Result;
 use crate::material::{Material, MaterialId, MaterialTable};
 use crate::terrain::{HeightTile, Terrain, TileKey};
 use crate::voxel_size::VoxelSize;
-pub use blob::has_land_cover;
+use blocks::Blocks;
 pub use colour_map::ColourMap;
 use column::{Column, Span};
 use cover::Cover;
-use grid::Grid;
 pub use layout::{CoverSettings, Layout};
 use relief::Relief;
+pub use relief::{Heights, coarse_slope};
+pub use summary::{HeightmapSummary, ScaleSource};
 use surface::GroundMaterials;
 
 /// How many columns of chunks are cached, at about 20 KiB each.
@@ -44,6 +47,8 @@ const CACHED_SPANS: usize = 1 << 16;
 /// Terrain from a heightmap. Saved worlds hold edits made on it, so its voxels must never change.
 pub struct HeightmapTerrain {
     relief: Relief,
+    /// `None` in a world that was saved without one.
+    summary: Option<HeightmapSummary>,
     colour_map: Option<ColourMap>,
     /// The material of each colour in the colour map's palette.
     colour_ids: Vec<MaterialId>,
@@ -59,7 +64,8 @@ impl HeightmapTerrain {
     /// The materials that it needs are found in `materials`, or added.
     pub fn new(
         layout: Layout,
-        heights: Grid<f32>,
+        heights: Heights,
+        summary: Option<HeightmapSummary>,
         colour_map: Option<ColourMap>,
         voxel_size: VoxelSize,
         materials: &mut MaterialTable,
@@ -67,16 +73,55 @@ impl HeightmapTerrain {
         let colours = colour_map.iter().flat_map(|map| &map.palette);
         let colour_ids = colours.map(|&colour| materials.adopt(Material::plain(colour)));
         let colour_ids = colour_ids.collect::<Result<_>>()?;
-        let relief = Relief::new(layout, heights, voxel_size);
+        let relief = Relief { layout, voxel_size, heights };
         Ok(Self {
             cover: relief.layout.cover.map(|it| Cover::new(it, &relief, materials)).transpose()?,
             relief,
+            summary,
             colour_ids,
             colour_map,
             ground: GroundMaterials::new(materials)?,
             columns: new_cache(CACHED_COLUMNS),
             spans: new_cache(CACHED_SPANS),
         })
+    }
+
+    /// What its file held. Where that was not kept, the samples are the ground as it is now.
+    pub fn summary(&self) -> HeightmapSummary {
+        self.summary.unwrap_or_else(|| {
+            let Relief { layout, heights, voxel_size } = &self.relief;
+            let metres = match heights {
+                Heights::Whole { heights, .. } => {
+                    <[_; 2]>::from(heights.finest().range()).map(f64::from)
+                }
+                Heights::Tiled(_) => voxel_size.corners(layout.bounds).map(|corner| corner.y),
+            };
+            HeightmapSummary {
+                width: heights.size().x as u32,
+                height: heights.size().y as u32,
+                min: metres[0],
+                max: metres[1],
+                nodata_count: 0,
+                tiles: self.blocks().map_or(1, |blocks| blocks.tiling.tiles().len() as u32),
+                spacing: layout.spacing.into(),
+                spacing_from: ScaleSource::File,
+                metres,
+                metres_from: ScaleSource::File,
+            }
+        })
+    }
+
+    /// Its blocks, if it is a landscape of tiles.
+    pub fn blocks(&self) -> Option<&Blocks> {
+        match &self.relief.heights {
+            Heights::Whole { .. } => None,
+            Heights::Tiled(blocks) => Some(blocks),
+        }
+    }
+
+    /// Passes on a chunk or a height tile that it has made, unless samples could not be read.
+    pub fn checked<T>(&self, made: T) -> Result<T> {
+        self.blocks().map_or(Ok(()), Blocks::check_reads).map(|()| made)
     }
 
     /// The box around all of its voxels.

@@ -141,9 +141,9 @@ fn heightmaps_match_down_to_their_corners() {
             (o.sea, o.colour_map) = (farvox_world::Sea::None, colour_map);
         });
         let (world, report) = import(path, &options);
-        let Value::Object(found) = json!(report.heightmap) else { panic!("{path:?}") };
-        for (key, value) in found {
-            assert_eq!(value.as_f64(), expected[&key].as_f64(), "{path:?}: {key}");
+        let found = json!(report.heightmap);
+        for key in ["width", "height", "min", "max", "nodata_count"] {
+            assert_eq!(found[key].as_f64(), expected[key].as_f64(), "{path:?}: {key}");
         }
         // Maps in degrees are narrower than a voxel a sample, so only the others have exact corners.
         let size = world.bounds().unwrap().size();
@@ -153,4 +153,62 @@ fn heightmaps_match_down_to_their_corners() {
             assert_eq!(json!(heights), expected["corners"], "{path:?}");
         }
     }
+}
+
+/// The cases whose command is `farvox info FILE`, for a heightmap or a `.vox` file.
+#[test]
+#[ignore = "needs FARVOX_CORPUS"]
+fn terrain_and_magicavoxel_cases_match() {
+    let root = corpus_folder().join("../cases");
+    let all: BTreeMap<String, Value> =
+        serde_json::from_slice(&fs::read(root.join("expected.json")).unwrap()).unwrap();
+    let is_wanted = |(name, case): &(&String, &Value)| {
+        name.starts_with("vox-") || case["right"]["width"].is_u64()
+    };
+    let (mut tried, mut wrong) = (0, Vec::new());
+    for (name, case) in all.iter().filter(is_wanted) {
+        let command = case["command"].as_str().unwrap();
+        let encoding =
+            command.contains("terrarium").then_some(farvox_world::HeightEncoding::Terrarium);
+        let path = root.join(name).join(command.split(' ').nth(2).unwrap());
+        tried += 1;
+        let world = match World::load(path, &options(|o| o.height_encoding = encoding)) {
+            Ok(world) => world,
+            Err(error) => {
+                wrong.push(error.to_string());
+                continue;
+            }
+        };
+        let mut found = json!(world.heightmap());
+        if let Some(map) = world.heightmap() {
+            found["metres_between_samples"] = json!(map.spacing);
+            [found["min_metres"], found["max_metres"]] = map.metres.map(Value::from);
+        } else {
+            let summary = world.summary(None).unwrap();
+            found = json!({ "voxels": summary.voxels, "size": shape(&summary).unwrap()[1] });
+        }
+        let is_near = |found: &Value, right: &Value, share: f64| {
+            let (found, right) = (found.as_f64().unwrap(), right.as_f64().unwrap());
+            (found - right).abs() <= (share * right.abs()).max(0.006)
+        };
+        for (key, right) in case["right"].as_object().unwrap() {
+            let is_right = match right {
+                Value::Number(_) => is_near(&found[key], right, 0.0),
+                Value::Array(all) => {
+                    all.iter().enumerate().all(|(at, it)| is_near(&found[key][at], it, 0.01))
+                }
+                Value::Null => found["spacing_from"] == "guess",
+                // The relief is that of a picture: about a tenth of the longer side.
+                _ => is_near(
+                    &found["max_metres"],
+                    &json!(0.4 * found["width"].as_f64().unwrap()),
+                    0.1,
+                ),
+            };
+            wrong.extend(
+                (!is_right).then(|| format!("{name}: {key} is {}, not {right}", found[key])),
+            );
+        }
+    }
+    assert!(tried > 0 && wrong.is_empty(), "{wrong:#?}");
 }

@@ -99,3 +99,31 @@ pub fn float_tiff(
     let tiles = [(322, 16), (323, 16), (324, 8), (325, data.len() as u16)];
     grey_tiff(&data, &[&image[..], &tiles].concat(), geo)
 }
+
+/// Floats in one strip, whose `data` has the `compression` of this number.
+pub fn packed_float_tiff(
+    [width, height]: [u16; 2],
+    data: &[u8],
+    compression: u16,
+    geo: Vec<(u16, Field<'_>)>,
+) -> Vec<u8> {
+    let strip = [(259, compression), (273, 8), (279, data.len() as u16)];
+    grey_tiff(
+        data,
+        &[&[(256, width), (257, height), (258, 32), (339, 3)], &strip[..]].concat(),
+        geo,
+    )
+}
+
+/// Adds a second image to a TIFF: a mask of one bit a sample, deflated.
+pub fn with_mask(mut file: Vec<u8>, [width, height]: [u16; 2], bits: &[u8]) -> Vec<u8> {
+    let (data, start) = (compress(ZLIB, bits), file.len());
+    let image = [(254, 4), (256, width), (257, height), (258, 1), (259, 8), (262, 4)];
+    let fields = [&image[..], &[(273, start as u16), (279, data.len() as u16)]].concat();
+    file[start - 4..].copy_from_slice(&((start + data.len()) as u32).to_le_bytes());
+    file.extend(data);
+    let entries = fields.iter().flat_map(|&(tag, value)| [tag, 3, 1, 0, value, 0]);
+    let directory = [fields.len() as u16].into_iter().chain(entries).chain([0, 0]);
+    file.extend(directory.flat_map(u16::to_le_bytes));
+    file
+}

@@ -13,10 +13,13 @@ use super::anvil::{one_block, with};
 use super::anvil_writer::{GZIP, LZ4, PLAIN, ZLIB, compress, region, stored};
 use super::archives::zipped;
 use super::builds::{litematic, litematic_region, mcedit, structure};
-use super::image_writer::{Field, float_tiff, grey_png, signed_tiff};
+use super::height_files::{ASCII_GRID, exr_file, lerc_blob, raw_floats, terrarium_png, zstd_tiff};
+use super::image_writer::{Field, float_tiff, grey_png, packed_float_tiff, signed_tiff};
+use super::landscapes::tile;
 use super::mesh_writer::{Gltf, Shape, picture};
 use super::old_saves::{mcregion_chunk, numbered_chunk};
 use super::schematics::schematic;
+use super::surveys::{FEET_PRJ, masked_tiff};
 use super::vox_writer::Vox;
 use super::*;
 
@@ -129,6 +132,7 @@ fn vox() {
         .properties("MATL", 2, &[("_type", "_emit"), ("_emit", "0.5"), ("_flux", "2")])
         .properties("LAYR", 0, &[("_hidden", "0")]);
     survives("a.vox", &vox.file(200), |file| file);
+    survives("a.vox", &Vox::default().compressed([2, 2, 1], &[1, 0, 2, 3]).file(150), |file| file);
 }
 
 /// A compound's order changes from run to run, so its bytes are put in a fixed one.
@@ -246,6 +250,53 @@ fn heightmaps() {
     survives("a.tif", &float_tiff([2, 2], &[0.0, -9999.0, 3.5, -5.0], geo()), |file| file);
     survives("a.png", &grey_png([2, 2], &[1, 2, 3, 4]), |file| file);
     survives("a.r16", &[9; 18], |file| file);
+}
+
+#[test]
+fn compressed_and_masked_tiffs() {
+    survives("a.tif", &zstd_tiff(), |file| file);
+    survives("a.tif", &masked_tiff(), |file| file);
+    survives("a.tif", &lerc_blob(), |blob| packed_float_tiff([3, 2], &blob, 34887, vec![]));
+    survives("a.tif", &packed_float_tiff([3, 2], &lerc_blob(), 34887, vec![]), |file| file);
+}
+
+#[test]
+fn openexr() {
+    use exr::compression::Compression::{PIZ, Uncompressed, ZIP16};
+    for compression in [Uncompressed, ZIP16, PIZ] {
+        survives("a.exr", &exr_file(&[("R", [0.5; 6]), ("A", [1.0; 6])], compression), |file| file);
+    }
+}
+
+#[test]
+fn text_raw_and_packed_heightmaps() {
+    survives("a.asc", ASCII_GRID.as_bytes(), |file| file);
+    survives("a.r32", &raw_floats()[..16], |file| file);
+    survives("N01E001.hgt.gz", &compress(GZIP, &[0, 9].repeat(61 * 61)), |file| file);
+    survives("a.zip", &zipped(&[("a.asc", ASCII_GRID.as_bytes())]), |file| file);
+    let encoded = options(|o| o.height_encoding = Some(farvox_world::HeightEncoding::Terrarium));
+    let mut webp = Vec::new();
+    let encoder = image::codecs::webp::WebPEncoder::new_lossless(&mut webp);
+    encoder.encode(&[128, 1, 2, 128, 3, 4], 2, 1, image::ExtendedColorType::Rgb8).unwrap();
+    for (name, original) in [("a.png", terrarium_png()), ("a.webp", webp)] {
+        survives_among(&Files::new(), name, name, &encoded, &original, |file| file);
+    }
+}
+
+#[test]
+fn files_beside_a_heightmap_and_folders_of_tiles() {
+    let (files, options) = (Files::new(), ImportOptions::default());
+    files.write("a.tif", signed_tiff([2, 1], &[5, 9], vec![]));
+    let xml = "<SRS>GEOGCS[\"G\"]</SRS><NoDataValue>5</NoDataValue><UnitType>ft</UnitType><Scale>2</Scale>";
+    for (name, text) in
+        [("a.tfw", "25\n0\n0\n-25\n9\n9"), ("a.prj", FEET_PRJ), ("a.tif.aux.xml", xml)]
+    {
+        survives_among(&files, name, "a.tif", &options, text.as_bytes(), |file| file);
+        files.write(name, text);
+    }
+    files.write("tiles/a.asc", tile([0, 0], [2, 2], 10, |x, y| x * y));
+    let second = tile([1, 2], [2, 2], 10, |x, y| x * y);
+    survives_among(&files, "tiles/b.asc", "tiles", &options, second.as_bytes(), |file| file);
 }
 
 #[test]

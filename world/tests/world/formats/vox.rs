@@ -182,3 +182,25 @@ fn false_sizes_and_broken_references_are_refused() {
     refused(Vox::default().dot(1).instance(0, 0, &[("_r", "3")]), "no rotation");
     refused(Vox::default().dot(1).instance(0, 0, &[("_t", "0 0 2147483647")]), "outside the world");
 }
+
+#[test]
+fn files_from_other_programs_read_like_magicavoxels_own() {
+    let model = || Vox::default().model([3, 2, 2], &[[1, 0, 0, 1], [0, 1, 0, 2], [2, 0, 1, 2]]);
+    let expected =
+        voxels(&open("a.vox", model().reds().instance(0, 0, &[("_t", "1 2 3")]).file(150)).0);
+    let finished = |vox: Vox| {
+        let short_palette = vox.chunk("RGBA", &[vec![1, 0, 0, 255, 2, 0, 0, 255]]);
+        short_palette.instance(0, 0, &[("_r", "0"), ("_t", "1.0 2.0 3.0")]).file(150)
+    };
+    let teardown = Vox::default().compressed([3, 2, 2], &[0, 1, 0, 2, 0, 0, 0, 0, 2, 0, 0, 0]);
+    let with_main_length = |length: fn(usize) -> usize, padding: usize| {
+        let mut file = [finished(model()), vec![0; padding]].concat();
+        let stated = length(file.len()) as i32;
+        file[16..20].copy_from_slice(&stated.to_le_bytes());
+        file
+    };
+    for file in [finished(teardown), with_main_length(|all| all, 0), with_main_length(|_| 0, 3)] {
+        assert_eq!(voxels(&open("a.vox", file).0), expected);
+    }
+    assert_refused("a.vox", Vox::default().compressed([3, 2, 2], &[1; 11]).file(150), "cut off");
+}

@@ -28,6 +28,12 @@ impl Vox {
             .chunk("XYZI", &[ints(&[voxels.len() as i32]), voxels.concat()])
     }
 
+    /// A model as Teardown compresses it, from a colour index for each cell.
+    pub fn compressed(self, size: [i32; 3], cells: &[u8]) -> Self {
+        let packed = super::anvil_writer::compress(super::anvil_writer::ZLIB, cells);
+        self.chunk("SIZE", &[ints(&size)]).chunk("TDCZ", &[ints(&size), packed])
+    }
+
     /// A model of one voxel.
     pub fn dot(self, colour: u8) -> Self {
         self.model([1; 3], &[[0, 0, 0, colour]])

@@ -160,7 +160,13 @@ impl<'a> Survey<'a> {
     pub fn trees(&mut self, key: TileKey) -> Vec<Placement> {
         self.cover.woods.plant(key, |point| {
             let height = self.relief.height(point, 1.0);
-            (height, self.land(point, height, 1.0).1)
+            let mut growth = self.land(point, height, 1.0).1;
+            // No crown may hang over a missing tile.
+            let corners = [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]].map(DVec2::from);
+            if corners.iter().any(|&way| self.relief.is_gap(point + way * woods::MARGIN)) {
+                growth.density = 0.0;
+            }
+            (height, growth)
         })
     }
 

@@ -1,0 +1,94 @@
+//! Finds the heightmaps that a folder or an archive holds.
+
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+
+use super::format::{HeightmapFormat, without_gz};
+use crate::error::{Error, Result};
+use crate::formats::detect::extension;
+use crate::formats::minecraft::{BEDROCK_EXTENSIONS, SCHEMATIC_EXTENSIONS};
+use crate::formats::tree::FileTree;
+
+/// How many folders down a tile may be, and how many folders are searched.
+const MAX_DEPTH: usize = 8;
+const MAX_FOLDERS: usize = 10_000;
+
+const MAX_TILES: usize = 1 << 16;
+
+/// How the names end of the rasters that ASTER, ALOS and Copernicus ship with their heights: masks,
+/// counts, errors and previews.
+const COMPANIONS: [&str; 11] =
+    ["_num", "_msk", "_stk", "_edm", "_flm", "_hem", "_wbm", "_acm", "_src", "_ql", "_ql_abs"];
+
+/// The heightmaps in `path`, which is a folder, an archive or a path into one. `None` if it has none,
+/// or has anything of Minecraft's, whose saves hold pictures too.
+pub fn files_in(path: &Path) -> Result<Option<Vec<PathBuf>>> {
+    let tree = FileTree::around(path)?;
+    if tree.is_file(path) {
+        let is_heightmap = tree.is_packed(path) && HeightmapFormat::named(path).is_some();
+        return Ok(is_heightmap.then(|| vec![path.to_owned()]));
+    }
+    let Some(mut files) = all_files(&tree, path) else { return Ok(None) };
+    // Surveys are often handed out as an archive for each tile.
+    let is_archive = |file: &mut PathBuf| extension(file) == "zip" && !tree.is_packed(file);
+    let mut unreadable = None;
+    for archive in Vec::from_iter(files.extract_if(.., is_archive)) {
+        match FileTree::around(&archive) {
+            Ok(inner) if inner.is_packed(&archive) => {
+                files.extend(all_files(&inner, &archive).unwrap_or_default());
+            }
+            Ok(_) => {
+                unreadable = Some(Error::file(&archive, "it is not a zip archive: get a new copy"))
+            }
+            Err(error) => unreadable = Some(error),
+        }
+    }
+    // Pictures that come with a survey are its previews.
+    let rank = |file: &Path| {
+        HeightmapFormat::named(file).map(|format| (format.is_for_surveys(), !is_companion(file)))
+    };
+    let Some(best) = files.iter().filter_map(|file| rank(file)).max() else { return Ok(None) };
+    files.retain(|file| rank(file) == Some(best));
+    if let Some(error) = unreadable {
+        // Its tile would silently be a gap.
+        return Err(error);
+    } else if files.len() > MAX_TILES {
+        let reason =
+            format!("it has {} tiles, but the limit is {MAX_TILES}: take fewer", files.len());
+        return Err(Error::file(path, reason));
+    }
+    Ok(Some(files))
+}
+
+/// The files under `root`, the nearest first. `None` if one is Minecraft's, or there are too many
+/// folders.
+fn all_files(tree: &FileTree, root: &Path) -> Option<Vec<PathBuf>> {
+    let (mut files, mut queue) = (Vec::new(), VecDeque::from([(root.to_owned(), 0)]));
+    for _ in 0..MAX_FOLDERS {
+        let Some((folder, depth)) = queue.pop_front() else { return Some(files) };
+        // A folder that cannot be read must not hide the others.
+        for entry in tree.entries(&folder).unwrap_or_default() {
+            if tree.is_folder(&entry) {
+                queue.extend((depth < MAX_DEPTH).then_some((entry, depth + 1)));
+            } else if is_minecraft(&entry) {
+                return None;
+            } else if tree.is_file(&entry) {
+                files.push(entry);
+            }
+        }
+    }
+    None
+}
+
+fn is_minecraft(file: &Path) -> bool {
+    let kind = extension(file);
+    let kinds = [&["mca", "mcr", "linear"][..], &SCHEMATIC_EXTENSIONS, &BEDROCK_EXTENSIONS];
+    kinds.iter().any(|kinds| kinds.contains(&kind.as_str()))
+        || file.file_name().is_some_and(|name| name.eq_ignore_ascii_case("level.dat"))
+}
+
+fn is_companion(file: &Path) -> bool {
+    let stem = without_gz(file).file_stem().unwrap_or_default();
+    let stem = stem.to_string_lossy().to_ascii_lowercase();
+    COMPANIONS.iter().any(|end| stem.ends_with(end))
+}
