@@ -92,7 +92,7 @@ impl Format {
         let is_archive = OTHER_ARCHIVES.iter().any(|signature| start.starts_with(signature));
         if let Some(name) = unread_format(extension, start) {
             return Err(format!("it is {name}, which farvox does not read: export it as GLB"));
-        } else if let Some(reason) = unread_survey(extension, start) {
+        } else if let Some(reason) = unread_survey(extension, start).filter(|_| length > 0) {
             return Err(reason);
         }
         match extension {

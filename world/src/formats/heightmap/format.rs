@@ -93,19 +93,22 @@ pub fn unread_survey(extension: &str, start: &[u8]) -> Option<String> {
     const POINTS: &str = "it is a lidar point cloud, which farvox does not read: \
                           make a GeoTIFF of its ground, as with PDAL";
     let name = match extension {
-        _ if start.starts_with(b"LASF") => return Some(POINTS.to_owned()),
+        _ if start.starts_with(b"LASF") || matches!(extension, "las" | "laz") => {
+            return Some(POINTS.to_owned());
+        }
         _ if start.starts_with(b"EHFA_HEADER_TAG") => "an Erdas Imagine file",
         _ if start.starts_with(b"TERRAGEN") => "a Terragen file",
         _ if start.starts_with(b"binterr") => "a Binary Terrain file",
         _ if start.starts_with(b"UHL1") => "a DTED file",
         _ if start.starts_with(b"DSAA") || start.starts_with(b"DSBB") => "a Surfer grid",
         "bil" | "bsq" | "bip" | "flt" => "a raster whose header is in a .hdr file",
+        "dt0" | "dt1" | "dt2" => "a DTED file",
         "adf" => "part of an ArcInfo binary grid",
         "dem" => "a .dem file",
         "nc" | "grd" | "h5" | "bag" => "a netCDF or HDF grid",
         "jp2" => "a JPEG 2000 file",
         "vrt" => "a GDAL virtual raster",
-        "asc" | "xyz" if !start.is_empty() => "text with no header of an ESRI grid",
+        "asc" | "xyz" => "text with no header of an ESRI grid",
         _ => return None,
     };
     Some(format!(

@@ -137,7 +137,8 @@ impl Plan {
                 max: highest.into(),
                 nodata_count: census.voids,
                 tiles: 1,
-                spacing: spacing.into(),
+                // Rounded, so that a spacing which was given comes back as it was.
+                spacing: ((spacing * 1.0e9).round() / 1.0e9).into(),
                 spacing_from,
                 metres: [lowest, highest].map(|sample| zero + f64::from(sample) * metres),
                 metres_from,

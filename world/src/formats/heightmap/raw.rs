@@ -59,7 +59,7 @@ pub fn decode(
         2 => {
             let read = if options.big_endian { u16::from_be_bytes } else { u16::from_le_bytes };
             let samples = || bytes.as_chunks().0.iter().copied().map(read);
-            if roughness(samples()) > 8.0 * roughness(samples().map(u16::swap_bytes)) {
+            if roughness(samples()) > 4.0 * roughness(samples().map(u16::swap_bytes)) {
                 let advice = if options.big_endian { "leave out" } else { "set" };
                 notices.push(format!(
                     "it looks like noise, but like ground with its bytes the other way round: \

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
-use super::format::{HeightmapFormat, without_gz};
+use super::format::{HeightmapFormat, unread_survey, without_gz};
 use crate::error::{Error, Result};
 use crate::formats::detect::extension;
 use crate::formats::minecraft::{BEDROCK_EXTENSIONS, SCHEMATIC_EXTENSIONS};
@@ -47,7 +47,11 @@ pub fn files_in(path: &Path) -> Result<Option<Vec<PathBuf>>> {
     let rank = |file: &Path| {
         HeightmapFormat::named(file).map(|format| (format.is_for_surveys(), !is_companion(file)))
     };
-    let Some(best) = files.iter().filter_map(|file| rank(file)).max() else { return Ok(None) };
+    let Some(best) = files.iter().filter_map(|file| rank(file)).max() else {
+        let refusal =
+            |file: &PathBuf| Some(Error::file(file, unread_survey(&extension(file), &[])?));
+        return files.iter().find_map(refusal).map_or(Ok(None), Err);
+    };
     files.retain(|file| rank(file) == Some(best));
     if let Some(error) = unreadable {
         // Its tile would silently be a gap.

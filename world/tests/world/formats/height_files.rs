@@ -179,6 +179,9 @@ fn oversized_and_over_compressed_files_are_refused() {
     let mut exr = exr_file(&[("Y", SAMPLES)], exr::compression::Compression::ZIP16);
     let window = exr.windows(10).position(|name| name == b"dataWindow").unwrap() + 21;
     exr[window + 8..][..8].copy_from_slice([15_999_i32.to_le_bytes(); 2].as_flattened());
+    // Under another name the count of its blocks, which no longer agrees, means nothing.
+    let count = exr.windows(10).position(|name| name == b"chunkCount").unwrap();
+    exr[count] = b'x';
     assert_refused("a.exr", exr, "to a byte");
     let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
     std::io::Write::write_all(&mut gzip, &[0; 1 << 20]).unwrap();

@@ -136,6 +136,7 @@ fn tiles_that_do_not_fit_are_named() {
     files.write("b.prj", "Projection UTM\nZone 11\nUnits METERS");
     refused("coordinate systems differ");
     assert_refused("a.zip", zipped(&[("a.r16", &[0; 8]), ("b.r16", &[0; 8])]), "no coordinates");
+    assert_refused("a.zip", zipped(&[("a.bil", &[0; 8]), ("a.hdr", b"")]), "gdal_translate");
 
     files.write("save/region/r.0.0.mca", region_of(&[one_block("stone")]));
     assert!(load(files.0.path()).1.minecraft_chunks.is_some());

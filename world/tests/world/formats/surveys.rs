@@ -110,9 +110,11 @@ fn files_beside_it_make_a_picture_a_survey() {
 
     // Shades that are stretched to white are no metres, and rows may start in the south.
     files.write("b.pgw", "1 0 0 1 500 500");
-    let (world, report) =
-        import(&files.write("b.png", grey_png([1, 2], &[65_535, 0])), &ImportOptions::default());
-    assert_near(report.heightmap.unwrap().metres, [0.0, 0.2]);
+    let (world, report) = import(
+        &files.write("b.png", grey_png([1, 3], &[65_535, 64_000, 0])),
+        &ImportOptions::default(),
+    );
+    assert_near(report.heightmap.unwrap().metres, [0.0, 0.3]);
     assert!(ground(&world, [0, 0]) < ground(&world, [0, 1]));
 }
 
@@ -175,7 +177,7 @@ fn a_saved_world_keeps_what_was_understood() {
     let files = Files::new();
     let (world, report) = open("a.tif", keyed(&[-9999, 500, 1000], &[[1024, 1], [3072, 6529]], ""));
     world.save_as(files.path("a.fvw")).unwrap();
-    assert_eq!(World::open(files.path("a.fvw")).unwrap().heightmap(), report.heightmap);
+    assert_eq!(World::open_read_only(files.path("a.fvw")).unwrap().heightmap(), report.heightmap);
     let old = files.write("old.fvw", include_bytes!("../../fixtures/heightmap-1.fvw"));
     let map = World::open(old).unwrap().heightmap().unwrap();
     assert_eq!((f64::from(map.width) * map.spacing[0], map.metres[1].ceil()), (200.0, 115.0));
