@@ -6,7 +6,7 @@ use super::raster::{Census, Facts, SampleType};
 use crate::terrain::heightmap::ScaleSource;
 
 /// From below the deepest trench to above the highest summit, in metres.
-const ON_EARTH: std::ops::RangeInclusive<f64> = -11_100.0..=8900.0;
+pub const ON_EARTH: std::ops::RangeInclusive<f64> = -11_100.0..=8900.0;
 
 /// Floats within this of 0 are heights from 0 to 1, or from -1 to 1, that filters have pushed past.
 const NORMALISED: f32 = 2.0;

@@ -4,6 +4,7 @@ use glam::IVec2;
 
 use super::format::HeightmapFormat;
 use super::raster::Facts;
+use super::scale::ON_EARTH;
 use crate::terrain::heightmap::grid::{Grid, positions};
 
 /// No height in any unit is this large: it marks no data, declared or not.
@@ -91,7 +92,9 @@ pub fn clear_zeros(grid: &mut Grid<f32>, facts: &mut Facts) {
         return;
     }
     let (low, high) = range_without(grid, 0.0);
-    if low > LOWEST_INLAND && high > low && clear(grid, 0.0) > 0 {
+    // Otherwise they are the shades of a picture, whose black is ground.
+    let are_heights = ON_EARTH.contains(&(f64::from(high) * facts.metres_in_unit()));
+    if are_heights && low > LOWEST_INLAND && high > low && clear(grid, 0.0) > 0 {
         facts.notices.push(
             "samples of 0 lie far below all others, and are taken as having no data: \
              set `ImportOptions::sea` if they are ground or sea"
