@@ -60,9 +60,9 @@ impl World {
         let format = Format::of(path)?;
         self.keep_size(options);
         if matches!(format, Format::Minecraft | Format::Zip)
-            && let Some(files) = heightmap::files_in(path)?
+            && let Some(found) = heightmap::files_in(path)?
         {
-            return heightmap::import(self, path, &files, options);
+            return heightmap::import(self, path, &found, options);
         }
         if !matches!(format, Format::Heightmap(_)) {
             options.warn_if_unused(path, format);
@@ -72,7 +72,9 @@ impl World {
             Format::Minecraft | Format::Schematic | Format::Zip => {
                 minecraft::import(self, path, format, options)
             }
-            Format::Heightmap(_) => heightmap::import(self, path, &[path.to_owned()], options),
+            Format::Heightmap(_) => {
+                heightmap::import(self, path, &heightmap::Found::only(path), options)
+            }
             Format::Mesh(format) => mesh::import(self, path, format, options),
             Format::SavedWorld => Err(Error::file(
                 path,

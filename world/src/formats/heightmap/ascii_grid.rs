@@ -45,6 +45,11 @@ pub fn decode(file: impl BufRead, length: u64) -> Decoded<Raster> {
     let (mut words, mut values) = (Words { file, word: Vec::new() }, [None; KEYS.len()]);
     let first = loop {
         let word = words.next()?.ok_or(CUT_OFF)?;
+        // It is a line of the header for binary grids, which some programs write for text too.
+        if word.eq_ignore_ascii_case("byteorder") {
+            words.next()?;
+            continue;
+        }
         let Some(key) = key_of(word) else { break number(word)? };
         values[key] = Some(number(words.next()?.ok_or(CUT_OFF)?)?);
     };

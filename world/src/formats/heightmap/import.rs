@@ -2,15 +2,16 @@
 
 use std::fs::File;
 use std::io::BufReader;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::layout::Plan;
 use super::raster::{Census, Facts, Raster};
+use super::search::Found;
 use super::source::Source;
-use super::{landscape, picture};
+use super::{landscape, picture, voids};
 use crate::coords::ChunkKey;
 use crate::error::{Error, Result};
 use crate::formats::colours::reduce_colours;
@@ -36,22 +37,22 @@ pub struct Prepared {
     pub facts: Facts,
 }
 
-/// The `files` that `path` is or holds become the world's terrain. Where the world has terrain already,
+/// The files that `path` is or holds become the world's terrain. Where the world has terrain already,
 /// they are laid over that.
 pub fn import(
     world: &mut World,
     path: &Path,
-    files: &[PathBuf],
+    found: &Found,
     options: &ImportOptions,
 ) -> Result<ImportReport> {
     let size = world.voxel_size();
     let colour_map = options.colour_map.as_deref().map(read_colour_map).transpose()?;
-    let Prepared { heights, plan, facts } = match files {
+    let Prepared { heights, plan, facts } = match &found.files[..] {
         [file] => prepare(file, options, size)?,
-        _ => landscape::prepare(path, files, options, size)?,
+        files => landscape::prepare(path, files, options, size)?,
     };
     options.warn_if_unused(path, Format::Heightmap(facts.format));
-    let notices = [facts.notices, plan.notices].concat();
+    let notices = [Vec::from_iter(found.notice.clone()), facts.notices, plan.notices].concat();
     notices.iter().for_each(|notice| tracing::warn!("{}: {notice}", path.display()));
     let (mut materials, summary) = (MaterialTable::clone(&world.materials()), Some(plan.summary));
     let terrain =
@@ -67,10 +68,14 @@ pub fn import(
 /// One file, all in memory.
 fn prepare(path: &Path, options: &ImportOptions, size: VoxelSize) -> Result<Prepared> {
     let refuse = |reason| Error::file(path, reason);
-    let Raster { mut grid, facts } =
+    let Raster { mut grid, mut facts } =
         Raster::read(Source { tree: &FileTree::around(path)?, path }, options)?;
-    let mut plan =
-        Plan::new(&facts, grid.size, Census::of(&grid), options, size).map_err(refuse)?;
+    let mut census = Census::of(&grid);
+    if voids::judge_zeros(&mut facts, census, options) {
+        voids::clear(&mut grid, 0.0);
+        census = census.without_zeros();
+    }
+    let mut plan = Plan::new(&facts, grid.size, census, options, size).map_err(refuse)?;
     grid.fill_voids();
     grid.samples.iter_mut().for_each(|sample| *sample = plan.to_world(*sample));
     if let Some(sea) = plan.flat_sea {

@@ -27,4 +27,4 @@ mod voids;
 
 pub use format::{HeightmapFormat, unread_survey};
 pub use import::import;
-pub use search::files_in;
+pub use search::{Found, files_in};

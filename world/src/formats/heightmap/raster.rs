@@ -11,7 +11,7 @@ use super::{ascii_grid, geotiff, openexr, picture, raw, srtm, voids};
 use crate::bytes::Decoded;
 use crate::error::{Error, Result};
 use crate::formats::detect::extension;
-use crate::formats::options::{ImportOptions, Sea};
+use crate::formats::options::ImportOptions;
 use crate::terrain::heightmap::ScaleSource;
 use crate::terrain::heightmap::grid::{Grid, checked_size};
 
@@ -97,15 +97,13 @@ impl Raster {
         if !facts.is_plain_picture() {
             voids::clear_markers(grid, facts);
             voids::clear_fringe(grid, facts);
-            if options.sea == Sea::Auto {
-                voids::clear_zeros(grid, facts);
-            }
         }
         if let Some(place) = facts.place {
             place.turn_north_up(grid);
         }
         if facts.crs.is_depth {
             grid.samples.iter_mut().for_each(|sample| *sample = 0.0 - *sample);
+            facts.band = facts.band.map(|([scale, offset], source)| ([scale, -offset], source));
         }
         Ok(raster)
     }
@@ -152,6 +150,7 @@ pub fn checked_claim(width: u64, height: u64, length: u64) -> Decoded<IVec2> {
 #[derive(Clone, Copy, Debug)]
 pub struct Census {
     pub lowest: f32,
+    pub lowest_but_zero: f32,
     pub highest: f32,
     pub samples: u64,
     pub voids: u64,
@@ -163,6 +162,7 @@ pub struct Census {
 impl Census {
     pub const NONE: Self = Self {
         lowest: f32::INFINITY,
+        lowest_but_zero: f32::INFINITY,
         highest: f32::NEG_INFINITY,
         samples: 0,
         voids: 0,
@@ -178,6 +178,7 @@ impl Census {
         let (lowest, highest) = grid.range();
         Self {
             lowest,
+            lowest_but_zero: voids::range_without(grid, 0.0).0,
             highest,
             samples: grid.samples.len() as u64,
             voids: count(f32::is_nan),
@@ -186,9 +187,15 @@ impl Census {
         }
     }
 
+    /// As it is once the zeros are voids.
+    pub fn without_zeros(self) -> Self {
+        Self { lowest: self.lowest_but_zero, voids: self.voids + self.zeros, zeros: 0, ..self }
+    }
+
     pub fn plus(self, other: Self) -> Self {
         Self {
             lowest: self.lowest.min(other.lowest),
+            lowest_but_zero: self.lowest_but_zero.min(other.lowest_but_zero),
             highest: self.highest.max(other.highest),
             samples: self.samples + other.samples,
             voids: self.voids + other.voids,

@@ -52,7 +52,7 @@ pub fn decode(
         })?;
     let size = checked_size(width, height)?;
     let bytes = read_all(file, length)?;
-    let is_guessed = widths.len() > 1 && options.raw_size.is_none() && sample_bytes != 2;
+    let is_guessed = widths.len() > 1 && options.raw_size.is_none();
     let mut notices = Vec::new();
     let (samples, sample_type): (Vec<f32>, _) = match sample_bytes {
         1 => (bytes.iter().copied().map(f32::from).collect(), SampleType::Shades { white: 255.0 }),

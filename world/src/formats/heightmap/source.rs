@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 use tempfile::SpooledTempFile;
 
 use super::format::without_gz;
@@ -52,8 +52,7 @@ impl Source<'_> {
 
     fn gunzip(self, packed: Stream, limit: u64) -> Result<(Stream, u64)> {
         let unwritable = || Error::io("unpack", self.path);
-        let (mut decoder, mut part, mut length) =
-            (MultiGzDecoder::new(packed), vec![0; 1 << 18], 0);
+        let (mut decoder, mut part, mut length) = (GzDecoder::new(packed), vec![0; 1 << 18], 0);
         let mut unpacked = SpooledTempFile::new(MAX_BYTES_IN_MEMORY);
         loop {
             let count =
@@ -65,6 +64,11 @@ impl Source<'_> {
                     limit >> 20
                 );
                 return Err(Error::file(self.path, reason));
+            } else if count == 0
+                && decoder.get_mut().fill_buf().is_ok_and(|rest| rest.first() == GZIP_MAGIC.first())
+            {
+                // Another member follows. Anything else there is padding.
+                decoder = GzDecoder::new(decoder.into_inner());
             } else if count == 0 {
                 unpacked.rewind().map_err(unwritable())?;
                 return Ok((BufReader::new(Box::new(unpacked)), length));

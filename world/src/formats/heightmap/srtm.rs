@@ -9,6 +9,7 @@ use super::format::HeightmapFormat;
 use super::geography::{Ground, Place, Surface, metres_per_degree};
 use super::raster::{Facts, Raster};
 use super::raw::read_all;
+use super::scale::ON_EARTH;
 use crate::bytes::Decoded;
 use crate::formats::options::ImportOptions;
 use crate::terrain::heightmap::ScaleSource;
@@ -38,11 +39,23 @@ pub fn decode(
     })?;
     let size = checked_size(columns, rows)?;
     let bytes = read_all(file, length)?;
-    let samples = bytes.as_chunks().0.iter().map(|&pair| match i16::from_be_bytes(pair) {
+    let pairs = || bytes.as_chunks().0.iter().copied();
+    let absurd = |read: fn([u8; 2]) -> i16| {
+        pairs().map(read).filter(|&it| it != i16::MIN && !ON_EARTH.contains(&it.into())).count()
+    };
+    let is_swapped =
+        absurd(i16::from_be_bytes) > bytes.len() / 20 && absurd(i16::from_le_bytes) == 0;
+    let read = if is_swapped { i16::from_le_bytes } else { i16::from_be_bytes };
+    let samples = pairs().map(|pair| match read(pair) {
         i16::MIN => f32::NAN,
         metres => metres.into(),
     });
     let mut facts = Facts::in_metres(HeightmapFormat::Srtm);
+    if is_swapped {
+        facts
+            .notices
+            .push("its bytes are the other way round from SRTM's, and are read so".to_owned());
+    }
     let (corner, steps) = (corner_in_name(name), (size - 1).as_dvec2());
     let latitude = corner.map(|(_, south)| south + 0.5);
     let source = if corner.is_some() { ScaleSource::File } else { ScaleSource::Guess };
@@ -67,7 +80,7 @@ pub fn decode(
 
 /// The longitude, if the name has it, and the latitude of a tile's south-western corner.
 fn corner_in_name(name: &Path) -> Option<(Option<f64>, f64)> {
-    let name = name.to_string_lossy().to_ascii_uppercase();
+    let name = name.to_string_lossy().to_ascii_uppercase().replace(['_', '-'], "");
     name.as_bytes().windows(4).enumerate().find_map(|(index, part)| match *part {
         [pole @ (b'N' | b'S'), tens @ b'0'..=b'9', ones @ b'0'..=b'9', side @ (b'E' | b'W')] => {
             let signed = |degrees: u8, is_positive| {

@@ -3,12 +3,16 @@
 use glam::IVec2;
 
 use super::format::HeightmapFormat;
-use super::raster::Facts;
+use super::raster::{Census, Facts};
 use super::scale::ON_EARTH;
+use crate::formats::options::{ImportOptions, Sea};
 use crate::terrain::heightmap::grid::{Grid, positions};
 
 /// No height in any unit is this large: it marks no data, declared or not.
 const ABSURD: f64 = 1.0e30;
+
+/// A pit that is less deep than this may be real.
+const LEAST_DROP: f32 = 500.0;
 
 /// Markers so low that a map's least sample never is one by chance.
 const LOW_MARKERS: [f32; 11] = [
@@ -54,7 +58,7 @@ pub fn clear_hidden(grid: &mut Grid<f32>, is_hidden: &[bool], picture_white: Opt
 }
 
 /// The least and greatest of the samples other than `marker`.
-fn range_without(grid: &Grid<f32>, marker: f32) -> (f32, f32) {
+pub fn range_without(grid: &Grid<f32>, marker: f32) -> (f32, f32) {
     let others = grid.samples.iter().filter(|&&sample| sample != marker);
     others.fold((f32::INFINITY, f32::NEG_INFINITY), |(low, high), &it| (low.min(it), high.max(it)))
 }
@@ -66,8 +70,15 @@ pub fn clear_markers(grid: &mut Grid<f32>, facts: &mut Facts) {
             let (low, high) = range_without(grid, marker);
             (marker - low).abs().min((marker - high).abs()) > marker.abs() / 10.0
         };
+        // Any other number may have been chosen, and then makes pits that are deeper than the land is high.
+        let is_pit = |marker: f32| {
+            let (low, high) = range_without(grid, marker);
+            let is_repeated = || grid.samples.iter().filter(|&&it| it == marker).nth(1).is_some();
+            high > low && low - marker > (high - low).max(LEAST_DROP) && is_repeated()
+        };
         let is_marker = |sample: &f32| {
             LOW_MARKERS.contains(sample)
+                || *sample <= -LEAST_DROP && sample.fract() == 0.0 && is_pit(*sample)
                 || DOUBTFUL_MARKERS.contains(sample) && stands_apart(*sample)
         };
         let Some(marker) = <[f32; 2]>::from(grid.range()).into_iter().find(is_marker) else {
@@ -79,28 +90,29 @@ pub fn clear_markers(grid: &mut Grid<f32>, facts: &mut Facts) {
     }
 }
 
-/// Clears the zeros that clipping leaves around high ground, where no marker was chosen. A coast has
-/// low ground too, and keeps its sea.
-pub fn clear_zeros(grid: &mut Grid<f32>, facts: &mut Facts) {
+/// Whether a map's zeros are what clipping leaves around high ground, where no marker was chosen. If so,
+/// this says so in a notice. A coast has low ground too, and keeps its sea.
+pub fn judge_zeros(facts: &mut Facts, census: Census, options: &ImportOptions) -> bool {
     const LOWEST_INLAND: f32 = 100.0;
     let is_clipped_survey = facts.may_be_survey
+        && options.sea == Sea::Auto
         && !facts.marks_voids
         && facts.place.is_some()
         && facts.format != HeightmapFormat::Srtm
         && facts.band.is_none();
-    if !is_clipped_survey {
-        return;
-    }
-    let (low, high) = range_without(grid, 0.0);
+    let (low, high) = (census.lowest_but_zero, census.highest);
     // Otherwise they are the shades of a picture, whose black is ground.
     let are_heights = ON_EARTH.contains(&(f64::from(high) * facts.metres_in_unit()));
-    if are_heights && low > LOWEST_INLAND && high > low && clear(grid, 0.0) > 0 {
+    let are_voids =
+        is_clipped_survey && are_heights && low > LOWEST_INLAND && high > low && census.zeros > 0;
+    if are_voids {
         facts.notices.push(
             "samples of 0 lie far below all others, and are taken as having no data: \
              set `ImportOptions::sea` if they are ground or sea"
                 .to_owned(),
         );
     }
+    are_voids
 }
 
 /// Resampling a file with an undeclared marker blends that into the samples around each void. This
@@ -108,7 +120,6 @@ pub fn clear_zeros(grid: &mut Grid<f32>, facts: &mut Facts) {
 pub fn clear_fringe(grid: &mut Grid<f32>, facts: &mut Facts) {
     /// How far cubic resampling reaches, in samples.
     const REACH: i32 = 2;
-    const LEAST_DROP: f32 = 500.0;
     if !facts.marks_voids || grid.range().0 > -LEAST_DROP {
         return;
     }

@@ -62,10 +62,14 @@ pub fn search(tree: &FileTree, path: &Path) -> Result<Found> {
     } else if !schematics.is_empty() {
         only_one(path, schematics, "schematics").map(Found::Schematic)
     } else if tree.is_packed(path) {
-        Err(Error::file(path, "it holds no Minecraft save or schematic: unpack it first"))
+        Err(Error::file(
+            path,
+            "it holds no Minecraft save, schematic or heightmap: unpack it, and open a file from it",
+        ))
     } else {
         let reason = format!(
-            "this folder is not a Minecraft save: it has no region files, down to {MAX_DEPTH} folders"
+            "this folder is not a Minecraft save, with no region files down to {MAX_DEPTH} folders, nor one \
+             of heightmaps: give the file or the archive in it that you mean"
         );
         Err(Error::file(path, reason))
     }

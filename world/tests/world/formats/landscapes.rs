@@ -205,3 +205,44 @@ fn write_the_fixture() {
     world.save_as(FIXTURE).unwrap();
     fs::write(Path::new(FIXTURE).with_extension("txt"), fingerprint(&world)).unwrap();
 }
+
+#[test]
+fn zeros_are_judged_for_the_whole_landscape() {
+    let lowest = |west: fn(i32, i32) -> i32| {
+        let files = Files::new();
+        let unmarked = |text: String| text.replace("NODATA_value -9999\n", "");
+        files.write("a.asc", unmarked(tile([0, 0], [8, 8], 10, west)));
+        files.write(
+            "b.asc",
+            unmarked(tile([8, 0], [8, 8], 10, |x, y| if y < 2 { 0 } else { 1200 + x })),
+        );
+        let map = load(files.0.path()).1.heightmap.unwrap();
+        (map.min, map.nodata_count)
+    };
+    assert_eq!(lowest(|_, _| 0), (1208.0, 80));
+    assert_eq!(lowest(|x, _| x), (0.0, 0));
+}
+
+#[test]
+fn what_is_left_out_of_a_folder_is_named_and_a_texture_is_no_landscape() {
+    let (files, picture) = (Files::new(), super::image_writer::grey_png([2, 1], &[5, 9]));
+    files.write("one/height.png", &picture);
+    files.write("one/water_msk.asc", tile([0, 0], [8, 8], 10, ridges));
+    assert!(mentions(
+        &load(&files.path("one")).1,
+        "only \"height.png\" is opened; left out: \"water_msk.asc\""
+    ));
+
+    let [west, east] = [0, 16].map(|x| tile([x, 0], [8, 8], 10, ridges));
+    let archive = zipped(&[
+        ("a.asc", west.as_bytes()),
+        ("b.zip", b""),
+        ("c.dt2", b""),
+        ("d.asc", east.as_bytes()),
+    ]);
+    assert!(mentions(&open("a.zip", archive).1, "left out: \"b.zip\", \"c.dt2\""));
+
+    files.write("mesh/a.obj", "");
+    files.write("mesh/textures/shade.png", &picture);
+    assert_path_refused(&files.path("mesh"), &ImportOptions::default(), "nor one of heightmaps");
+}

@@ -183,3 +183,44 @@ fn a_saved_world_keeps_what_was_understood() {
     assert_eq!((f64::from(map.width) * map.spacing[0], map.metres[1].ceil()), (200.0, 115.0));
     assert_eq!(World::empty().unwrap().heightmap(), None);
 }
+
+#[test]
+fn every_mercator_is_converted_or_gets_a_notice() {
+    let read = |keys: &[[u16; 2]]| {
+        let entries = keys.iter().flat_map(|&[key, value]| [key, 0, 1, value]);
+        let directory = Vec::from_iter([1, 1, 1, keys.len() as u16].into_iter().chain(entries));
+        let at_60_north = [0.0, 0.0, 0.0, 0.0, 8_399_738.0, 0.0];
+        let geo = vec![
+            (33550, Field::Doubles(&[30.0, 30.0, 0.0])),
+            (33922, Field::Doubles(&at_60_north)),
+            (34735, Field::Shorts(&directory)),
+        ];
+        open("a.tif", signed_tiff([2, 1], &[5, 9], geo)).1
+    };
+    for key in [[3072, 3832], [3072, 3785], [3075, 7]] {
+        assert_near(read(&[[1024, 1], key]).heightmap.unwrap().spacing, [15.0; 2]);
+    }
+    for code in [4087, 3994] {
+        assert!(mentions(&read(&[[1024, 1], [3072, code]]), "only at one latitude"), "{code}");
+    }
+    assert_eq!(read(&UTM).notices, [""; 0]);
+}
+
+#[test]
+fn odd_markers_offset_depths_and_padded_or_swapped_files_are_read_rightly() {
+    for marker in [-1000, -8888, -32_766] {
+        let map = summary("a.tif", keyed(&[marker, 1200, marker, 1800], &UTM, ""));
+        assert_eq!((map.metres, map.nodata_count), ([1200.0, 1800.0], 2));
+    }
+    let offset = "<Item sample=\"0\" role=\"offset\">1000</Item>";
+    let depths = keyed(&[0, 30], &[[1024, 1], [3072, 26913], [4096, 5715]], offset);
+    assert_eq!(summary("a.tif", depths).metres, [-1030.0, -1000.0]);
+
+    let (tiff, gzip) = (keyed(&[5, 9], &UTM, ""), |part| {
+        super::anvil_writer::compress(super::anvil_writer::GZIP, part)
+    });
+    let padded = [gzip(&tiff[..40]), gzip(&tiff[40..]), vec![0; 512]].concat();
+    assert_eq!(summary("a.tif.gz", padded).metres, [5.0, 9.0]);
+    let swapped = summary("n60_e007.hgt", 100_i16.to_le_bytes().repeat(61 * 61));
+    assert!(swapped.max == 100.0 && swapped.spacing[0] < 0.5 * swapped.spacing[1]);
+}

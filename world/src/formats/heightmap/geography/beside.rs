@@ -18,7 +18,10 @@ pub fn read_files_beside(source: Source<'_>, raster: &mut Raster) -> Result<()> 
     if facts.format == HeightmapFormat::Srtm || facts.ground.is_some() {
         return Ok(());
     }
-    if facts.place.is_none() {
+    // Some programs write a step of 1 from the origin where they know no place.
+    let is_placeholder =
+        |place: Place| (place.anchor, place.step.abs()) == (DVec2::ZERO, DVec2::ONE);
+    if facts.place.is_none_or(is_placeholder) {
         read_world_file(source, facts)?;
     }
     if let Some(text) = source.text_beside("prj")? {

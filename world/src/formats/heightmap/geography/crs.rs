@@ -74,11 +74,15 @@ pub struct Crs {
     pub vertical_unit: Option<f64>,
     /// Whether its samples count downwards.
     pub is_depth: bool,
+    /// Whether it is a projection whose metres may be far from true, and are not corrected.
+    pub is_stretched: bool,
 }
 
 impl Crs {
     /// A horizontal, vertical or compound system of the EPSG's table.
     pub fn from_epsg(code: u16) -> Option<Self> {
+        // Web Mercator's first code has been withdrawn.
+        let code = if code == 3785 { 3857 } else { code };
         let mut crs = Self::from_wkt(epsg_utils::epsg_to_wkt2(code.into()).ok()?)?;
         crs.identity =
             matches!(crs.surface, Some(Surface::Plane { .. })).then_some(Identity::Epsg(code));
@@ -97,11 +101,23 @@ impl Crs {
         if let Some(system) = projected {
             let conversion = system.all(&["CONVERSION"]).next().unwrap_or(system);
             let method = conversion.all(&["PROJECTION", "METHOD"]).next().map(Node::label);
-            let names = format!("{} {}", system.label(), method.unwrap_or_default())
+            let names = format!("{} {}", system.label(), method.as_deref().unwrap_or_default())
                 .replace(['_', '-'], " ");
             let world_wide =
                 ["pseudo mercator", "web mercator", "world mercator", "mercator auxiliary"];
-            crs.surface = Some(match world_wide.iter().any(|name| names.contains(name)) {
+            let method = method.unwrap_or_default().replace('_', " ");
+            let is_shifted = |it: &Node<'_>| {
+                ["parallel", "northing"].iter().any(|word| it.label().contains(word))
+                    && it.number() != Some(0.0)
+            };
+            let is_mercator = world_wide.iter().any(|name| names.contains(name))
+                || method.starts_with("mercator")
+                    && !conversion.all(&["PARAMETER"]).any(is_shifted);
+            let stretching =
+                ["mercator", "equidistant cylindrical", "equirectangular", "plate carree"];
+            crs.is_stretched =
+                !is_mercator && stretching.iter().any(|name| method.starts_with(name));
+            crs.surface = Some(match is_mercator {
                 true => Surface::Mercator,
                 false => Surface::Plane { metres: unit_of(system) },
             });
@@ -141,7 +157,7 @@ impl Crs {
         let identity =
             Identity::from_parameters(value("Zone").and_then(|it| it.parse().ok()).into_iter());
         let vertical_unit = value("Zunits").and_then(metres_in);
-        Some(Self { surface: Some(surface), identity, vertical_unit, is_depth: false })
+        Some(Self { surface: Some(surface), identity, vertical_unit, ..Self::default() })
     }
 
     /// Takes from `other` whatever this one does not say.
@@ -151,6 +167,7 @@ impl Crs {
         {
             self.surface = other.surface;
         }
+        self.is_stretched |= other.is_stretched;
         self.identity = self.identity.take().or(other.identity);
         if self.vertical_unit.is_none() {
             (self.vertical_unit, self.is_depth) = (other.vertical_unit, other.is_depth);

@@ -84,6 +84,13 @@ pub fn settle(facts: &mut Facts, path: &Path, size: IVec2, options: &ImportOptio
             ));
         }
     }
+    if facts.crs.is_stretched && options.horizontal_scale.is_none() {
+        facts.notices.push(
+            "its projection is true to scale only at one latitude, and elsewhere may be much too wide: \
+             convert it with `gdalwarp -t_srs EPSG:4326`, or set `ImportOptions::horizontal_scale`"
+                .to_owned(),
+        );
+    }
     facts.ground = facts.crs.surface.and_then(|surface| Ground::of(place, surface, size.y));
     if facts.ground.is_none() {
         facts.place = None;

@@ -17,15 +17,20 @@ const RASTER_TYPE: u16 = 1025;
 const GEOGRAPHIC_SYSTEM: u16 = 2048;
 const ANGULAR_UNITS: u16 = 2054;
 const PROJECTED_SYSTEM: u16 = 3072;
+const PROJECTION_METHOD: u16 = 3075;
 const LINEAR_UNITS: u16 = 3076;
 const LINEAR_UNIT_SIZE: u16 = 3077;
 const PROJECTION_PARAMETERS: std::ops::RangeInclusive<u16> = 3078..=3096;
+const STANDARD_PARALLEL: u16 = 3078;
+const FALSE_NORTHING: u16 = 3083;
 const VERTICAL_SYSTEM: u16 = 4096;
 const VERTICAL_UNITS: u16 = 4099;
 
 // Their values.
 const GEOGRAPHIC_MODEL: u16 = 2;
 const PIXEL_IS_POINT: u16 = 2;
+const MERCATOR: u16 = 7;
+const EQUIRECTANGULAR: u16 = 17;
 const USER_DEFINED: u16 = 32767;
 
 /// What ArcGIS puts before the well-known text of a system that has no code.
@@ -142,6 +147,14 @@ impl Keys {
             Some(USER_DEFINED) => self.double(LINEAR_UNIT_SIZE).filter(|&metres| metres > 0.0),
             code => code.and_then(metres_in_code),
         };
+        let is_shifted = [STANDARD_PARALLEL, FALSE_NORTHING]
+            .iter()
+            .any(|&id| self.double(id).is_some_and(|it| it != 0.0));
+        match self.short(PROJECTION_METHOD) {
+            Some(MERCATOR) if !is_shifted => crs.surface = Some(Surface::Mercator),
+            Some(MERCATOR | EQUIRECTANGULAR) => crs.is_stretched = true,
+            _ => {}
+        }
         crs.surface = match crs.surface {
             known if is_geographic => {
                 let keyed = self.short(ANGULAR_UNITS).and_then(degrees_in_code);

@@ -88,7 +88,8 @@ fn merge_block(tiles: &Tiles<'_>, position: IVec2, plan: &Plan) -> Result<(Grid<
         let rows = window.grid.samples.chunks_exact(shared.size().x as usize);
         for (y, row) in (shared.min.y..).zip(rows) {
             let start = block.index(shared.min.with_y(y) - area.min);
-            for (place, &sample) in (start..).zip(row).filter(|(_, sample)| !sample.is_nan()) {
+            let has_data = |sample: f32| !sample.is_nan() && Some(sample) != tiles.void;
+            for (place, &sample) in (start..).zip(row).filter(|(_, sample)| has_data(**sample)) {
                 let (height, before) = (plan.to_world(sample), block.samples[place]);
                 if before.is_nan() {
                     (block.samples[place], owners[place]) = (height, index);

@@ -21,6 +21,7 @@ use crate::terrain::heightmap::Heights;
 use crate::terrain::heightmap::blocks::Blocks;
 use crate::voxel_size::VoxelSize;
 use tiles::Tiles;
+pub use tiles::names;
 
 /// Puts together the `files` that were found in `folder`.
 pub fn prepare(

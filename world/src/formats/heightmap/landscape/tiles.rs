@@ -10,6 +10,7 @@ use super::spool::{Spool, crop};
 use crate::error::{Error, Result};
 use crate::formats::heightmap::raster::{Census, Facts, Raster};
 use crate::formats::heightmap::source::Source;
+use crate::formats::heightmap::voids::judge_zeros;
 use crate::formats::options::ImportOptions;
 use crate::formats::tree::FileTree;
 use crate::terrain::heightmap::blocks::{BLOCK_SIZE, Rectangle, Tiling};
@@ -28,6 +29,8 @@ pub struct Tiles<'a> {
     /// Those of the whole landscape, with the notices of all its tiles.
     pub facts: Facts,
     pub census: Census,
+    /// The sample that has no data, if only the tiles together show that.
+    pub void: Option<f32>,
 }
 
 impl<'a> Tiles<'a> {
@@ -96,7 +99,7 @@ impl<'a> Tiles<'a> {
             return Err(misfit(
                 folder,
                 &[&[lattice.first.as_path()], &misfits[..]].concat(),
-                &difference,
+                &format!("{difference}; `gdalwarp` can resample them"),
             ));
         } else if !unplaced.is_empty() {
             notices.push(format!("left out, with no coordinates: {}", names(folder, &unplaced)));
@@ -112,15 +115,17 @@ impl<'a> Tiles<'a> {
         }
         let areas = areas.iter().map(|area| area.shifted(-whole.min)).collect();
         let tiling = Tiling::new(whole.size(), areas).map_err(refuse)?;
-        let facts = Facts { notices, ..lattice.facts_of(whole) };
-        Ok(Self { folder, paths, tiling, spool, facts, census })
+        let mut facts = Facts { notices, ..lattice.facts_of(whole) };
+        let void = judge_zeros(&mut facts, census, options).then_some(0.0);
+        let census = if void.is_some() { census.without_zeros() } else { census };
+        Ok(Self { folder, paths, tiling, spool, facts, census, void })
     }
 }
 
 /// The error for tiles that do not go with the first of them.
 pub fn misfit(folder: &Path, tiles: &[&Path], difference: &str) -> Error {
     let reason = format!(
-        "{} and {} do not fit together ({difference}): move some out, or merge them with `gdalwarp`",
+        "{} and {} do not fit together ({difference}): move some out",
         names(folder, &tiles[..1]),
         names(folder, &tiles[1..])
     );
