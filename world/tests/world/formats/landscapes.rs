@@ -200,7 +200,7 @@ fn a_saved_landscape_keeps_its_voxels() {
 
 #[test]
 #[ignore = "run once; it never overwrites the fixture"]
-fn write_the_fixture() {
+fn write_the_newest_fixture() {
     let (world, _) = load(&coast(&Files::new(), 4));
     world.save_as(FIXTURE).unwrap();
     fs::write(Path::new(FIXTURE).with_extension("txt"), fingerprint(&world)).unwrap();
