@@ -8,7 +8,7 @@ use super::pack::PackedChunk;
 
 pub struct ChunkPreparer {
     lamp_finder: LampFinder,
-    /// Whether each material is never drawn, by its id. It is empty if all are.
+    /// Whether each material is never drawn, by its id. It is empty if there is no such material.
     is_unseen: Vec<bool>,
 }
 

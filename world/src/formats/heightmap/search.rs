@@ -36,8 +36,10 @@ const COMPANIONS: [&str; 15] = [
     "hillshade",
 ];
 
-/// Files that may be tiles, but are not read where they are: archives in archives, and unfinished downloads.
-const OUT_OF_REACH: [&str; 6] = ["zip", "7z", "rar", "crdownload", "part", "download"];
+/// Files that may be tiles, but are not read where they are: archives in archives, unfinished downloads,
+/// and the formats that only their content tells.
+const OUT_OF_REACH: [&str; 9] =
+    ["zip", "7z", "rar", "crdownload", "part", "download", "img", "ter", "bt"];
 
 /// Files of other kinds of world, beside which a picture is a texture or a screenshot.
 const OTHER_WORLDS: [&str; 8] = ["obj", "gltf", "glb", "ply", "stl", "vox", "fvw", "zip"];
