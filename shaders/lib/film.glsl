@@ -22,7 +22,7 @@ void store_tone_mapped(ivec2 texel, vec2 uv, vec3 light) {
 #if BLOOM
     light = mix(light, textureLod(bloom, uv, 0.0).rgb, BLOOM_SHARE);
 #endif
-    light = max(light * exposure, 0.0);
+    light = max(light * (exposure * frame.camera_gain), 0.0);
     // Applied to each channel, the curve turns bright colours white. Applied to the brightest channel alone,
     // it keeps their hue. A mix of the two leaves lamps some colour.
     float peak = max(max(light.r, light.g), max(light.b, 1e-6));

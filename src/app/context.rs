@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::UVec2;
 use winit::window::Window;
 
-use super::Input;
+use super::{Drawing, Input};
 use crate::scene::Scene;
 use crate::{Camera, Settings, Stats};
 
@@ -19,6 +19,9 @@ pub struct Context {
     /// How it is drawn, with the quality filled in. Frames go on with the old settings until the new are
     /// compiled. If that fails there is a report, and this goes back to the old.
     pub settings: Settings,
+    /// What frames show, as for [`Viewport::set_drawing`](super::Viewport::set_drawing). The scene's time goes on
+    /// only while that is [`Drawing::Live`].
+    pub drawing: Drawing,
     /// The keys and the mouse.
     pub input: Input,
     /// Whether the cursor is hidden and kept in the window, for looking around. egui then gets no clicks.
@@ -35,6 +38,8 @@ pub(super) enum Request {
     Quit,
     Save,
     Screenshot,
+    Photograph(UVec2),
+    Thumbnail,
     LoadHorizon,
 }
 
@@ -67,6 +72,17 @@ impl Context {
     /// As [`Viewport::screenshot`](super::Viewport::screenshot).
     pub fn screenshot(&mut self) {
         self.requests.push(Request::Screenshot);
+    }
+
+    /// As [`Viewport::photograph`](super::Viewport::photograph).
+    pub fn photograph(&mut self, size: UVec2) {
+        self.requests.push(Request::Photograph(size));
+    }
+
+    /// As [`Viewport::thumbnail`](super::Viewport::thumbnail). It comes as a report, even when it is asked for in
+    /// [`App::on_close`](super::App::on_close).
+    pub fn thumbnail(&mut self) {
+        self.requests.push(Request::Thumbnail);
     }
 
     /// As [`Viewport::load_horizon`](super::Viewport::load_horizon).

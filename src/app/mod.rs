@@ -49,7 +49,7 @@ pub use context::Context;
 pub use event_loop::run;
 pub use input::{Button, Input};
 pub use report::Report;
-pub use viewport::{Pacing, Viewport};
+pub use viewport::{Drawing, Pacing, Viewport};
 #[doc(no_inline)]
 pub use winit::{event::MouseButton, keyboard::KeyCode};
 pub use {egui, winit};

@@ -19,6 +19,8 @@ pub enum Report {
     NotDrawn(Error),
     /// The screenshot that was asked for.
     Screenshot(Result<Picture, Error>),
+    /// The thumbnail that was asked for.
+    Thumbnail(egui::ColorImage),
     /// The world is on the disk.
     #[non_exhaustive]
     Saved {
@@ -40,6 +42,7 @@ impl Report {
             self,
             Self::SettingsApplied
                 | Self::Screenshot(Ok(_))
+                | Self::Thumbnail(_)
                 | Self::Saved { is_new_file: false, is_awaited: false, .. }
         )
     }
@@ -52,6 +55,7 @@ impl fmt::Display for Report {
             Self::SettingsApplied => f.write_str("the new settings are in use"),
             Self::NotDrawn(error) | Self::Screenshot(Err(error)) => error.fmt(f),
             Self::Screenshot(Ok(_)) => f.write_str("took a screenshot"),
+            Self::Thumbnail(_) => f.write_str("took a thumbnail"),
             Self::Saved { path, is_new_file: true, .. } => {
                 write!(f, "saved to a new file, {}", path.display())
             }

@@ -11,7 +11,7 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow};
 
 use super::context::Request;
 use super::saving::Saving;
-use super::{App, Context, Input, Options, Report, Viewport, window};
+use super::{App, Context, Drawing, Input, Options, Report, Viewport, window};
 use crate::scene::Scene;
 use crate::{Camera, Error, Result};
 
@@ -49,6 +49,7 @@ impl Session {
                 scene,
                 camera,
                 settings: viewport.settings().clone(),
+                drawing: viewport.drawing(),
                 input: Input::default(),
                 captures_mouse: false,
                 stats: viewport.stats().clone(),
@@ -68,10 +69,21 @@ impl Session {
     /// Saves before anything of the GPU's is touched, since that may be lost.
     pub fn close(mut self, app: &mut dyn App) -> Result<()> {
         self.context.window.set_visible(false);
-        if self.has_quit && self.viewport.warning.is_none() {
-            return Ok(());
+        let is_saved = self.has_quit && self.viewport.warning.is_none();
+        let saved = if is_saved { Ok(()) } else { self.save_last(app) };
+        if self.context.requests.iter().any(|request| matches!(request, Request::Thumbnail)) {
+            self.take_thumbnail(app);
         }
-        self.save_last(app)
+        saved
+    }
+
+    fn take_thumbnail(&mut self, app: &mut dyn App) {
+        match self.viewport.thumbnail() {
+            Ok(Some(picture)) => app.on_report(&mut self.context, Report::Thumbnail(picture)),
+            Ok(None) => {}
+            // The device has failed, which frames tell of.
+            Err(error) => tracing::debug!("no thumbnail: {error}"),
+        }
     }
 
     fn save_last(&mut self, app: &mut dyn App) -> Result<()> {
@@ -154,7 +166,9 @@ impl Session {
             let now = Instant::now();
             let since = now - self.last_update.replace(now).unwrap_or(now);
             let seconds = since.as_secs_f64().min(MAX_UPDATE_SECONDS);
-            context.scene.time += seconds;
+            if context.drawing == Drawing::Live {
+                context.scene.time += seconds;
+            }
             app.update(context, seconds).map_err(Error::App)?;
             context.input.end_update();
         }
@@ -169,6 +183,7 @@ impl Session {
         }
         // The viewport goes back to the last good settings by itself.
         context.settings.clone_from(viewport.settings());
+        context.drawing = viewport.drawing();
         self.frames_left = self.frames_left.map(|left| left.saturating_sub(is_ready.into()));
         self.left_unsaved.retain(|saving| saving.world.has_unsaved_edits());
         if !self.savings().any(|saving| saving.world.has_unsaved_edits()) {
@@ -189,6 +204,7 @@ impl Session {
     fn follow_context(&mut self, app: &mut dyn App) {
         self.follow_world(app);
         self.viewport.capture_mouse(self.context.captures_mouse);
+        self.viewport.set_drawing(self.context.drawing);
         if self.context.settings != *self.viewport.settings() {
             let set = self.viewport.set_settings(self.context.settings.clone());
             self.context.settings.clone_from(self.viewport.settings());
@@ -199,6 +215,8 @@ impl Session {
                 Request::Quit => self.quit(app),
                 Request::Save => self.saving.request(),
                 Request::Screenshot => self.viewport.screenshot(),
+                Request::Photograph(size) => self.viewport.photograph(size),
+                Request::Thumbnail => self.take_thumbnail(app),
                 Request::LoadHorizon => self.viewport.load_horizon(),
             }
         }

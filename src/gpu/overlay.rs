@@ -1,6 +1,6 @@
 //! Draws egui's triangles over the window's image.
 //!
-//! The only texture is the font atlas, which is kept in an [`Image`] here. egui-ash-renderer's own uploads
+//! Its font atlas and its pictures are each kept in an [`Image`] here. egui-ash-renderer's own uploads
 //! wait for an idle queue, and let the driver discard the rest of a texture when they patch part of it.
 
 use std::mem;
@@ -8,47 +8,59 @@ use std::sync::Arc;
 
 use ash::vk;
 use egui::epaint::{ImageDelta, Primitive};
-use egui::{ClippedPrimitive, ImageData, TextureId};
+use egui::{ClippedPrimitive, ImageData, TextureFilter, TextureId};
 use egui_ash_renderer::allocator::GpuAllocator;
 use egui_ash_renderer::{Options, RenderMode, Renderer, RendererError, vulkan};
 use farvox_world::internal::srgb_to_linear;
 use glam::UVec2;
+use half::f16;
+use rustc_hash::FxHashMap;
 
 use super::surface::SurfaceFormat;
 use super::swapchain::FRAMES_IN_FLIGHT;
 use super::{Commands, Filter, Format, Gpu, GpuError, Image, ImagePatches, Result};
 
+/// The most textures that one frame draws with. Shapes with any more are left out.
+const MAX_TEXTURES: usize = 256;
+const SETS: usize = MAX_TEXTURES * FRAMES_IN_FLIGHT;
+
 /// What egui drew in one frame.
 pub struct OverlayFrame {
     primitives: Vec<ClippedPrimitive>,
-    font_changes: Vec<ImageDelta>,
+    texture_changes: Vec<(TextureId, ImageDelta)>,
+    /// The textures that no later frame uses.
+    freed: Vec<TextureId>,
     pixels_per_point: f32,
 }
 
 impl OverlayFrame {
     /// Takes the shapes and the changes of texture out of `output`.
     pub fn new(context: &egui::Context, output: &mut egui::FullOutput) -> Self {
-        let fonts = output.textures_delta.set.remove(&TextureId::default());
-        output.textures_delta.clear();
+        let changes = mem::take(&mut output.textures_delta.set).into_iter();
+        let changes = changes.flat_map(|(id, deltas)| deltas.into_iter().map(move |it| (id, it)));
         Self {
             primitives: context.tessellate(mem::take(&mut output.shapes), output.pixels_per_point),
-            font_changes: fonts.into_iter().flatten().collect(),
+            texture_changes: changes.collect(),
+            freed: mem::take(&mut output.textures_delta.free).into_iter().collect(),
             pixels_per_point: output.pixels_per_point,
         }
     }
 
-    /// Takes over the font changes of an `older` frame that was never drawn, since its glyphs are still
-    /// needed.
+    /// Takes over the changes of texture of an `older` frame that was never drawn.
     pub fn replace(&mut self, older: Self) {
-        self.font_changes.splice(..0, older.font_changes);
+        self.texture_changes.splice(..0, older.texture_changes);
+        self.freed.extend(older.freed);
     }
 }
 
 pub(super) struct OverlayPainter {
     renderer: Renderer<GpuAllocator>,
-    fonts: Option<Image>,
-    /// A descriptor set of the atlas for each frame in flight, since the atlas is replaced as it grows.
-    font_sets: Vec<(vk::DescriptorSet, TextureId)>,
+    textures: FxHashMap<TextureId, Image>,
+    /// What the last frame has freed. It may still have drawn with them.
+    freed: Vec<TextureId>,
+    /// `MAX_TEXTURES` descriptor sets for each frame in flight, with the renderer's names for them. Each frame
+    /// fills in as many as it needs.
+    sets: Vec<(vk::DescriptorSet, TextureId)>,
     objects: VulkanObjects,
 }
 
@@ -66,7 +78,7 @@ impl OverlayPainter {
         let mut objects = VulkanObjects { render_pass, set_layout, pool, gpu: gpu.clone() };
         objects.render_pass = create_render_pass(gpu, format.raw)?;
         objects.set_layout = vulkan::create_vulkan_descriptor_set_layout(gpu.raw())?;
-        objects.pool = vulkan::create_vulkan_descriptor_pool(gpu.raw(), FRAMES_IN_FLIGHT as u32)?;
+        objects.pool = create_pool(gpu)?;
         let mut renderer = Renderer::with_gpu_allocator(
             Arc::clone(&gpu.0.allocator),
             gpu.raw().clone(),
@@ -77,43 +89,88 @@ impl OverlayPainter {
                 ..Options::default()
             },
         )?;
-        let layouts = [objects.set_layout; FRAMES_IN_FLIGHT];
+        let layouts = [objects.set_layout; SETS];
         let info = vk::DescriptorSetAllocateInfo::default()
             .descriptor_pool(objects.pool)
             .set_layouts(&layouts);
         // SAFETY: the pool was made for this many sets of this layout.
         let sets = unsafe { gpu.raw().allocate_descriptor_sets(&info) }?;
-        let font_sets = sets.into_iter().map(|set| (set, renderer.add_user_texture(set))).collect();
-        Ok(Self { renderer, fonts: None, font_sets, objects })
+        let sets = sets.into_iter().map(|set| (set, renderer.add_user_texture(set))).collect();
+        Ok(Self { renderer, textures: FxHashMap::default(), freed: Vec::new(), sets, objects })
     }
 
     pub fn render_pass(&self) -> vk::RenderPass {
         self.objects.render_pass
     }
 
-    /// Uploads new glyphs. Call it for every frame, shown or not, because egui reports each glyph only once.
-    pub fn update_fonts(
+    /// Uploads new glyphs and pictures. Call it for every frame, shown or not, because egui reports each only once.
+    pub fn update_textures(
         &mut self,
         commands: &mut Commands,
         frame: &mut OverlayFrame,
     ) -> Result<()> {
-        for ImageDelta { image: ImageData::Color(image), pos, .. } in frame.font_changes.drain(..) {
+        for id in mem::replace(&mut self.freed, mem::take(&mut frame.freed)) {
+            self.textures.remove(&id);
+        }
+        for (id, ImageDelta { image: ImageData::Color(image), pos, options }) in
+            frame.texture_changes.drain(..)
+        {
             let texels = |[x, y]: [usize; 2]| UVec2::new(x as u32, y as u32);
             let size = texels(image.size);
-            if pos.is_none() {
-                let gpu = &self.objects.gpu;
-                self.fonts = Some(Image::new_2d(gpu, size, Format::Rgba8, Filter::LinearClamp)?);
+            if size.min_element() == 0 {
+                continue;
+            } else if pos.is_none() {
+                let filter = match options.magnification {
+                    TextureFilter::Nearest => Filter::Nearest,
+                    TextureFilter::Linear => Filter::LinearClamp,
+                };
+                let new = Image::new_2d(&self.objects.gpu, size, Format::Rgba16Float, filter)?;
+                self.textures.insert(id, new);
             }
-            // The renderer's shader takes textures in linear light.
-            let linear = |level| (255.0 * srgb_to_linear(level)).round() as u8;
-            let colours: Vec<[u8; 4]> = (image.pixels.iter().map(egui::Color32::to_array))
-                .map(|[red, green, blue, alpha]| [linear(red), linear(green), linear(blue), alpha])
-                .collect();
+            // The renderer's shader takes textures in linear light, which 8 bits would show in bands.
+            let table = |decode: fn(u8) -> f32| -> [u16; 256] {
+                std::array::from_fn(|level| f16::from_f32(decode(level as u8)).to_bits())
+            };
+            let (light, cover) = (table(srgb_to_linear), table(|level| f32::from(level) / 255.0));
+            let colours: Vec<[u16; 4]> = (image
+                .pixels
+                .iter()
+                .map(|it| it.to_array().map(usize::from)))
+            .map(|[red, green, blue, alpha]| [light[red], light[green], light[blue], cover[alpha]])
+            .collect();
             let mut patches = ImagePatches::default();
             patches.push(texels(pos.unwrap_or_default()).extend(0), size.extend(1), &colours);
-            self.fonts.iter().try_for_each(|fonts| commands.patch_image(fonts, &patches))?;
+            self.textures.get(&id).map_or(Ok(()), |image| commands.patch_image(image, &patches))?;
         }
         Ok(())
+    }
+
+    /// Gives each texture of `frame` one of the sets of `slot`, and leaves out the shapes that get none.
+    fn bind_textures(&self, commands: &mut Commands, slot: usize, frame: &mut OverlayFrame) {
+        let mut free_sets = self.sets[slot * MAX_TEXTURES..][..MAX_TEXTURES].iter();
+        let mut bind = |id: TextureId| {
+            let image = self.textures.get(&id)?;
+            let &(set, renderers_id) = free_sets.next()?;
+            commands.use_image(image);
+            let info = [vk::DescriptorImageInfo {
+                sampler: image.0.sampler,
+                image_view: image.0.view,
+                image_layout: vk::ImageLayout::GENERAL,
+            }];
+            let write = vk::WriteDescriptorSet::default()
+                .dst_set(set)
+                .descriptor_type(vk::DescriptorType::COMBINED_IMAGE_SAMPLER)
+                .image_info(&info);
+            // SAFETY: the last frame in this slot has finished with the set, and the commands hold the image.
+            unsafe { self.objects.gpu.raw().update_descriptor_sets(&[write], &[]) };
+            Some(renderers_id)
+        };
+        let mut bound = FxHashMap::default();
+        frame.primitives.retain_mut(|clipped| {
+            let Primitive::Mesh(mesh) = &mut clipped.primitive else { return false };
+            let id = *bound.entry(mesh.texture_id).or_insert_with(|| bind(mesh.texture_id));
+            id.map(|id| mesh.texture_id = id).is_some()
+        });
     }
 
     /// Draws over an image that has just been blitted to, and leaves it ready to present.
@@ -126,39 +183,29 @@ impl OverlayPainter {
         mut frame: OverlayFrame,
     ) -> Result<()> {
         let device = self.objects.gpu.raw();
-        let (set, texture) = self.font_sets[slot];
-        let fonts = self.fonts.as_ref().expect("egui's first frame brings its atlas");
-        commands.use_image(fonts);
-        for clipped in &mut frame.primitives {
-            if let Primitive::Mesh(mesh) = &mut clipped.primitive {
-                mesh.texture_id = texture;
-            }
-        }
-        let image = [vk::DescriptorImageInfo {
-            sampler: fonts.0.sampler,
-            image_view: fonts.0.view,
-            image_layout: vk::ImageLayout::GENERAL,
-        }];
-        let write = vk::WriteDescriptorSet::default()
-            .dst_set(set)
-            .descriptor_type(vk::DescriptorType::COMBINED_IMAGE_SAMPLER)
-            .image_info(&image);
+        self.bind_textures(commands, slot, &mut frame);
         let begin = vk::RenderPassBeginInfo::default()
             .render_pass(self.objects.render_pass)
             .framebuffer(framebuffer)
             .render_area(extent.into());
         let raw = commands.after_barrier();
-        // SAFETY: the last frame in this slot has finished with the set, the buffer is recording, the
-        // atlas is held, and the framebuffer is of this pass and this extent.
-        unsafe {
-            device.update_descriptor_sets(&[write], &[]);
-            device.cmd_begin_render_pass(raw, &begin, vk::SubpassContents::INLINE);
-        }
+        // SAFETY: the buffer is recording, and the framebuffer is of this pass and this extent.
+        unsafe { device.cmd_begin_render_pass(raw, &begin, vk::SubpassContents::INLINE) };
         let drawn = self.renderer.cmd_draw(raw, extent, frame.pixels_per_point, &frame.primitives);
         // SAFETY: the pass was begun above.
         unsafe { device.cmd_end_render_pass(raw) };
         Ok(drawn?)
     }
+}
+
+fn create_pool(gpu: &Gpu) -> Result<vk::DescriptorPool> {
+    let sizes = [vk::DescriptorPoolSize {
+        ty: vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
+        descriptor_count: SETS as u32,
+    }];
+    let info = vk::DescriptorPoolCreateInfo::default().max_sets(SETS as u32).pool_sizes(&sizes);
+    // SAFETY: the counts are above zero.
+    Ok(unsafe { gpu.raw().create_descriptor_pool(&info, None) }?)
 }
 
 fn create_render_pass(gpu: &Gpu, format: vk::Format) -> Result<vk::RenderPass> {

@@ -123,7 +123,7 @@ impl Swapchain {
     /// image to give, the frame's work is still submitted, but not shown.
     pub fn present(&mut self, picture: &Image, mut overlay: OverlayFrame) -> Result<()> {
         self.frames[self.slot].commands.pass(Self::PASS);
-        self.painter.update_fonts(&mut self.frames[self.slot].commands, &mut overlay)?;
+        self.painter.update_textures(&mut self.frames[self.slot].commands, &mut overlay)?;
         let (slot, index) = (self.slot, self.turn.take().and_then(|turn| turn.image));
         self.slot = (slot + 1) % FRAMES_IN_FLIGHT;
         let FrameSlot { commands, acquired } = &mut self.frames[slot];

@@ -1,18 +1,26 @@
 //! Where the picture is taken from, and the ray through each pixel.
 
+use std::ops::RangeInclusive;
+
 use farvox_world::internal::WORLD_LIMITS;
 use farvox_world::{Ray, Viewpoint, VoxelBox, VoxelSize, World};
 use glam::{DVec2, DVec3, IVec3, UVec2, Vec2, Vec3};
 
-use crate::Error;
+use crate::error::{Error, ensure_valid};
 use crate::gpu::shader_struct;
 
-/// A pinhole camera. Up is +Y, or -Z when it looks straight up or down.
+/// A camera, which is a pinhole until [`Camera::with_focus`] opens it. Up is +Y, or -Z when it looks straight up or down.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
     position: DVec3,
     forward: DVec3,
     fov_degrees: f64,
+    exposure_stops: f64,
+    /// The metres to the plane that is sharp, and the width of the lens in metres.
+    focus: f64,
+    aperture: f64,
+    /// Added to every ray's direction. Off the middle of the lens, it aims the rays back at the sharp plane.
+    shear: DVec3,
 }
 
 shader_struct! {
@@ -42,6 +50,12 @@ impl Lens {
 impl Camera {
     /// The vertical field of view where none is given, in degrees.
     pub const DEFAULT_FOV: f64 = 60.0;
+    /// The stops that [`Camera::with_exposure`] takes.
+    pub const EXPOSURES: RangeInclusive<f64> = -10.0..=10.0;
+    /// The metres that [`Camera::with_focus`] takes for the distance.
+    pub const FOCUS_DISTANCES: RangeInclusive<f64> = 0.05..=1e6;
+    /// The metres that it takes for the aperture.
+    pub const APERTURES: RangeInclusive<f64> = 0.0..=16.0;
 
     /// A camera at `position` with `look_at` in the middle of a view `fov_degrees` high.
     ///
@@ -63,7 +77,45 @@ impl Camera {
                 "a camera at {position} cannot look at {look_at}: choose another point"
             ))
         })?;
-        Ok(Self { position, forward, fov_degrees })
+        let (exposure_stops, focus, aperture, shear) = (0.0, 1.0, 0.0, DVec3::ZERO);
+        Ok(Self { position, forward, fov_degrees, exposure_stops, focus, aperture, shear })
+    }
+
+    /// The same camera with pictures that are so many stops brighter than it makes them by itself. Each stop
+    /// doubles the light.
+    ///
+    /// # Errors
+    /// Where that is outside [`Camera::EXPOSURES`].
+    pub fn with_exposure(self, stops: f64) -> Result<Self, Error> {
+        check_within("the exposure", stops, Self::EXPOSURES)?;
+        Ok(Self { exposure_stops: stops, ..self })
+    }
+
+    /// The same camera with a lens that is `aperture` metres wide, and sharp on the plane `distance` metres ahead.
+    /// Stills blur all else, the more the wider it is. Frames of a moving picture stay sharp.
+    ///
+    /// # Errors
+    /// Where one is outside [`Camera::FOCUS_DISTANCES`] or [`Camera::APERTURES`].
+    pub fn with_focus(self, distance: f64, aperture: f64) -> Result<Self, Error> {
+        check_within("the distance of the focus", distance, Self::FOCUS_DISTANCES)?;
+        check_within("the aperture", aperture, Self::APERTURES)?;
+        Ok(Self { focus: distance, aperture, ..self })
+    }
+
+    /// What the light is multiplied by, after the automatic exposure.
+    pub(crate) fn gain(&self) -> f32 {
+        self.exposure_stops.exp2() as f32
+    }
+
+    pub(crate) fn is_pinhole(&self) -> bool {
+        self.aperture == 0.0
+    }
+
+    /// The pinhole at a `point` of the lens, which is the unit disc. The mean of the pictures through all its points
+    /// has depth of field (Haeberli and Akeley, "The Accumulation Buffer", 1990).
+    pub(crate) fn through(&self, point: DVec2) -> Self {
+        let offset = (point.x * self.right() + point.y * self.up()) * self.aperture / 2.0;
+        Self { position: self.position + offset, shear: -offset / self.focus, ..*self }
     }
 
     /// The world's own viewpoint, or else one that frames all of it in a picture of `aspect`, the
@@ -171,12 +223,18 @@ impl Camera {
             // Rounding must not move the camera into the next voxel.
             origin: origin.min(((self.anchor() - anchor).as_vec3() + 1.0).map(f32::next_down)),
             pixel_angle: pixel as f32,
-            corner: (self.forward - half.x * right + half.y * up).as_vec3(),
+            corner: (self.forward + self.shear - half.x * right + half.y * up).as_vec3(),
             right: (right * pixel).as_vec3(),
             down: (-up * pixel).as_vec3(),
             ..bytemuck::Zeroable::zeroed()
         }
     }
+}
+
+fn check_within(what: &str, value: f64, range: RangeInclusive<f64>) -> Result<(), Error> {
+    let (least, most) = (range.start(), range.end());
+    ensure_valid!(range.contains(&value), "{what} is {value}, but must be from {least} to {most}");
+    Ok(())
 }
 
 fn right_and_up(forward: DVec3) -> (DVec3, DVec3) {
@@ -239,6 +297,23 @@ mod tests {
         assert!(direction.abs_diff_eq(traced.as_dvec3(), 1e-6));
         assert!(camera.project(origin + 40.0 * direction, size).unwrap().abs_diff_eq(point, 1e-3));
         assert_eq!(camera.project(origin - direction, size), None);
+    }
+
+    #[test]
+    fn the_rays_of_a_pixel_from_all_over_the_lens_meet_on_the_sharp_plane() {
+        let pinhole =
+            Camera::new(DVec3::new(3.5, 2.0, 1.0), DVec3::new(9.0, 0.0, -4.0), 50.0).unwrap();
+        let camera = pinhole.with_focus(7.0, 0.8).unwrap();
+        let at_depth = |point: [f64; 2], depth: f32| {
+            let lens = camera.through(point.into()).lens(UVec2::new(200, 100), IVec3::ZERO);
+            let direction = lens.direction(Vec2::new(31.0, 77.0));
+            lens.origin + direction * depth / direction.dot(camera.forward.as_vec3())
+        };
+        for point in [[1.0, 0.0], [-0.6, 0.8]] {
+            assert!(at_depth(point, 7.0).distance(at_depth([0.0; 2], 7.0)) < 1e-5);
+            assert!((at_depth(point, 14.0).distance(at_depth([0.0; 2], 14.0)) - 0.4).abs() < 1e-4);
+        }
+        assert!(pinhole.with_focus(0.0, 1.0).is_err() && pinhole.with_exposure(f64::NAN).is_err());
     }
 
     #[test]

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::mem;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use farvox_world::MaterialTable;
 use farvox_world::internal::Dressed;
@@ -11,6 +12,7 @@ use super::frame::constants::{FrameConstants, FrameInputs};
 use super::frame::history::History;
 use super::frame::queues::{Queue, Queues};
 use super::frame::recorder::{FrameRecorder, StepImage, Target, Targets};
+use super::frame::sampling::lens_point;
 use super::passes::Passes;
 use super::resources::lights::ChosenLights;
 use super::resources::materials::GpuMaterials;
@@ -18,7 +20,7 @@ use super::resources::noise;
 use super::resources::objects::{ObjectView, Objects, Palette};
 use super::resources::textures::TextureSet;
 use super::resources::world::GpuWorld;
-use super::{Camera, Effect, Output, Setup, Shot, Stats, UserShader};
+use super::{Camera, Effect, Setup, Shot, Stats, UserShader};
 use crate::error::{Error, Result};
 use crate::gpu::{Bindings, Buffer, Commands, Gpu, Image, Pace};
 use crate::scene::{Kinds, Scene};
@@ -113,6 +115,8 @@ pub struct Engine {
     history: History,
     /// Where they are wanted: what each step of the frames since then has left.
     pub step_images: Option<Vec<StepImage>>,
+    /// Set from any thread, it ends a still with an error after the frame that is being drawn.
+    pub cancels_still: Arc<AtomicBool>,
 }
 
 impl Engine {
@@ -153,6 +157,7 @@ impl Engine {
             lights,
             history: History::default(),
             step_images: None,
+            cancels_still: Arc::default(),
         })
     }
 
@@ -187,8 +192,7 @@ impl Engine {
         if let Some(textures) = textures {
             (self.textures, self.materials) = (textures, None);
         }
-        self.targets = Targets::default();
-        self.forget_history();
+        self.drop_targets();
         Ok(mem::replace(&mut self.compiled, compiled))
     }
 
@@ -233,6 +237,12 @@ impl Engine {
     /// Makes the next frame depend on none before it.
     pub fn forget_history(&mut self) {
         self.history = History::default();
+    }
+
+    /// Frees the images of frames, which the next makes anew.
+    pub fn drop_targets(&mut self) {
+        self.targets = Targets::default();
+        self.forget_history();
     }
 
     pub fn stream_stats(&self) -> StreamStats {
@@ -283,6 +293,11 @@ impl Engine {
     ) -> Result<Option<Image>> {
         shot.check(&self.gpu)?;
         let voxel_size = self.scene.world().voxel_size();
+        let is_blurred = self.setup().output.is_still() && !shot.camera.is_pinhole();
+        let off_centre = is_blurred.then(|| shot.camera.through(lens_point(self.history.index)));
+        // At the very edge of the world, part of the lens is outside it.
+        let off_centre = off_centre.filter(|it| voxel_size.is_within_limits(it.position()));
+        let shot = &Shot { camera: off_centre.unwrap_or(shot.camera), ..*shot };
         let voxel_camera = shot.camera.in_voxels(voxel_size)?;
         let voxel_anchor = shot.camera.anchor() * voxel_size.per_metre();
         self.history.age_for(shot);
@@ -296,7 +311,7 @@ impl Engine {
 
         commands.pass("upload");
         let (mut bindings, Compiled { setup, kinds, .. }) = (self.bindings.clone(), &self.compiled);
-        if !kind.is_repeat {
+        if !kind.is_repeat || is_blurred {
             let previous_time = self.history.last_shot.map(|last| last.time);
             let view = ObjectView {
                 shot,
@@ -336,7 +351,7 @@ impl Engine {
         let queues =
             Queues::emptied(&self.gpu, commands, &mut bindings, kept, Queue::COUNT, pixels)?;
 
-        let (history_age, is_still) = (self.history.age, setup.output == Output::Still);
+        let (history_age, is_still) = (self.history.age, setup.output.is_still());
         let mut frame = FrameRecorder {
             gpu: &self.gpu,
             commands,

@@ -16,6 +16,7 @@ pub struct Picture {
     camera: Camera,
     colours: Vec<[u8; 3]>,
     distances: Vec<f32>,
+    comment: Option<String>,
 }
 
 impl Picture {
@@ -31,7 +32,14 @@ impl Picture {
                 .map(ray_at)
                 .map(|ray| distances[(ray.x + rays.x * ray.y) as usize])
                 .collect(),
+            comment: None,
         }
+    }
+
+    /// The same picture, whose PNG file will have `text` as its `Comment`.
+    #[must_use]
+    pub fn with_comment(self, text: impl Into<String>) -> Self {
+        Self { comment: Some(text.into()), ..self }
     }
 
     /// The width and the height in pixels.
@@ -54,7 +62,7 @@ impl Picture {
     /// # Errors
     /// Where the file cannot be written.
     pub fn save_png(&self, path: impl AsRef<Path>) -> farvox_world::Result<()> {
-        save_png(path.as_ref(), self.size, &self.colours)
+        write_png(path.as_ref(), self.size, &self.colours, self.comment.as_deref())
     }
 
     /// Each pixel's depth as a rasteriser has it in Vulkan's convention: 0 on the plane that is `near` metres
@@ -82,10 +90,25 @@ fn pixels(size: UVec2) -> impl Iterator<Item = UVec2> {
 
 /// `colours` are in sRGB, row by row from the top left.
 pub fn save_png(path: &Path, size: UVec2, colours: &[[u8; 3]]) -> farvox_world::Result<()> {
+    write_png(path, size, colours, None)
+}
+
+fn write_png(
+    path: &Path,
+    size: UVec2,
+    colours: &[[u8; 3]],
+    comment: Option<&str>,
+) -> farvox_world::Result<()> {
     let encode = |file: &mut dyn Write| -> io::Result<()> {
         let mut encoder = png::Encoder::new(file, size.x, size.y);
         encoder.set_color(png::ColorType::Rgb);
         encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+        match comment.map(str::to_owned) {
+            // More programs read the plain chunk, but it holds no Unicode.
+            Some(text) if text.is_ascii() => encoder.add_text_chunk("Comment".to_owned(), text)?,
+            Some(text) => encoder.add_itxt_chunk("Comment".to_owned(), text)?,
+            None => {}
+        }
         let mut writer = encoder.write_header()?;
         writer.write_image_data(colours.as_flattened())?;
         Ok(writer.finish()?)

@@ -20,6 +20,8 @@ const MODEL_SIDE: f64 = 4096.0;
 pub enum Output {
     /// Frames of one shot, which are averaged.
     Still,
+    /// The same, with each mean on the way shown in a window. It is in linear light or in sRGB, as below.
+    Developing { is_linear: bool },
     /// A moving picture. It is in linear light for an sRGB swapchain to encode, or else in sRGB.
     RealTime { is_linear: bool },
 }
@@ -27,6 +29,15 @@ pub enum Output {
 impl Output {
     /// A moving picture that is read back, or blitted to a swapchain that does not encode it.
     pub const FRAMES: Self = Self::RealTime { is_linear: false };
+
+    /// Whether its frames are of one shot, and are averaged.
+    pub fn is_still(self) -> bool {
+        !matches!(self, Self::RealTime { .. })
+    }
+
+    pub fn is_linear(self) -> bool {
+        matches!(self, Self::RealTime { is_linear: true } | Self::Developing { is_linear: true })
+    }
 }
 
 /// All that takes new pipelines or a new load of the world to change.
@@ -44,7 +55,7 @@ impl Setup {
     pub fn new(gpu: &Gpu, settings: Settings, output: Output) -> Self {
         let quality = settings.quality.unwrap_or_else(|| match output {
             Output::Still => Quality::for_stills(gpu),
-            Output::RealTime { .. } => Quality::for_real_time(gpu),
+            Output::Developing { .. } | Output::RealTime { .. } => Quality::for_real_time(gpu),
         });
         let settings = Settings { render_scale: None, ..settings };
         Self { settings, output, quality, pixel_angle: None }
@@ -56,13 +67,13 @@ impl Setup {
     }
 
     pub fn is_path_traced(&self) -> bool {
-        self.output == Output::Still && self.settings.samples.is_some()
+        self.output.is_still() && self.settings.samples.is_some()
     }
 
     /// Whether the frames are jittered and blended as a moving picture, so that they can add up to a larger
     /// one while the camera rests.
     pub fn sharpens_at_rest(&self) -> bool {
-        self.output != Output::Still && self.is_jittered()
+        !self.output.is_still() && self.is_jittered()
     }
 
     pub fn is_jittered(&self) -> bool {

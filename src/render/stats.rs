@@ -16,6 +16,8 @@ pub struct Stats {
     pub passes: Vec<PassTime>,
     /// The size at which the last frame's rays were traced.
     pub rays: UVec2,
+    /// How many paths each pixel of a window's path-traced picture has so far. Otherwise it is 0.
+    pub samples: u32,
     /// How many pieces of the world the view still waits for. At 0, all is loaded.
     pub pending: usize,
     /// The chunks on the GPU that have more than one material.

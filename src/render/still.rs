@@ -1,16 +1,21 @@
 //! Pictures on the host: a frame that is read back, or many frames of one shot, averaged.
 
+use std::sync::atomic::Ordering;
+
 use farvox_world::internal::linear_to_srgb;
 
 use super::engine::FrameKind;
 use super::passes::{HIT_DISTANCES, hit_distance};
-use super::{DebugView, Engine, Output, Picture, Shot};
-use crate::error::Result;
+use super::{DebugView, Engine, Picture, Shot};
+use crate::error::{Result, ensure_valid};
 use crate::gpu::{Commands, Image, Pace, PassTime, Readback};
 use crate::stream::Progress;
 
 /// A little over 1920×1080. A frame of more pixels is submitted in bands, with a pass over this many in each.
 const MAX_WHOLE_PIXELS: u64 = 1 << 21;
+
+/// Each frame looks through one point of the lens, so with fewer than this a blur shows as ghosts.
+const BLURRED_FRAMES: u32 = 96;
 
 pub struct Still {
     pub picture: Picture,
@@ -45,7 +50,8 @@ impl Engine {
     ) -> Result<Still> {
         let setup = self.setup();
         let frames = if setup.settings.view == DebugView::Lit {
-            frames.unwrap_or(setup.quality.pick([8, 12, 32]))
+            let usual = setup.quality.pick([8, 12, 32]);
+            frames.unwrap_or(if shot.camera.is_pinhole() { usual } else { BLURRED_FRAMES })
         } else {
             1
         };
@@ -53,6 +59,7 @@ impl Engine {
         self.forget_history();
         // The first frame is finished too, so that no pass is new to the driver in the one that is timed.
         for frame in 1..=frames {
+            ensure_valid!(!self.cancels_still.load(Ordering::Relaxed), "the picture was cancelled");
             commands.run(|commands| {
                 let kind =
                     FrameKind { is_shown: frame == 1 || frame == frames, is_repeat: frame > 1 };
@@ -87,7 +94,7 @@ impl Engine {
 
     fn picture_of(&self, shot: &Shot, colours: &Readback, hits: &Readback) -> Picture {
         let distances = hits.values().into_iter().map(hit_distance).collect();
-        let colours = if self.setup().output == (Output::RealTime { is_linear: true }) {
+        let colours = if self.setup().output.is_linear() {
             let encode = |bits| linear_to_srgb(half::f16::from_bits(bits).to_f32());
             colours.values().into_iter().map(|texel: [u16; 4]| texel.map(encode)).collect()
         } else {

@@ -181,6 +181,29 @@ pub struct Viewpoint {
     pub look_at: DVec3,
 }
 
+/// A named view that a world keeps.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Bookmark {
+    /// What the user calls it. Two may have the same.
+    pub name: String,
+    /// Where it is, and what it looks at.
+    #[serde(flatten)]
+    pub viewpoint: Viewpoint,
+}
+
+impl Bookmark {
+    /// The most bookmarks in one world.
+    pub const MAX_COUNT: usize = 10_000;
+    /// The most characters in a name.
+    pub const MAX_NAME_LENGTH: usize = 200;
+
+    /// A bookmark for [`World::set_bookmarks`](crate::World::set_bookmarks).
+    pub fn new(name: impl Into<String>, viewpoint: Viewpoint) -> Self {
+        Self { name: name.into(), viewpoint }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

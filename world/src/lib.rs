@@ -11,8 +11,9 @@
 //! | make or open a world | [`World::create`] or [`World::generate`] with a [`Preset`]; [`World::open`] |
 //! | write your own terrain | [`CustomTerrain`], [`World::create_with`], [`World::open_with`] |
 //! | name what voxels are made of | [`World::material`], [`Material`] |
-//! | edit | [`World::fill`], [`World::fill_sphere`], [`World::paint`], [`World::undo`] |
+//! | edit | [`World::fill`], [`World::fill_sphere`], [`World::paint`], [`Clip`], [`World::undo`] |
 //! | read | [`World::voxel`], [`World::chunk`], [`World::cast_ray`], [`World::summary`] |
+//! | find the way | [`World::map`], [`World::villages`], [`World::bookmarks`] |
 //! | save and verify | [`World::save`], [`Autosaver`], [`World::check`] |
 //! | exchange files with other programs | [`World::load`], [`World::import_file`], [`World::export`] |
 //!
@@ -46,11 +47,11 @@ mod world;
 pub use glam;
 
 pub use chunk::Chunk;
-pub use coords::{CHUNK_SIZE, ChunkKey, Viewpoint, VoxelBox};
+pub use coords::{Bookmark, CHUNK_SIZE, ChunkKey, Viewpoint, VoxelBox};
 pub use error::{Error, Result};
 pub use formats::{
-    ChunkCounts, ExportReport, HeightEncoding, ImportOptions, ImportReport, MeshSummary, Progress,
-    ResourcePack, Sea,
+    ChunkCounts, Clip, ExportReport, HeightEncoding, ImportOptions, ImportReport, MeshSummary,
+    Progress, ResourcePack, Sea,
 };
 pub use material::{Material, MaterialId, MaterialTable, RenderType, Shape, Textures};
 pub use raycast::{Face, Hit, Ray};
@@ -58,7 +59,7 @@ pub use terrain::custom::{ChunkBuilder, CustomTerrain};
 pub use terrain::generator::Preset;
 pub use terrain::heightmap::{HeightmapSummary, ScaleSource};
 pub use voxel_size::VoxelSize;
-pub use world::{Autosaver, Checkup, Saved, Summary, World};
+pub use world::{Autosaver, Checkup, Map, Saved, Summary, World};
 
 /// What the `farvox` crate needs beyond the documented API. It may change in any release.
 #[doc(hidden)]

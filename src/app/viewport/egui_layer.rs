@@ -2,6 +2,7 @@
 
 use egui::{Context, Shadow, Ui};
 use winit::event::WindowEvent;
+use winit::keyboard::NamedKey;
 use winit::window::Window;
 
 use crate::gpu::{Gpu, OverlayFrame};
@@ -16,6 +17,7 @@ impl EguiLayer {
     pub fn new(window: &Window, gpu: &Gpu) -> Self {
         let context = Context::default();
         context.set_theme(egui::Theme::Dark);
+        context.options_mut(|options| options.zoom_with_keyboard = false);
         context.all_styles_mut(|style| {
             // Fades and shadows are costly with no GPU, and jerky at its frame rates.
             style.animation_time = 0.0;
@@ -39,7 +41,16 @@ impl EguiLayer {
     pub fn on_event(&mut self, window: &Window, event: &WindowEvent, is_captured: bool) -> bool {
         let context = self.egui.egui_ctx().clone();
         match event {
-            WindowEvent::KeyboardInput { .. } if !context.egui_wants_keyboard_input() => false,
+            WindowEvent::KeyboardInput { event: key, .. }
+                if !context.egui_wants_keyboard_input() =>
+            {
+                // egui's dialogs have keys too. Tab would give one of its widgets the keyboard for good.
+                let is_ours = is_captured || key.logical_key == NamedKey::Tab;
+                if !(is_ours && key.state.is_pressed()) {
+                    let _ = self.egui.on_window_event(window, event);
+                }
+                false
+            }
             WindowEvent::CursorMoved { .. }
             | WindowEvent::MouseInput { state: winit::event::ElementState::Pressed, .. }
             | WindowEvent::MouseWheel { .. }

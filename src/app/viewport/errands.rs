@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::developing::Developing;
 use super::workshop::{Errand, Outcome};
-use super::{PATIENCE, Viewport};
+use super::{Drawing, PATIENCE, Viewport};
 use crate::app::{Report, window};
 use crate::render::{Output, Setup, Shot};
 use crate::scene::{Kinds, Scene};
@@ -20,8 +21,13 @@ pub struct Needs {
 impl Viewport {
     /// The setup that the settings call for.
     fn wanted_setup(&self) -> Setup {
-        let output = Output::RealTime { is_linear: self.swapchain.is_linear() };
-        let setup = Setup::new(self.swapchain.gpu(), self.settings.clone(), output);
+        let (is_linear, mut settings) = (self.swapchain.is_linear(), self.settings.clone());
+        let mut output = Output::RealTime { is_linear };
+        if self.path_samples.is_some() {
+            // The shaders are the same for any number.
+            (output, settings.samples) = (Output::Developing { is_linear }, Some(1));
+        }
+        let setup = Setup::new(self.swapchain.gpu(), settings, output);
         Setup { pixel_angle: self.pixel_angle, ..setup }
     }
 
@@ -43,7 +49,7 @@ impl Viewport {
         } else {
             // Pipelines for the old world are of no use, and one compiling at a time is enough.
             self.workshop.take_compiled();
-            self.errands.retain(|errand| matches!(errand, Errand::Screenshot));
+            self.errands.retain(|errand| matches!(errand, Errand::Screenshot { .. }));
             if self.workshop.is_compiling() {
                 return Ok(false);
             }
@@ -58,7 +64,12 @@ impl Viewport {
         {
             // A rehearsal has images as large as any frame will.
             let rehearsal = Shot { rest_size: Some(whole.size), ..self.resolution.fit(whole) };
-            let shot = if matches!(errand, Errand::Screenshot) { whole } else { rehearsal };
+            let shot = match errand {
+                Errand::Screenshot { size, .. } => {
+                    Shot { size: size.unwrap_or(whole.size), ..whole }
+                }
+                _ => rehearsal,
+            };
             self.workshop.lend(errand, scene, shot)?;
         }
         Ok(false)
@@ -102,6 +113,8 @@ impl Viewport {
 
     /// Takes note that the engine is back.
     fn on_return(&mut self, outcome: Outcome) -> Result<()> {
+        // Whatever the errand was, the paths of the window's own picture are gone.
+        self.developing = Developing::default();
         match outcome {
             Outcome::Loaded => {}
             Outcome::Reconfigured(setup, Ok(())) => {
@@ -111,7 +124,12 @@ impl Viewport {
                 self.reports.push_back(Report::SettingsApplied);
             }
             Outcome::Reconfigured(setup, Err(error)) => self.give_up(&setup, error)?,
-            Outcome::Screenshot(Err(error)) if error.is_fatal() => return Err(error),
+            // A picture may be too large for the device, and the window's own still fit.
+            Outcome::Screenshot(Err(error))
+                if error.is_fatal() && !matches!(error, Error::OutOfMemory) =>
+            {
+                return Err(error);
+            }
             Outcome::Screenshot(picture) => self.reports.push_back(Report::Screenshot(picture)),
         }
         Ok(())
@@ -123,8 +141,11 @@ impl Viewport {
         if let Some(working) = working.filter(|_| self.wanted_setup() == *failed) {
             // The same settings may be asked for again, once their cause of failure is mended.
             self.last_try.take_if(|_| *working != failed.settings);
-            self.settings =
-                Settings { render_scale: self.settings.render_scale, ..working.clone() };
+            let Settings { render_scale, samples, .. } = self.settings;
+            self.settings = Settings { render_scale, samples, ..working.clone() };
+            if failed.is_path_traced() {
+                self.set_drawing(Drawing::Live);
+            }
         }
         self.failure = None;
         self.report_failure(error)

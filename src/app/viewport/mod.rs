@@ -2,16 +2,19 @@
 
 mod banner;
 mod chore;
+mod developing;
 mod egui_layer;
 mod errands;
+mod frames;
 mod resolution;
 mod rest;
+mod thumbnail;
 mod workshop;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-use std::{fmt, mem};
+use std::{fmt, mem, thread};
 
 use glam::UVec2;
 use winit::event::WindowEvent;
@@ -20,10 +23,11 @@ use winit::window::Window;
 
 use super::{Report, window};
 use crate::error::{Result, ensure_valid};
-use crate::gpu::{Commands, Filter, Format, Image, Swapchain, trim_heap};
-use crate::render::{FrameCost, Shot};
+use crate::gpu::{Commands, Filter, Format, Image, Swapchain};
+use crate::render::Shot;
 use crate::scene::Scene;
 use crate::{Camera, Quality, Settings, Stats};
+use developing::Developing;
 use egui_layer::EguiLayer;
 use errands::Needs;
 use resolution::{Resolution, Screen};
@@ -32,10 +36,6 @@ use workshop::{Errand, Outcome, Workshop};
 
 /// The longest that the window waits for anything before it looks at its events again.
 const PATIENCE: Duration = Duration::from_millis(100);
-/// With no timestamps, this much of the time between frames is taken to be work, and not a wait.
-const BUSY_SHARE: f64 = 0.65;
-/// By this frame with new shaders, the driver has let go of what it took to compile them.
-const FRAMES_TO_COMPILE: u64 = 3;
 /// What the window shows before its first picture: a dark slate, in RGBA.
 const BLANK: [u8; 4] = [24, 28, 36, 255];
 
@@ -48,6 +48,23 @@ pub enum Pacing {
     Vsync,
     /// Each goes as soon as it is drawn, where the device can do that.
     Immediate,
+}
+
+/// What a window's frames show.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Drawing {
+    /// The scene, in real time.
+    #[default]
+    Live,
+    /// The scene with path-traced light, and the camera's depth of field. The picture gets cleaner for as long as
+    /// the camera, the time and the voxels stay the same, so keep objects and lights still too.
+    PathTraced {
+        /// The paths for each pixel at which it is finished. Screenshots get as many.
+        samples: u32,
+    },
+    /// The last picture again, which leaves the GPU all but idle. Only egui goes on.
+    Held,
 }
 
 /// Draws a [`Scene`] into a window of your own winit loop. `examples/own_window.rs` has a whole one.
@@ -65,6 +82,9 @@ pub enum Pacing {
 /// [`Autosaver`](crate::world::Autosaver) does.
 pub struct Viewport {
     settings: Settings,
+    drawing: Drawing,
+    /// The samples that path tracing was last asked for, until the drawing is live again.
+    path_samples: Option<u32>,
     /// Fixed by the first camera.
     pixel_angle: Option<f64>,
     workshop: Workshop,
@@ -86,6 +106,9 @@ pub struct Viewport {
     resolution: Resolution,
     refresh_hz: f64,
     rest: Rest,
+    developing: Developing,
+    /// When the last picture was last shown again, if no new one has been drawn since.
+    last_repeat: Option<Instant>,
     /// `None` before the first.
     last_frame: Option<Instant>,
     /// How many have been drawn since the shaders were last compiled.
@@ -123,6 +146,8 @@ impl Viewport {
         let screen = Screen { window: window::size(&window, &gpu).max(UVec2::ONE), refresh_hz };
         let mut viewport = Self {
             settings: settings.clone(),
+            drawing: Drawing::Live,
+            path_samples: None,
             pixel_angle: None,
             workshop: Workshop::new(&gpu),
             errands: VecDeque::new(),
@@ -136,6 +161,8 @@ impl Viewport {
             resolution: Resolution::new(None, gpu.is_software(), screen),
             refresh_hz,
             rest: Rest::default(),
+            developing: Developing::default(),
+            last_repeat: None,
             last_frame: None,
             frames_with_pipelines: 0,
             warning: None,
@@ -168,6 +195,24 @@ impl Viewport {
         Ok(())
     }
 
+    /// What frames show. It goes back to [`Drawing::Live`] by itself if path tracing cannot be compiled.
+    pub fn drawing(&self) -> Drawing {
+        self.drawing
+    }
+
+    /// Chooses what frames show. Path tracing has shaders of its own, so it starts and ends as new settings do.
+    /// Ending it cancels a path-traced screenshot.
+    pub fn set_drawing(&mut self, drawing: Drawing) {
+        self.path_samples = match drawing {
+            Drawing::Live => None,
+            Drawing::PathTraced { samples } => Some(samples.clamp(1, *Settings::SAMPLES.end())),
+            Drawing::Held => self.path_samples,
+        };
+        if mem::replace(&mut self.drawing, drawing) != drawing && drawing == Drawing::Live {
+            self.workshop.cancel_path_tracing();
+        }
+    }
+
     /// The size of the picture in pixels.
     pub fn size(&self) -> UVec2 {
         window::size(&self.window, self.swapchain.gpu())
@@ -186,7 +231,24 @@ impl Viewport {
     /// Takes a clean picture of the next view, at the window's full size and without egui. It comes as a
     /// [`Report`], unless the window is closed first.
     pub fn screenshot(&mut self) {
-        self.errands.push_back(Errand::Screenshot);
+        self.errands.push_back(Errand::Screenshot { size: None, samples: self.path_samples });
+    }
+
+    /// A screenshot of any size, which waits until all that the view needs is loaded.
+    pub fn photograph(&mut self, size: UVec2) {
+        self.errands.push_back(Errand::Screenshot { size: Some(size), samples: self.path_samples });
+    }
+
+    /// A copy of the last picture without egui, 256 × 144 pixels large. It waits for the GPU. `None` before the
+    /// first frame.
+    ///
+    /// # Errors
+    /// Where the device fails.
+    pub fn thumbnail(&self) -> Result<Option<egui::ColorImage>> {
+        let (gpu, is_linear) = (self.swapchain.gpu(), self.swapchain.is_linear());
+        self.last_frame
+            .map(|_| thumbnail::of(gpu, &self.picture, self.size(), is_linear))
+            .transpose()
     }
 
     /// Holds the next frame back until the far terrain around its camera is there. Without it, the view has
@@ -234,6 +296,12 @@ impl Viewport {
         let sleep = ControlFlow::wait_duration(PATIENCE);
         if self.size().min_element() == 0 || (is_hidden && !self.draws_hidden) {
             return Ok(sleep);
+        }
+        // Where nothing waits for the screen, showing one picture again and again would take a whole core.
+        if let Some(last) = self.last_repeat.take() {
+            thread::sleep(
+                Duration::from_secs_f64(self.refresh_hz.recip()).saturating_sub(last.elapsed()),
+            );
         }
         let had_turn = self.swapchain.has_turn();
         if self.wait_for_turn()? {
@@ -294,56 +362,8 @@ impl Viewport {
         let overlay = self.egui.frame.take().expect("`ui` has left one");
         let presented = self.swapchain.present(&self.picture, overlay);
         let is_drawn = drawn?;
+        self.last_repeat = (!is_drawn).then(Instant::now);
         Ok(presented.map(|()| is_drawn)?)
-    }
-
-    fn draw_scene(&mut self, scene: &Scene, whole: Shot) -> Result<bool> {
-        let engine = self.workshop.engine.as_mut().expect("it is on no errand");
-        let now = Instant::now();
-        let seconds = (now - self.last_frame.unwrap_or(now)).as_secs_f64();
-        let shot = self.resolution.fit(whole);
-        let sharpens = self.rest.has_settled(&whole, seconds)
-            && shot.render_size() != whole.size
-            && engine.setup().sharpens_at_rest();
-        let shot = Shot { rest_size: sharpens.then_some(whole.size), ..shot };
-
-        engine.scene.clone_from(scene);
-        let commands = self.swapchain.commands();
-        engine.stream(commands, &shot.camera)?;
-        match engine.record(commands, &shot) {
-            Ok(picture) => (self.picture, self.failure) = (picture, None),
-            // A user's shader can compile, and still ask for a resource that there is not.
-            Err(error) if self.last_frame.is_some() => {
-                return self.report_failure(error).map(|()| false);
-            }
-            Err(error) => return Err(error),
-        }
-        if self.last_frame.replace(now).is_none() {
-            tracing::debug!("drawing the first frame");
-        }
-
-        let passes = self.swapchain.pass_times();
-        self.resolution.observe(match passes {
-            [] => FrameCost { fixed_ms: 0.0, ray_ms: 1e3 * seconds * BUSY_SHARE },
-            _ => FrameCost::of(passes, !engine.gpu().is_software()),
-        });
-        self.stats = Stats {
-            device: mem::take(&mut self.stats.device),
-            passes: passes.to_vec(),
-            ..engine.stats()
-        };
-        for notice in engine.notices() {
-            if !self.notices.contains(&notice) {
-                self.notices.push(notice.clone());
-                self.reports.push_back(Report::Notice(notice));
-            }
-        }
-        self.frames_with_pipelines += 1;
-        if self.frames_with_pipelines == FRAMES_TO_COMPILE {
-            trim_heap();
-            tracing::debug!("the shaders are ready");
-        }
-        Ok(true)
     }
 }
 

@@ -3,7 +3,11 @@
 //! New shaders are compiled beside the engine, which goes on drawing with the old ones. For anything
 //! else it is lent to another thread, and the window shows its last picture meanwhile.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
+
+use glam::UVec2;
 
 use super::chore::{Chore, Reporter, Status};
 use crate::gpu::{Commands, Gpu};
@@ -18,7 +22,11 @@ pub enum Errand {
     Adopt(Box<Compiled>),
     /// After a jump.
     LoadHorizon,
-    Screenshot,
+    /// With a size of its own, it waits for the world. The samples count only if the engine traces paths.
+    Screenshot {
+        size: Option<UVec2>,
+        samples: Option<u32>,
+    },
 }
 
 /// How slow work has ended.
@@ -39,11 +47,23 @@ pub struct Workshop {
     pub engine: Option<Engine>,
     lent: Option<Chore<Returned>>,
     compiling: Option<(Setup, Chore<Result<Compiled>>)>,
+    /// Stops the errand that the engine was last lent for, if that is a path-traced picture.
+    cancels_picture: Arc<AtomicBool>,
 }
 
 impl Workshop {
     pub fn new(gpu: &Gpu) -> Self {
-        Self { gpu: gpu.clone(), engine: None, lent: None, compiling: None }
+        Self {
+            gpu: gpu.clone(),
+            engine: None,
+            lent: None,
+            compiling: None,
+            cancels_picture: Arc::default(),
+        }
+    }
+
+    pub fn cancel_path_tracing(&self) {
+        self.cancels_picture.store(true, Ordering::Relaxed);
     }
 
     /// What to tell the user of the work that is going on, if it has taken a while.
@@ -84,7 +104,13 @@ impl Workshop {
 
     /// Sends the engine on an errand, for a camera and a size as in `shot`. No frame may be in flight.
     pub fn lend(&mut self, errand: Errand, scene: &Scene, shot: Shot) -> Result<()> {
-        let (gpu, engine, scene) = (self.gpu.clone(), self.engine.take(), scene.clone());
+        let (gpu, mut engine, scene) = (self.gpu.clone(), self.engine.take(), scene.clone());
+        self.cancels_picture = Arc::default();
+        if let Some(engine) = &mut engine {
+            let can_stop = engine.setup().is_path_traced();
+            engine.cancels_still =
+                if can_stop { Arc::clone(&self.cancels_picture) } else { Arc::default() };
+        }
         self.lent = Some(Chore::start(move |reporter| match (errand, engine) {
             (Errand::Open(setup), old) => {
                 // The old world goes first, so that the budget holds throughout.
@@ -143,10 +169,15 @@ fn run(errand: Errand, engine: &mut Engine, shot: &Shot, reporter: &Reporter) ->
             engine.load_horizon(&shot.camera)?;
             Outcome::Loaded
         }
-        Errand::Screenshot => {
+        Errand::Screenshot { size, samples } => {
+            if size.is_some() {
+                engine.load_all(&shot.camera, &reporter.start(Activity::Loading))?;
+            }
             // Edits that were made since the last frame belong in the picture.
             Commands::new(engine.gpu())?.run(|commands| engine.stream(commands, &shot.camera))?;
-            let still = engine.still(shot, None, &reporter.start(Activity::Rendering));
+            let samples = samples.filter(|_| engine.setup().is_path_traced());
+            let still = engine.still(shot, samples, &reporter.start(Activity::Rendering));
+            engine.drop_targets();
             Outcome::Screenshot(still.map(|still| still.picture))
         }
     })

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use anyhow::bail;
 use farvox::glam::DVec3;
 use farvox::scene::SceneFile;
-use farvox::world::World;
+use farvox::world::{ResourcePack, World};
 use farvox::{EngineShaders, Kernel, Settings, UserShader};
 
 /// The side of the box that a distance function is drawn in where no scene places it.
@@ -42,6 +42,30 @@ impl FromStr for KernelChoice {
             }
             _ => name.parse().map(Self::BuiltIn),
         }
+    }
+}
+
+/// Where the looks of Minecraft's blocks come from.
+#[derive(Clone, Debug)]
+pub struct PackChoice {
+    pub paths: Vec<PathBuf>,
+    pub uses_game_assets: bool,
+}
+
+impl PackChoice {
+    /// The packs that were given, and after them the game's own files if `world` is a save among them.
+    pub fn open(&self, world: Option<&Path>) -> anyhow::Result<Option<ResourcePack>> {
+        let save = world.filter(|_| self.uses_game_assets);
+        let of_game = save.map(ResourcePack::paths_for_save).unwrap_or_default();
+        if let [client, mods @ ..] = &of_game[..] {
+            let mods = if mods.is_empty() { "" } else { " and the game's mods" };
+            tracing::info!(
+                "blocks look as in {}{mods}: --no-game-assets leaves that out",
+                client.display()
+            );
+        }
+        let paths = [&self.paths[..], &of_game].concat();
+        Ok((!paths.is_empty()).then(|| ResourcePack::open(paths)).transpose()?)
     }
 }
 

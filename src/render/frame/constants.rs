@@ -2,9 +2,10 @@
 
 use bytemuck::Zeroable;
 use farvox_world::{MaterialTable, RenderType, World};
-use glam::{IVec2, IVec3, UVec2, Vec2, Vec3};
+use glam::{IVec2, IVec3, Vec2, Vec3};
 
 use super::history::History;
+use super::sampling::{jitter, rest_jitter};
 use crate::gpu::shader_struct;
 use crate::render::resources::lights::ChosenLights;
 use crate::render::resources::sun;
@@ -33,7 +34,8 @@ shader_struct! {
         /// The water of rivers that the height field traces.
         river_material: u32,
         last_down: Vec3,
-        _pad3: u32,
+        /// What the camera multiplies the light by, after the automatic exposure.
+        camera_gain: f32,
         /// The origin of local space, in whole metres.
         anchor: IVec3,
         view_distance: f32,
@@ -119,6 +121,7 @@ impl FrameConstants {
             last_forward: last_shot.camera.forward().as_vec3(),
             last_right: last_lens.right / last_lens.pixel_angle.powi(2),
             last_down: last_lens.down / last_lens.pixel_angle.powi(2),
+            camera_gain: shot.camera.gain(),
             anchor,
             view_distance: view_distance as f32,
             sun_direction,
@@ -158,28 +161,4 @@ impl FrameConstants {
             ..Zeroable::zeroed()
         }
     }
-}
-
-/// The offset of frame `index`'s rays from the middles of their pixels, from -0.5 to 0.5. It is the R2
-/// sequence (Roberts, "The Unreasonable Effectiveness of Quasirandom Sequences", 2018) in 32-bit fixed point,
-/// and starts at 0.
-fn jitter(index: u32) -> Vec2 {
-    let bits = UVec2::new(0xc13f_a9a9, 0x91e1_0da5).wrapping_mul(UVec2::splat(index)).as_ivec2();
-    bits.as_vec2() / 2_f32.powi(32)
-}
-
-/// The jitter for a camera at rest: the Halton sequence in bases 2 and 3 (Halton, "On the Efficiency of
-/// Certain Quasi-Random Sequences of Points in Evaluating Multi-Dimensional Integrals", 1960). R2 would not
-/// do, because the shaders' random numbers follow it too, so each full-size pixel would get the same ones
-/// every time.
-fn rest_jitter(index: u32) -> Vec2 {
-    let radical_inverse = |base: u32| {
-        let digits =
-            std::iter::successors(Some(index), |rest| Some(rest / base).filter(|&rest| rest > 0));
-        (1..)
-            .zip(digits)
-            .map(|(place, rest)| (rest % base) as f32 / (base as f32).powi(place))
-            .sum()
-    };
-    Vec2::new(radical_inverse(2), radical_inverse(3)) - 0.5
 }

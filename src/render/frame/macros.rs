@@ -5,7 +5,7 @@ use super::queues::Queues;
 use crate::gpu::{self, ShaderLibrary};
 use crate::render::resources::lights::GpuLight;
 use crate::render::resources::{materials, noise};
-use crate::render::{DebugView, Effect, Lens, Output, Setup};
+use crate::render::{DebugView, Effect, Lens, Setup};
 use crate::stream::WorldLayout;
 
 /// The shaders, set up for these settings and this kind of resident world.
@@ -30,8 +30,8 @@ pub fn shader_library(setup: &Setup, layout: WorldLayout) -> gpu::Result<ShaderL
         "HAS_TEXTURE_PACK",
         settings.textures.is_some() || settings.resource_pack.is_some(),
     );
-    library.switch("IS_STILL", setup.output == Output::Still);
-    library.switch("LINEAR_OUTPUT", setup.output == Output::RealTime { is_linear: true });
+    library.switch("IS_STILL", setup.output.is_still());
+    library.switch("LINEAR_OUTPUT", setup.output.is_linear());
     library.switch("HEIGHT_RAMP", settings.height_ramp).define("DEBUG_VIEW", settings.view as u32);
     library
         .define("VIEW_LIT", DebugView::Lit as u32)

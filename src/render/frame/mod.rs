@@ -7,3 +7,4 @@ pub mod history;
 pub mod macros;
 pub mod queues;
 pub mod recorder;
+pub mod sampling;

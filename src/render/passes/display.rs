@@ -7,7 +7,7 @@ use super::rest::Sharpening;
 use crate::gpu::{Format, Image, Result};
 use crate::render::frame::compiler::{Pass, PassCompiler};
 use crate::render::frame::recorder::{FrameRecorder, Target};
-use crate::render::{DebugView, Effect, Output, Setup};
+use crate::render::{DebugView, Effect, Setup};
 
 /// The mips of the bloom pyramid on the way down, from a quarter of the picture's size, and on the way back
 /// up. The scheme follows Jimenez, "Next Generation Post Processing in Call of Duty: Advanced Warfare", 2014.
@@ -30,7 +30,7 @@ pub struct Display {
 impl Display {
     pub fn new(compiler: &PassCompiler, is_on: IsOn<'_>, setup: &Setup) -> Self {
         let is_lit = setup.settings.view == DebugView::Lit;
-        let is_linear = setup.output == Output::RealTime { is_linear: true };
+        let is_linear = setup.output.is_linear();
         Self {
             bloom: (is_lit && is_on(Effect::Bloom))
                 .then(|| compiler.pass("bloom", "display/bloom.comp")),

@@ -21,7 +21,9 @@ pub enum Resolve {
 impl Resolve {
     pub fn new(compiler: &PassCompiler, is_on: IsOn<'_>, output: Output) -> Self {
         match output {
-            Output::Still => Self::Mean(compiler.pass("resolve", "resolve/accumulate.comp")),
+            _ if output.is_still() => {
+                Self::Mean(compiler.pass("resolve", "resolve/accumulate.comp"))
+            }
             _ if is_on(Effect::AntiAliasing) => {
                 Self::Temporal(compiler.pass("anti-aliasing", "resolve/temporal.comp"))
             }

@@ -1,6 +1,7 @@
 //! Other programs' files, in and out.
 
 mod buffer;
+mod clip;
 mod colours;
 mod detect;
 mod export;
@@ -15,6 +16,7 @@ mod vox;
 
 use std::path::Path;
 
+pub use clip::Clip;
 pub use export::ExportReport;
 pub use mesh::{MAX_MESH_SIDE, MeshModel, is_mesh};
 pub use minecraft::{Dressed, Frames, ResourcePack, block_material};

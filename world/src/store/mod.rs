@@ -114,6 +114,13 @@ impl Store {
         change(&mut write(&self.current).properties);
     }
 
+    /// The same for a change that is as well worth saving as one of voxels.
+    pub fn edit_properties(&self, change: impl FnOnce(&mut Properties)) {
+        let current = &mut *write(&self.current);
+        change(&mut current.properties);
+        current.edits += 1;
+    }
+
     pub fn has_unsaved_edits(&self) -> bool {
         let current = read(&self.current);
         current.edits != current.saved_edits

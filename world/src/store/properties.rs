@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 use super::database::{Database, Transaction};
 use super::file::THIRD_FORMAT;
 use crate::compression::{compress, decompress};
-use crate::coords::{Viewpoint, VoxelBox};
+use crate::coords::{Bookmark, Viewpoint, VoxelBox};
 use crate::error::{Error, Result};
 use crate::material::{Material, MaterialTable};
 
@@ -74,12 +74,14 @@ pub struct Properties {
     pub state: State,
 }
 
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct State {
     /// A box around every voxel that differs from the terrain.
     pub extent: VoxelBox,
     /// The last camera.
     pub viewpoint: Option<Viewpoint>,
+    #[serde(rename = "bookmark", default, skip_serializing_if = "Vec::is_empty")]
+    pub bookmarks: Vec<Bookmark>,
 }
 
 /// Every material but air, in the order of its id.
@@ -92,7 +94,7 @@ impl Properties {
     pub fn new(materials: MaterialTable) -> Self {
         Self {
             materials: Arc::new(materials),
-            state: State { extent: VoxelBox::EMPTY, viewpoint: None },
+            state: State { extent: VoxelBox::EMPTY, viewpoint: None, bookmarks: Vec::new() },
         }
     }
 

@@ -1,5 +1,7 @@
 //! The terrain of a world, whoever wrote it.
 
+use glam::DVec2;
+
 use super::custom::Sampler;
 use super::heightmap::HeightmapTerrain;
 use super::{HeightTile, Terrain, TileKey};
@@ -78,6 +80,13 @@ impl AnyTerrain {
             Self::Infallible(terrain) => terrain.bounds(),
             Self::Heightmap(terrain) => terrain.bounds(),
             Self::Custom(sampler) => sampler.bounds(),
+        }
+    }
+
+    pub fn villages(&self, corners: [DVec2; 2]) -> Vec<DVec2> {
+        match self {
+            Self::Infallible(terrain) => terrain.villages(corners),
+            Self::Heightmap(_) | Self::Custom(_) => Vec::new(),
         }
     }
 

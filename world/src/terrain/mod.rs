@@ -6,7 +6,7 @@ mod empty;
 pub mod generator;
 pub mod heightmap;
 
-use glam::IVec2;
+use glam::{DVec2, IVec2};
 
 use crate::chunk::Chunk;
 use crate::coords::{ChunkKey, Viewpoint, VoxelBox};
@@ -137,6 +137,12 @@ pub trait Terrain: Send + Sync {
     /// A box around everything that is not air, or `None` for endless terrain.
     fn bounds(&self) -> Option<VoxelBox> {
         None
+    }
+
+    /// The middles of the villages between a least and a greatest corner, and perhaps of some beyond. All count
+    /// X and Z in metres.
+    fn villages(&self, _corners: [DVec2; 2]) -> Vec<DVec2> {
+        Vec::new()
     }
 
     /// A place in open air with a fine view, or `None` where there is nothing to see.

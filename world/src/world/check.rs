@@ -104,8 +104,10 @@ impl World {
             rebuilt.terrain =
                 CachedTerrain::new(rebuilt.source.restore(&rebuilt.store, size, None, table)?);
         }
-        let viewpoint = self.store.properties(|properties| properties.state.viewpoint);
-        rebuilt.store.change_properties(|properties| properties.state.viewpoint = viewpoint);
+        let old = self.store.properties(|properties| properties.state.clone());
+        rebuilt.store.change_properties(|new| {
+            (new.state.viewpoint, new.state.bookmarks) = (old.viewpoint, old.bookmarks);
+        });
         rebuilt.import(|sink| {
             salvage(&database, &materials, |key, chunk| sink.change(key.position(), |_| chunk))
         })?;

@@ -8,25 +8,29 @@ mod edit;
 mod history;
 mod import;
 mod listeners;
+mod map;
 mod neighbourhood;
+mod places;
 mod read;
 mod source;
 mod sphere;
 mod summary;
 
-use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
+use std::{fmt, fs};
 
 pub use autosave::Autosaver;
 pub use check::Checkup;
 pub use import::ChunkSink;
 pub use listeners::EditListener;
+pub use map::Map;
 pub use source::TerrainSource;
 pub use summary::Summary;
 
-use crate::coords::{Viewpoint, VoxelBox, WORLD_LIMITS};
+use crate::coords::{VoxelBox, WORLD_LIMITS};
 use crate::derived::CachedTerrain;
+use crate::disk::patiently;
 use crate::error::{Error, Result};
 use crate::material::{MaterialId, MaterialTable};
 use crate::store::{Database, Properties, Store};
@@ -202,7 +206,7 @@ impl World {
         self.terrain.uncached.heightmap().map(HeightmapTerrain::summary)
     }
 
-    /// Whether voxels have been edited since the last save. A new material or viewpoint is saved
+    /// Whether voxels or bookmarks have been edited since the last save. A new material or viewpoint is saved
     /// with the rest, but is not an edit.
     pub fn has_unsaved_edits(&self) -> bool {
         self.store.has_unsaved_edits()
@@ -227,6 +231,17 @@ impl World {
             return Err(Error::file(path, "this scene's terrain cannot be kept in a file"));
         }
         Ok(Saved { path: path.to_owned(), chunks: self.store.move_to(path)? })
+    }
+
+    /// As [`World::save_as`], and then removes the old file, if the world was its writer. Nothing is removed
+    /// until the new file is whole.
+    pub fn rename(&self, path: impl AsRef<Path>) -> Result<Saved> {
+        let old = self.path().filter(|_| self.has_own_file());
+        let saved = self.save_as(path)?;
+        if let Some(old) = old {
+            patiently(|| fs::remove_file(&old)).map_err(Error::io("remove", &old))?;
+        }
+        Ok(saved)
     }
 
     /// Drops from memory all that can be read again. Unsaved edits are never lost by it.
@@ -269,23 +284,6 @@ impl World {
     pub fn material(&self, name: &str) -> Result<MaterialId> {
         let known = self.materials().find(name);
         known.map_or_else(|| self.update_materials(|materials| materials.resolve(name)), Ok)
-    }
-
-    /// Where to start looking: what [`World::set_viewpoint`] was last given, in this run or before a
-    /// save, else a fine view of the terrain. With `None`, frame
-    /// [`World::bounds`].
-    pub fn viewpoint(&self) -> Option<Viewpoint> {
-        let last = self.store.properties(|properties| properties.state.viewpoint);
-        last.or_else(|| self.terrain.uncached.viewpoint())
-    }
-
-    /// Sets the camera that the next save keeps. One that is not finite, or is outside the world's
-    /// limits, is ignored.
-    pub fn set_viewpoint(&self, viewpoint: Viewpoint) {
-        let Viewpoint { position, look_at } = viewpoint;
-        if look_at.is_finite() && self.voxel_size().is_within_limits(position) {
-            self.store.change_properties(|properties| properties.state.viewpoint = Some(viewpoint));
-        }
     }
 }
 

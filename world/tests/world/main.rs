@@ -1,6 +1,7 @@
 //! Tests of the `farvox-world` crate: one binary, one module a topic.
 
 mod brushes;
+mod clips;
 mod crashes;
 mod custom;
 mod damage;
@@ -10,6 +11,7 @@ mod fixtures;
 mod formats;
 mod generation;
 mod generator_2;
+mod maps;
 mod model;
 mod presets;
 mod saving;

@@ -6,6 +6,7 @@ use farvox_world::internal::is_saved_world;
 use farvox_world::{ImportReport, Preset, VoxelSize, World};
 
 use super::import_args::ImportArgs;
+use crate::explore::worlds::open_for_editing;
 
 #[derive(Clone, Debug, Default, clap::Args)]
 pub struct TerrainArgs {
@@ -38,7 +39,7 @@ impl TerrainArgs {
     }
 }
 
-const DEFAULT_PRESET: &str = "default";
+pub const DEFAULT_PRESET: &str = "default";
 
 #[derive(Clone, Debug, Default, clap::Args)]
 pub struct MaterialArgs {
@@ -85,15 +86,7 @@ impl WorldArgs {
 
     /// The world, as the one writer of its file if it is a saved one that can be written.
     pub fn open_for_editing(&self) -> anyhow::Result<World> {
-        let opened = self.open_with(|path| match World::open(path) {
-            Err(error) if !matches!(error, farvox_world::Error::InUse { .. }) => {
-                let world = World::open_read_only(path)?;
-                tracing::warn!("{error}\nEdits will be saved to a copy.");
-                Ok(world)
-            }
-            opened => opened,
-        });
-        Ok(announced(opened?))
+        Ok(announced(self.open_with(open_for_editing)?))
     }
 
     /// Fails if writing to `output` would replace the world's own file.

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use farvox_world::Error;
 
 use super::count;
-use crate::explore::data_folder;
+use crate::explore::folders;
 use farvox::EngineShaders;
 use farvox::internal::bench::Host;
 use farvox::internal::doctor::{self, Finding};
@@ -83,7 +83,7 @@ fn print_host() -> io::Result<()> {
     let paths = [
         ("program", std::env::current_exe().ok()),
         ("settings", super::preferences::usual_path()),
-        ("worlds", Some(data_folder().join("worlds"))),
+        ("worlds", Some(folders::worlds())),
         ("shader cache", cache_folder()),
     ];
     let in_words = |path: PathBuf| {

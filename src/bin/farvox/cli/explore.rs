@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
+use clap::ArgMatches;
 use farvox::Camera;
 use farvox::app::winit::dpi::{LogicalSize, PhysicalSize};
 use farvox::app::{Options, Pacing};
@@ -11,17 +12,20 @@ use farvox_world::internal::TerrainSource;
 use farvox_world::{Ray, World};
 use glam::{DVec3, UVec2};
 
-use super::args::WorldArgs;
-use super::preferences;
+use super::args::{DEFAULT_PRESET, TerrainArgs, WorldArgs};
 use super::signals::note_interrupts;
 use super::values::parse_size;
 use super::view_args::ViewArgs;
-use crate::explore::{Explorer, Reloader, Travel, data_folder};
+use super::{given, preferences};
+use crate::explore::remembered::{Choices, Remembered};
+use crate::explore::worlds::{self, Origin, Provenance};
+use crate::explore::{Explorer, Launch, Reloader, Travel, folders};
+use crate::user_files::UserFiles;
 
 /// In points.
 const DEFAULT_SIZE: UVec2 = UVec2::new(1280, 720);
 
-/// Fly, walk and build in a window. Plain `farvox` does the same
+/// Fly, walk and build in a window. Plain `farvox` does that from a start screen
 #[derive(clap::Args)]
 #[command(
     after_help = "In the window, click to look around, move with W, A, S and D, and press F1 for every key.
@@ -68,41 +72,91 @@ pub struct Args {
     view: ViewArgs,
 }
 
-pub fn run(args: &Args) -> anyhow::Result<()> {
+/// `given` is the whole command line, which `is_plain` if it has no arguments.
+pub fn run(args: &Args, given: &ArgMatches, is_plain: bool) -> anyhow::Result<()> {
     keep_heaps_tight();
+    let given = given.subcommand_matches("explore").expect("this is that command");
     let preferences = preferences::load(args.settings.as_deref())?;
-    let mut scene = args.view.scene(args.world.open_for_editing()?);
-    let (reloader, files) = Reloader::start(args.view.paths(), &mut scene)?;
-    let camera = args.view.camera(&scene, args.size.unwrap_or(DEFAULT_SIZE))?;
-
-    let mut options = Options::default();
-    if let Some(name) = args.world.world.as_deref().and_then(Path::file_name) {
-        options.title = format!("{} - farvox", name.display());
-    }
-    options.size = match args.size {
-        Some(pixels) => PhysicalSize::new(pixels.x, pixels.y).into(),
-        None => LogicalSize::new(DEFAULT_SIZE.x, DEFAULT_SIZE.y).into(),
+    let remembered = is_plain.then(Remembered::load);
+    let (world, provenance, failure) = match &remembered {
+        Some(remembered) => worlds::open_last(remembered)?,
+        None => (args.world.open_for_editing()?, args.provenance(given), None),
     };
-    options.fullscreen = args.fullscreen;
-    options.pacing = if args.no_vsync { Pacing::Immediate } else { Pacing::Vsync };
-    options.settings = args.view.settings(&files, args.world.world.as_deref())?;
-    options.save_folder = Some(data_folder().join("worlds"));
-    options.frames = args.frames;
-    // An import can take long and makes no edits, so until here Ctrl-C ends the process at once.
-    options.interrupt = note_interrupts().context("cannot catch Ctrl-C")?;
-
+    let mut scene = args.view.scene(world);
+    let (reloader, files) = Reloader::start(args.view.paths(), &mut scene)?;
+    let mut camera = args.view.camera(&scene, args.size.unwrap_or(DEFAULT_SIZE))?;
+    let mut options = args.options(&files)?;
     let travel = match (args.walk, args.flight) {
+        _ if is_plain => worlds::travel_on_arrival(scene.world(), &camera),
         (false, false) if starts_on_foot(scene.world(), &camera) => Travel::Walking,
         (true, _) => Travel::Walking,
         (_, true) => Travel::Touring,
         _ => Travel::Flying,
     };
-    let mut explorer = Explorer::new(&scene, &camera, travel, preferences, reloader, &files);
+    if let Some(Remembered { settings: choices, .. }) = &remembered {
+        choices.restore(&mut options, &mut scene, &mut camera);
+    }
+
+    let flags = |ids: &'static [&str]| given::words::<ViewArgs>(given, |id| ids.contains(&id));
+    let launch = Launch {
+        is_plain,
+        failure,
+        provenance,
+        travel,
+        preferences,
+        packs: args.view.packs(),
+        first_world_arguments: flags(&["scene", "shader"]),
+        look_arguments: flags(&[
+            "textures",
+            "resource_pack",
+            "no_game_assets",
+            "shader_dir",
+            "gpu_budget",
+        ]),
+    };
+    let mut explorer = Explorer::new(&scene, &camera, launch, reloader, &files);
     match farvox::app::run(&mut explorer, scene, camera, options) {
         Err(farvox::Error::Window(reason)) => bail!(
             "{reason}\nStart farvox from a desktop, or make a picture with `farvox render -o picture.png`."
         ),
+        // The same settings would end the next start too, with no way to change them.
+        Err(error @ (farvox::Error::OutOfMemory | farvox::Error::DeviceLost)) if is_plain => {
+            Remembered::update(|remembered| remembered.settings = Choices::default());
+            Err(error.into())
+        }
         ended => Ok(ended?),
+    }
+}
+
+impl Args {
+    fn options(&self, files: &UserFiles) -> anyhow::Result<Options> {
+        let mut options = Options::default();
+        if let Some(name) = self.world.world.as_deref().and_then(Path::file_name) {
+            options.title = format!("{} - farvox", name.display());
+        }
+        options.size = match self.size {
+            Some(pixels) => PhysicalSize::new(pixels.x, pixels.y).into(),
+            None => LogicalSize::new(DEFAULT_SIZE.x, DEFAULT_SIZE.y).into(),
+        };
+        options.fullscreen = self.fullscreen;
+        options.pacing = if self.no_vsync { Pacing::Immediate } else { Pacing::Vsync };
+        options.settings = self.view.settings(files, self.world.world.as_deref())?;
+        options.save_folder = Some(folders::worlds());
+        options.frames = self.frames;
+        // An import can take long and makes no edits, so until here Ctrl-C ends the process at once.
+        options.interrupt = note_interrupts().context("cannot catch Ctrl-C")?;
+        Ok(options)
+    }
+
+    fn provenance(&self, given: &ArgMatches) -> Provenance {
+        let TerrainArgs { preset, seed, .. } = &self.world.terrain;
+        let generated = || Origin::Generated {
+            preset: preset.as_deref().unwrap_or(DEFAULT_PRESET).to_owned(),
+            seed: seed.unwrap_or_default().cast_signed(),
+        };
+        let origin = self.world.world.clone().map_or_else(generated, |path| Origin::File { path });
+        let arguments = given::words::<WorldArgs>(given, |_| true);
+        Provenance { arguments, origin: None, ..origin.provenance() }
     }
 }
 

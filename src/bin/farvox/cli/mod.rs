@@ -11,6 +11,7 @@ mod doctor;
 mod edit;
 mod explore;
 mod export;
+mod given;
 mod gpu_args;
 mod import;
 mod import_args;
@@ -29,7 +30,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
@@ -46,7 +47,8 @@ use crate::flags::in_terms_of_flags;
   farvox render --preset islands -o islands.png
   farvox bench --quick
 
-With no command, farvox explores. `farvox help COMMAND` has the flags and examples of each.")]
+Plain `farvox` opens a start screen, and with a world or a flag it explores.
+`farvox help COMMAND` has the flags and examples of each.")]
 struct CommandLine {
     #[command(subcommand)]
     command: Command,
@@ -75,13 +77,17 @@ enum Command {
 
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
-    let command_line = CommandLine::parse_from(with_default_command(std::env::args_os().collect()));
+    let arguments = Vec::from_iter(std::env::args_os());
+    // Logging more is no reason to start differently.
+    let is_plain = arguments.iter().skip(1).all(|word| word == "-v" || word == "--verbose");
+    let given = CommandLine::command().get_matches_from(with_default_command(arguments));
+    let command_line = CommandLine::from_arg_matches(&given).unwrap_or_else(|error| error.exit());
     start_logging(command_line.verbose);
     if let Err(error) = catch_signals(&command_line.command) {
         tracing::debug!("cannot catch signals: {error}");
     }
     let outcome = match command_line.command {
-        Command::Explore(args) => explore::run(&args),
+        Command::Explore(args) => explore::run(&args, &given, is_plain),
         Command::Bench(args) => bench::run(&args),
         Command::Compare(args) => compare::run(&args),
         Command::Render(args) => render::run(&args),

@@ -8,8 +8,8 @@ use farvox_world::{Error, Result};
 use serde::Deserialize;
 use toml::Spanned;
 
-use crate::explore::Preferences;
 use crate::explore::bindings::{Bindings, Chord, entries};
+use crate::explore::{Preferences, folders};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
@@ -30,7 +30,7 @@ enum Keys {
 
 /// Where the user's own file is, or would be.
 pub fn usual_path() -> Option<PathBuf> {
-    dirs::config_dir().map(|folder| folder.join("farvox").join("settings.toml"))
+    folders::configuration().map(|folder| folder.join("settings.toml"))
 }
 
 /// Reads `path`, or else the user's own file if there is one.

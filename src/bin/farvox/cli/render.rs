@@ -12,8 +12,9 @@ use glam::UVec2;
 use super::args::WorldArgs;
 use super::output::{check_writable, numbered, write_pfm};
 use super::progress;
-use super::values::{number_within, parse_size};
+use super::values::{number_in, number_within, parse_size};
 use super::view_args::ViewArgs;
+use crate::explore::distance_ahead;
 use crate::user_files::lone_field_position;
 use farvox::scene::{Object, Scene};
 use farvox::{Activity, Camera, Flight, Renderer, Settings};
@@ -54,6 +55,21 @@ pub struct Args {
     /// Path-trace the light, with this many paths a pixel
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(*Settings::SAMPLES.end())), help_heading = "Output")]
     samples: Option<u32>,
+
+    /// Make the picture this many stops brighter, or with a minus darker
+    #[arg(long, value_name = "STOPS", default_value_t = 0.0, allow_negative_numbers = true,
+          value_parser = number_in(Camera::EXPOSURES), help_heading = "Camera")]
+    exposure: f64,
+
+    /// The width of the lens, for depth of field: the wider, the more blurred is what is out of focus
+    #[arg(long, value_name = "METRES", conflicts_with = "exact", allow_negative_numbers = true,
+          value_parser = number_in(Camera::APERTURES), help_heading = "Camera")]
+    aperture: Option<f64>,
+
+    /// The distance that is sharp [default: that of what is in the middle of the view]
+    #[arg(long, value_name = "METRES", requires = "aperture", allow_negative_numbers = true,
+          value_parser = number_in(Camera::FOCUS_DISTANCES), help_heading = "Camera")]
+    focus: Option<f64>,
 
     /// Write the depth of each pixel too, as a greyscale PFM file
     #[arg(long, value_name = "OUT.pfm", help_heading = "Output")]
@@ -171,7 +187,14 @@ impl Args {
         camera: &Camera,
         name: impl Fn(&Path) -> PathBuf,
     ) -> anyhow::Result<()> {
-        let picture = renderer.still(scene, camera)?;
+        let mut camera = camera.with_exposure(self.exposure)?;
+        if let Some(aperture) = self.aperture {
+            camera = camera.with_focus(
+                self.focus.unwrap_or_else(|| distance_ahead(&camera, scene)),
+                aperture,
+            )?;
+        }
+        let picture = renderer.still(scene, &camera)?;
         picture.save_png(name(&self.output))?;
         if let Some(path) = &self.depth {
             let depths = match self.depth_mode {

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use farvox::scene::Scene;
 use farvox::{Camera, DebugView, Effect, Quality, Settings, TerrainMode, TexturePack};
-use farvox_world::{ResourcePack, World};
+use farvox_world::World;
 use glam::UVec2;
 
 use super::choices;
 use super::gpu_args::{CameraArgs, GpuArgs};
 use super::values::{number_in, number_within};
-use crate::user_files::{KernelChoice, UserFiles, UserPaths};
+use crate::user_files::{KernelChoice, PackChoice, UserFiles, UserPaths};
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct ViewArgs {
@@ -102,27 +102,17 @@ struct LookArgs {
     shader_dir: Option<PathBuf>,
 }
 
-impl LookArgs {
-    /// The packs that were given, and after them the game's own files.
-    fn resource_pack(&self, world: Option<&Path>) -> anyhow::Result<Option<ResourcePack>> {
-        let save = world.filter(|_| !self.no_game_assets);
-        let of_game = save.map(ResourcePack::paths_for_save).unwrap_or_default();
-        if let [client, mods @ ..] = &of_game[..] {
-            let mods = if mods.is_empty() { "" } else { " and the game's mods" };
-            tracing::info!(
-                "blocks look as in {}{mods}: --no-game-assets leaves that out",
-                client.display()
-            );
-        }
-        let paths = [&self.resource_pack[..], &of_game].concat();
-        Ok((!paths.is_empty()).then(|| ResourcePack::open(paths)).transpose()?)
-    }
-}
-
 impl ViewArgs {
     pub fn paths(&self) -> UserPaths {
         let LookArgs { kernel, scene, shader, shader_dir, .. } = self.look.clone();
         UserPaths { kernel, scene, shader, shader_folder: shader_dir }
+    }
+
+    pub fn packs(&self) -> PackChoice {
+        PackChoice {
+            paths: self.look.resource_pack.clone(),
+            uses_game_assets: !self.look.no_game_assets,
+        }
     }
 
     /// `world` is the path that the world was read from, if any.
@@ -142,7 +132,7 @@ impl ViewArgs {
         settings.lean_shaders = true;
         settings.kernel = files.kernel.clone();
         settings.textures = look.textures.as_ref().map(TexturePack::load).transpose()?;
-        settings.resource_pack = look.resource_pack(world)?;
+        settings.resource_pack = self.packs().open(world)?;
         files.set_shaders(&mut settings);
         settings.device.clone_from(&gpu.device);
         settings.validate = gpu.validate;

@@ -19,6 +19,8 @@ pub enum Action {
     Walk,
     FlyThrough,
     GoTo,
+    Map,
+    Bookmark,
     Break,
     Place,
     Pick,
@@ -32,12 +34,23 @@ pub enum Action {
     Undo,
     Redo,
     Save,
+    Select,
+    Copy,
+    Cut,
+    Paste,
+    Turn,
+    PlaceFile,
+    Export,
     Earlier,
     Later,
     Light,
     NextView,
     NextQuality,
     NextKernel,
+    Photo,
+    Menu,
+    NewWorld,
+    OpenFile,
     Help,
     Panel,
     HideOverlay,
@@ -66,7 +79,7 @@ const fn entry(
 }
 
 /// Every action, under its heading in the help.
-pub const GROUPS: [(&str, &[Entry]); 4] = [
+pub const GROUPS: [(&str, &[Entry]); 5] = [
     (
         "Moving",
         &[
@@ -80,6 +93,8 @@ pub const GROUPS: [(&str, &[Entry]); 4] = [
             entry(Action::Walk, "walk", &["F"], "Walk or fly"),
             entry(Action::FlyThrough, "fly-through", &["T"], "Fly-through"),
             entry(Action::GoTo, "go-to", &["G"], "Go to a position"),
+            entry(Action::Map, "map", &["M"], "Map"),
+            entry(Action::Bookmark, "bookmark", &["N"], "Bookmark this view"),
         ],
     ),
     (
@@ -108,6 +123,18 @@ pub const GROUPS: [(&str, &[Entry]); 4] = [
         ],
     ),
     (
+        "Copying",
+        &[
+            entry(Action::Select, "select", &["X"], "Select a box"),
+            entry(Action::Copy, "copy", &["Ctrl+C"], "Copy, cut"),
+            entry(Action::Cut, "cut", &["Ctrl+X"], ""),
+            entry(Action::Paste, "paste", &["Ctrl+V"], "Paste"),
+            entry(Action::Turn, "turn", &["Z"], "Turn it"),
+            entry(Action::PlaceFile, "place-file", &["Ctrl+I"], "Place a file"),
+            entry(Action::Export, "export", &["Ctrl+E"], "Export"),
+        ],
+    ),
+    (
         "Picture",
         &[
             entry(Action::Earlier, "earlier", &["Comma"], "Time of day"),
@@ -116,17 +143,21 @@ pub const GROUPS: [(&str, &[Entry]); 4] = [
             entry(Action::NextQuality, "next-quality", &["P"], "Next quality"),
             entry(Action::NextView, "next-view", &["V"], "Next debug view"),
             entry(Action::NextKernel, "next-kernel", &["K"], "Next kernel"),
+            entry(Action::Photo, "photo", &["F4"], "Photograph"),
         ],
     ),
     (
         "Window",
         &[
+            entry(Action::Menu, "menu", &["Tab"], "Menu"),
+            entry(Action::NewWorld, "new-world", &["Ctrl+N"], "New world, open"),
+            entry(Action::OpenFile, "open-file", &["Ctrl+O"], ""),
             entry(Action::Help, "help", &["F1"], "These keys"),
             entry(Action::Screenshot, "screenshot", &["F2"], "Screenshot"),
             entry(Action::Panel, "panel", &["F3"], "Timings and settings"),
             entry(Action::HideOverlay, "hide-overlay", &["H"], "Hide the overlay"),
             entry(Action::Fullscreen, "fullscreen", &["F11"], "Fullscreen"),
-            entry(Action::FreeCursor, "free-cursor", &["Escape"], "Free the cursor"),
+            entry(Action::FreeCursor, "free-cursor", &["Escape"], "Free the cursor, or go back"),
             entry(Action::Quit, "quit", &["Ctrl+Q"], "Save and quit"),
         ],
     ),

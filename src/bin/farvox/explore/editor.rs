@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use farvox::glam::{DVec3, IVec3};
-use farvox::world::{Face, MaterialId, Ray, RenderType, VoxelBox, VoxelSize, World};
+use farvox::world::{Clip, Face, MaterialId, Ray, RenderType, VoxelBox, VoxelSize, World};
 
 use super::edit_thread::Edited;
 use farvox::Camera;
@@ -47,7 +47,7 @@ pub struct Target {
 }
 
 impl Target {
-    /// Water is seen through, so that people can build under it. An object in the way leaves no target.
+    /// Water is seen through, so that people can build under it. A solid object in the way leaves no target.
     pub fn ahead_of(camera: &Camera, scene: &Scene) -> Option<Self> {
         let (origin, direction) = (camera.position(), camera.forward());
         if scene.world().bounds().is_some_and(VoxelBox::is_empty) {
@@ -56,7 +56,10 @@ impl Target {
             return Some(Self { voxel, face: None, material: MaterialId::AIR });
         }
         let ray = Ray { origin, direction, max_distance: REACH };
-        let contact = scene.pick(ray, |obstacle| !is_water(scene, obstacle))?;
+        let contact = scene.pick(ray, |obstacle| match obstacle {
+            Obstacle::Object(_) => scene.is_solid(obstacle),
+            Obstacle::Voxel { .. } => !is_water(scene, obstacle),
+        })?;
         let Obstacle::Voxel { position, material } = contact.obstacle else { return None };
         let face = Face::ALL.into_iter().find(|face| face.normal().as_dvec3() == contact.normal);
         Some(Self { voxel: position, face, material })
@@ -156,18 +159,20 @@ impl Editor {
 }
 
 /// One change to the world. Spheres have a centre and a radius, in voxels.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum Edit {
     Box(VoxelBox, MaterialId),
     Sphere(DVec3, f64, MaterialId),
     Smooth(DVec3, f64),
     Paint(DVec3, f64, MaterialId),
+    /// With the least corner that it gets.
+    Paste(Clip, IVec3),
     Undo,
     Redo,
 }
 
 impl Edit {
-    pub fn is_one_voxel(self) -> bool {
+    pub fn is_one_voxel(&self) -> bool {
         matches!(self, Self::Box(region, _) if region.volume() <= 1)
     }
 
@@ -181,6 +186,7 @@ impl Edit {
             Self::Paint(centre, radius, material) => {
                 world.recolour_sphere(centre, radius, material).map(Some)
             }
+            Self::Paste(clip, corner) => clip.paste(world, corner).map(Some),
             Self::Undo => world.undo(),
             Self::Redo => world.redo(),
         }

@@ -7,7 +7,9 @@ use farvox::scene::Scene;
 
 use super::Explorer;
 use super::bindings::Press;
-use super::state::State;
+use super::jobs::Job;
+use super::state::{Page, Screen, State};
+use super::worlds::Origin;
 
 const MAX_TYPED_BYTES: usize = 80;
 
@@ -32,7 +34,14 @@ impl Explorer {
                     state.input.release(Button::Key(code));
                 } else if state.open.go_to.is_some() {
                     type_position(state, key);
-                } else if !(is_for_overlay || key.repeat || is_synthetic) {
+                } else if is_for_overlay || key.repeat || is_synthetic {
+                    // It is egui's, or no new press.
+                } else if key.logical_key == NamedKey::Enter
+                    && state.screen == Screen::Menu(Page::Worlds)
+                    && state.open.chooser.is_none()
+                {
+                    state.show(Screen::World);
+                } else {
                     let printed = key.logical_key.to_text();
                     state.press(scene, Press::new(Button::Key(code), printed, self.is_ctrl_held));
                 }
@@ -44,8 +53,20 @@ impl Explorer {
                 state.press(scene, Press::new(Button::Mouse(button), None, self.is_ctrl_held));
             }
             // The click that captures the mouse must not also dig a hole.
-            WindowEvent::MouseInput { .. } if !is_for_overlay => {
-                (state.is_captured, state.open.palette) = (true, false);
+            WindowEvent::MouseInput { .. } if !is_for_overlay && state.open.chooser.is_none() => {
+                match state.screen {
+                    Screen::World | Screen::Photo => {
+                        (state.is_captured, state.open.palette) = (true, false)
+                    }
+                    Screen::Menu(Page::Worlds) => state.show(Screen::World),
+                    Screen::Menu(_) | Screen::Map => {}
+                }
+            }
+            WindowEvent::DroppedFile(ref path) if state.open.chooser.is_none() => {
+                state.start(match state.screen {
+                    Screen::Menu(Page::Place) => self.overlay.menu.placing(path.clone()),
+                    _ => Job::Open(Origin::File { path: path.clone() }),
+                });
             }
             _ => {}
         }

@@ -24,6 +24,11 @@ impl Input {
         self.held.remove(&button);
     }
 
+    /// For an action that is to be done once, though its button is still down.
+    pub fn release_action(&mut self, action: Action) {
+        self.held.retain(|_, held| *held != action);
+    }
+
     /// For when the releases will go elsewhere.
     pub fn release_all(&mut self) {
         self.held.clear();

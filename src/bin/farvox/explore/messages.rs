@@ -11,6 +11,8 @@ const MAX_NOTES: usize = 4;
 pub enum Trouble {
     Saving,
     Shaders,
+    /// Why something that was asked of the menu has failed. The menu shows it, until the user goes on.
+    Menu,
 }
 
 pub struct Note {

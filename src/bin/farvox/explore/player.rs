@@ -81,7 +81,8 @@ impl Player {
         player
     }
 
-    fn follow(&mut self, camera: &Camera) {
+    /// Takes the place and the direction of `camera`.
+    pub fn follow(&mut self, camera: &Camera) {
         let forward = camera.forward();
         self.eye = camera.position();
         self.pitch = forward.y.clamp(-1.0, 1.0).asin().clamp(-MAX_PITCH, MAX_PITCH);

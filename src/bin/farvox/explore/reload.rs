@@ -2,19 +2,16 @@
 
 use std::mem;
 use std::sync::Arc;
-use std::thread::{self, JoinHandle};
 
-use farvox::Kernel;
 use farvox::glam::DVec3;
 use farvox::scene::{Object, ObjectId, Scene, SceneFile};
+use farvox::{Kernel, Settings};
 
 use super::messages::{Messages, Trouble};
 use super::state::State;
+use super::task::Task;
 use super::watch::Watch;
 use crate::user_files::{UserFiles, UserPaths, lone_field_position};
-
-/// As for the main thread, which the limits on nesting in a scene file count on.
-const STACK_BYTES: usize = 8 << 20;
 
 /// New files that have been drawn this often with no failure are good.
 const TRIAL_FRAMES: u32 = 3;
@@ -24,7 +21,7 @@ pub struct Reloader {
     lone_field: DVec3,
     watch: Watch,
     /// Large models take a while, so frames go on meanwhile.
-    reading: Option<JoinHandle<anyhow::Result<UserFiles>>>,
+    reading: Option<Task<UserFiles>>,
     /// The scene files in use, and the objects that they are.
     scenes: Vec<SceneFile>,
     objects: Vec<ObjectId>,
@@ -57,6 +54,13 @@ impl Reloader {
         Ok((reloader, files))
     }
 
+    /// Forgets the scene file and the shader, which name the places and materials of the world that is left.
+    pub fn leave_world(&mut self, settings: &mut Settings) {
+        (self.paths.scene, self.paths.shader, settings.shader) = (None, None, None);
+        (self.reading, self.fallback) = (None, None);
+        (self.scenes, self.objects) = Default::default();
+    }
+
     fn watch_all(&mut self, files: &UserFiles, messages: &mut Messages) {
         if let Err(error) = self.watch.follow(self.paths.all().chain(files.model_files())) {
             messages.warn(format!("files will not reload on save: {error}"));
@@ -68,20 +72,15 @@ impl Reloader {
             self.fallback =
                 self.fallback.take().and_then(|(good, left)| Some((good, left.checked_sub(1)?)));
         }
-        if let Some(reading) = self.reading.take_if(|reading| reading.is_finished()) {
-            match reading.join().unwrap_or_else(|cause| std::panic::resume_unwind(cause)) {
-                Ok(files) => self.take(&files, state, scene),
-                Err(error) => state.messages.report(Trouble::Shaders, format!("{error:#}")),
-            }
+        match Task::take_result(&mut self.reading) {
+            Some(Ok(files)) => self.take(&files, state, scene),
+            Some(Err(error)) => state.messages.report(Trouble::Shaders, format!("{error:#}")),
+            None => {}
         }
         if self.reading.is_none() && self.watch.has_changed() {
             let (paths, world, lone_field) =
                 (self.paths.clone(), Arc::clone(scene.world()), self.lone_field);
-            let thread = thread::Builder::new().stack_size(STACK_BYTES);
-            match thread.spawn(move || paths.read(&world, lone_field)) {
-                Ok(reading) => self.reading = Some(reading),
-                Err(error) => state.messages.warn(format!("cannot read your files again: {error}")),
-            }
+            self.reading = Some(Task::start(move |_| paths.read(&world, lone_field)));
         }
     }
 

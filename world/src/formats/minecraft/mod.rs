@@ -21,6 +21,7 @@ mod section;
 mod shapes;
 mod state;
 mod tally;
+mod turn;
 mod viewpoint;
 mod volume;
 
@@ -32,6 +33,7 @@ pub use nbt::COMPOUND;
 pub use pack::{Dressed, Frames, ResourcePack};
 pub use region::{HEADER_BYTES, has_region_header};
 pub use schematic::SCHEMATIC_EXTENSIONS;
+pub use turn::turned_block;
 
 use super::detect::Format;
 use super::options::{ImportOptions, ImportReport};

@@ -221,6 +221,12 @@ impl Terrain for Generator {
         self.landscape.is_none().then_some(VoxelBox::EMPTY)
     }
 
+    fn villages(&self, [min, max]: [DVec2; 2]) -> Vec<DVec2> {
+        let area = Area::spanning(min.floor().as_ivec2(), max.ceil().as_ivec2());
+        let villages = self.landscape.iter().flat_map(|landscape| landscape.villages_in(area));
+        villages.map(|village| village.centre.as_dvec2()).collect()
+    }
+
     fn viewpoint(&self) -> Option<Viewpoint> {
         let landscape = self.landscape.as_ref()?;
         Some(*self.viewpoint.get_or_init(|| viewpoint::find(landscape, self, self.view)))

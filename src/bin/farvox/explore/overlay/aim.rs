@@ -7,28 +7,33 @@ use farvox::glam::{DVec3, IVec3};
 use farvox::world::{Face, VoxelBox, VoxelSize};
 
 use super::ACCENT;
+use crate::explore::clipboard::Tool;
 use crate::explore::editor::Brush;
-use crate::explore::player::Travel;
 use crate::explore::state::State;
 use farvox::Camera;
 
 /// Lines are cut off this many metres ahead of the eye.
 const NEAR: f64 = 0.05;
 const CIRCLE_SEGMENTS: u32 = 48;
+const SELECTION: Color32 = Color32::from_rgb(110, 220, 255);
 /// Under each line, so that it shows on snow as on rock.
 const SHADE: Color32 = Color32::from_black_alpha(110);
 
 pub fn show(context: &Context, state: &State) {
-    if !state.is_captured || state.player.travel() == Travel::Touring {
+    if !state.has_crosshair() {
         return;
     }
     let (painter, screen) = (context.layer_painter(LayerId::background()), context.content_rect());
-    if let Some(target) = state.target {
-        let view = View::new(&state.player.camera(), state.world.voxel_size(), screen);
+    let view = View::new(&state.player.camera(), state.world.voxel_size(), screen);
+    if let Some(region) = state.selection().or(state.placed_clip().map(|(_, region)| region)) {
+        view.lines(&painter, edges(region), SELECTION);
+    }
+    if let Some(target) = state.target.filter(|_| state.clipboard.tool != Tool::Paste) {
         if let Some(face) = target.face {
             view.face(&painter, target.voxel, face);
         }
         match state.editor.brush {
+            _ if state.clipboard.tool == Tool::Select => {}
             Brush::Voxel if target.face.is_some() => {}
             Brush::Voxel | Brush::Box => {
                 view.lines(&painter, edges(state.editor.region(target.voxel)), ACCENT);
@@ -39,9 +44,12 @@ pub fn show(context: &Context, state: &State) {
             }
         }
     }
-    let arms =
-        [Vec2::X, Vec2::Y].map(|arm| [screen.center() - 7.0 * arm, screen.center() + 7.0 * arm]);
-    stroke(&painter, &arms, Color32::WHITE);
+    crosshair(&painter, screen.center());
+}
+
+pub fn crosshair(painter: &Painter, middle: Pos2) {
+    let arms = [Vec2::X, Vec2::Y].map(|arm| [middle - 7.0 * arm, middle + 7.0 * arm]);
+    stroke(painter, &arms, Color32::WHITE);
 }
 
 fn stroke(painter: &Painter, lines: &[[Pos2; 2]], colour: Color32) {

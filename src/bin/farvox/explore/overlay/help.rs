@@ -11,11 +11,11 @@ pub fn show(context: &Context, bindings: &Bindings) {
     help.show(context, |ui| {
         ui.set_max_size(room);
         ui.style_mut().wrap_mode = Some(TextWrapMode::Extend);
-        let [moving, building, picture, window] = GROUPS;
+        let [moving, building, copying, picture, window] = GROUPS;
         card(ui, BACKDROP, |ui| {
             ScrollArea::both().show(ui, |ui| {
                 ui.horizontal_top(|ui| {
-                    for column in [[moving, picture], [building, window]] {
+                    for column in [&[moving, picture][..], &[building, copying], &[window]] {
                         ui.vertical(|ui| {
                             Grid::new(column[0].0).spacing([16.0, 0.0]).show(ui, |ui| {
                                 column

@@ -3,15 +3,16 @@
 use farvox::app::egui::{Align2, Color32, Context, Label, Order, RichText, TextWrapMode, Ui};
 
 use super::palette::swatch;
-use super::{ACCENT, BACKDROP, FAINT_TEXT, MARGIN, Meters, TEXT, area, card};
+use super::{ACCENT, BACKDROP, FAINT_TEXT, MARGIN, Meters, TEXT, TROUBLE_BACKDROP, area, card};
 use crate::explore::bindings::Action;
+use crate::explore::clipboard::Tool;
 use crate::explore::editor::Brush;
+use crate::explore::messages::Trouble;
 use crate::explore::player::Travel;
-use crate::explore::state::State;
+use crate::explore::state::{Screen, State};
 use farvox::world::VoxelSize;
 use farvox::{DebugView, Kernel};
 
-const TROUBLE_BACKDROP: Color32 = Color32::from_rgba_premultiplied(96, 16, 16, 235);
 /// The room that the materials at hand take at the bottom, in points.
 pub const HOTBAR_HEIGHT: f32 = 72.0;
 
@@ -20,17 +21,29 @@ pub fn show(context: &Context, state: &mut State, meters: &Meters) {
         ui.style_mut().wrap_mode = Some(TextWrapMode::Extend);
         card(ui, BACKDROP, |ui| status(ui, state, meters));
     });
-    if state.player.travel() != Travel::Touring {
+    if state.player.travel() != Travel::Touring && state.clipboard.tool == Tool::Brush {
         area("hotbar", Align2::CENTER_BOTTOM, 0.0)
             .show(context, |ui| card(ui, BACKDROP, |ui| hotbar(ui, state)));
     }
-    area("notes", Align2::LEFT_BOTTOM, HOTBAR_HEIGHT).interactable(false).show(context, |ui| {
-        ui.set_max_width(text_width(context));
-        for note in &state.messages.notes {
-            let colour = if note.is_warning { ACCENT } else { TEXT };
-            card(ui, BACKDROP, |ui| ui.colored_label(colour, &note.text));
-        }
-    });
+}
+
+pub fn show_notes(context: &Context, state: &State) {
+    // The menu and the map have the left side.
+    let side = if matches!(state.screen, Screen::Menu(_) | Screen::Map) {
+        Align2::RIGHT_BOTTOM
+    } else {
+        Align2::LEFT_BOTTOM
+    };
+    area("notes", side, HOTBAR_HEIGHT).order(Order::Foreground).interactable(false).show(
+        context,
+        |ui| {
+            ui.set_max_width(text_width(context));
+            for note in &state.messages.notes {
+                let colour = if note.is_warning { ACCENT } else { TEXT };
+                card(ui, BACKDROP, |ui| ui.colored_label(colour, &note.text));
+            }
+        },
+    );
 }
 
 /// What shows even while the overlay is hidden.
@@ -38,7 +51,9 @@ pub fn show_urgent(context: &Context, state: &State) {
     let troubles = area("troubles", Align2::CENTER_TOP, 64.0).order(Order::Foreground);
     troubles.interactable(false).show(context, |ui| {
         ui.set_max_width(text_width(context));
-        for text in state.messages.troubles.values() {
+        for (_, text) in
+            state.messages.troubles.iter().filter(|(trouble, _)| **trouble != Trouble::Menu)
+        {
             let text = RichText::new(text).monospace().color(Color32::WHITE);
             card(ui, TROUBLE_BACKDROP, |ui| ui.label(text));
         }
@@ -88,11 +103,11 @@ fn status(ui: &mut Ui, state: &State, meters: &Meters) {
     }
     ui.label(parts.join("  ·  "));
     if !state.is_captured {
-        let [help, panel] =
-            [Action::Help, Action::Panel].map(|action| state.preferences.bindings.label(action));
+        let [menu, help, panel] = [Action::Menu, Action::Help, Action::Panel]
+            .map(|action| state.preferences.bindings.label(action));
         ui.colored_label(
             ACCENT,
-            format!("Click to look around  ·  {help} keys  ·  {panel} settings"),
+            format!("Click to look around  ·  {menu} menu  ·  {help} keys  ·  {panel} settings"),
         );
     }
 }

@@ -74,7 +74,7 @@ fn pass_bars(ui: &mut Ui, meters: &Meters) {
     }
 }
 
-fn row(ui: &mut Ui, name: &str, content: impl FnOnce(&mut Ui)) {
+pub fn row(ui: &mut Ui, name: &str, content: impl FnOnce(&mut Ui)) {
     ui.colored_label(FAINT_TEXT, name);
     ui.horizontal(content);
     ui.end_row();
@@ -134,16 +134,7 @@ fn picture(ui: &mut Ui, state: &mut State, meters: &Meters) {
             choice(ui, "scale", &mut state.settings.render_scale, &scales, name);
             ui.label(format!("{} × {}", meters.stats.rays.x, meters.stats.rays.y));
         });
-        row(ui, "Time of day", |ui| {
-            let minutes = (state.time_of_day * 60.0) as u32;
-            ui.add(Slider::new(&mut state.time_of_day, 0.0..=23.99).show_value(false));
-            ui.label(format!("{}:{:02}", minutes / 60, minutes % 60));
-        });
-        row(ui, "Field of view", |ui| {
-            let slider = Slider::new(&mut state.player.fov_degrees, 10.0..=120.0);
-            ui.add(slider.clamping(egui::SliderClamping::Edits).show_value(false));
-            ui.label(format!("{:.0}°", state.player.fov_degrees));
-        });
+        view_rows(ui, state);
         let settings = &mut state.settings;
         row(ui, "View", |ui| {
             choice(ui, "view", &mut settings.view, DebugView::ALL, ToString::to_string)
@@ -154,6 +145,20 @@ fn picture(ui: &mut Ui, state: &mut State, meters: &Meters) {
         row(ui, "Kernel", |ui| {
             choice(ui, "kernel", &mut settings.kernel, &state.kernels, ToString::to_string);
         });
+    });
+}
+
+/// The rows that a photograph has too.
+pub fn view_rows(ui: &mut Ui, state: &mut State) {
+    row(ui, "Time of day", |ui| {
+        let minutes = (state.time_of_day * 60.0) as u32;
+        ui.add(Slider::new(&mut state.time_of_day, 0.0..=23.99).show_value(false));
+        ui.label(format!("{}:{:02}", minutes / 60, minutes % 60));
+    });
+    row(ui, "Field of view", |ui| {
+        let slider = Slider::new(&mut state.player.fov_degrees, 10.0..=120.0);
+        ui.add(slider.clamping(egui::SliderClamping::Edits).show_value(false));
+        ui.label(format!("{:.0}°", state.player.fov_degrees));
     });
 }
 

@@ -1,20 +1,25 @@
-//! All that the user can change, and what each action does to it.
+//! All that the user can change.
 
+mod actions;
 #[cfg(test)]
 mod tests;
 
+use std::mem;
 use std::sync::Arc;
 
 use farvox::glam::DVec2;
 use farvox::scene::Scene;
-use farvox::world::{MaterialId, World};
-use farvox::{Camera, DebugView, Kernel, Quality, Settings};
+use farvox::world::{Bookmark, Clip, MaterialId, Viewpoint, VoxelBox, World};
+use farvox::{Camera, Kernel, Quality, Settings};
 
 use super::bindings::{Action, Press};
+use super::clipboard::{Clipboard, Tool};
 use super::edit_thread::{EditThread, Edited};
-use super::editor::{Brush, Edit, Editor, Target};
+use super::editor::{Edit, Editor, Target};
 use super::input::Input;
-use super::messages::Messages;
+use super::jobs::Job;
+use super::messages::{Messages, Trouble};
+use super::photo::Photo;
 use super::player::{Player, Travel};
 use super::{Preferences, go_to};
 
@@ -27,13 +32,42 @@ const REPEAT: f64 = 0.18;
 const MAX_AIMING_SPEED: f64 = 60.0;
 
 /// What only the window can do.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum Request {
     LoadHorizon,
-    Screenshot,
+    /// A photograph while that is the screen, and otherwise a screenshot.
+    Picture,
     Save,
     ToggleFullscreen,
     Quit,
+    Start(Job),
+}
+
+/// What the window is given over to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Screen {
+    #[default]
+    World,
+    Menu(Page),
+    Map,
+    Photo,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Page {
+    Worlds,
+    New,
+    Rename,
+    Place,
+    Benchmark,
+}
+
+/// What the user is to choose a file for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Open,
+    Place,
+    Export,
 }
 
 /// Which parts of the overlay are open. The help, the panel and the palette would cover one another in
@@ -46,12 +80,16 @@ pub struct Open {
     pub palette: bool,
     /// What has been typed of a position to go to.
     pub go_to: Option<String>,
+    /// What a file is being chosen for, and whether that is a folder.
+    pub chooser: Option<(Purpose, bool)>,
 }
 
 pub struct State {
     pub world: Arc<World>,
     pub player: Player,
     pub editor: Editor,
+    pub clipboard: Clipboard,
+    pub photo: Photo,
     edits: EditThread<Edit>,
     /// What the overlay highlights.
     pub target: Option<Target>,
@@ -60,6 +98,7 @@ pub struct State {
     pub preferences: Preferences,
     /// Whether the mouse turns the view, and is hidden.
     pub is_captured: bool,
+    pub screen: Screen,
     pub open: Open,
     pub messages: Messages,
     /// As the user wants them. The renderer follows once it has the shaders.
@@ -78,12 +117,15 @@ impl State {
             world: Arc::clone(world),
             player: Player::new(camera, world),
             editor: Editor::new(world),
+            clipboard: Clipboard::default(),
+            photo: Photo::default(),
             edits: EditThread::start(),
             target: None,
             until_repeat: 0.0,
             input: Input::default(),
             preferences,
             is_captured: false,
+            screen: Screen::World,
             open: Open::default(),
             messages: Messages::default(),
             settings: Settings::default(),
@@ -94,13 +136,60 @@ impl State {
         }
     }
 
+    /// Goes over to the world of `scene`. What does not belong to a world stays as it is, the clip included.
+    pub fn enter(&mut self, scene: &Scene, camera: &Camera, travel: Travel) {
+        self.prepare_to_save();
+        let world = scene.world();
+        (self.player, self.editor) = (Player::new(camera, world), Editor::new(world));
+        self.clipboard = Clipboard { clip: self.clipboard.clip.take(), ..Clipboard::default() };
+        (self.world, self.target) = (Arc::clone(world), None);
+        self.set_travel(scene, travel);
+        self.show(Screen::World);
+    }
+
+    /// Gives the window over to `screen`. Only the world has the mouse at once.
+    pub fn show(&mut self, screen: Screen) {
+        if mem::replace(&mut self.screen, screen) != screen {
+            tracing::debug!("showing {screen:?}");
+        }
+        (self.open, self.is_captured) = (Open::default(), screen == Screen::World);
+        self.messages.mend(Trouble::Menu);
+        self.input.release_all();
+    }
+
+    pub fn choose_file(&mut self, purpose: Purpose, is_folder: bool) {
+        (self.open.chooser, self.is_captured) = (Some((purpose, is_folder)), false);
+        self.input.release_all();
+    }
+
+    pub fn start(&mut self, job: Job) {
+        self.finish_edit();
+        self.requests.push(Request::Start(job));
+    }
+
+    /// The view as it is drawn.
+    pub fn camera(&self) -> Camera {
+        let camera = self.player.camera();
+        if self.screen == Screen::Photo { self.photo.fit(camera) } else { camera }
+    }
+
+    /// The clip that is being placed, and where.
+    pub fn placed_clip(&self) -> Option<(Clip, VoxelBox)> {
+        let placed =
+            self.clipboard.placed(self.target, &self.player.camera(), self.world.voxel_size());
+        placed.filter(|_| self.screen == Screen::World)
+    }
+
     /// Lets `seconds` pass, with the keys as they are held.
     pub fn advance(&mut self, scene: &Scene, seconds: f64) {
         if let Some((edit, edited)) = self.edits.take_for_frame() {
             self.note_edit(edit, edited);
         }
         let before = self.player.viewpoint().position;
-        self.player.advance(self.input.steering(), seconds, scene);
+        // A fly-through would carry on under the map, and never let a photograph rest.
+        if self.screen == Screen::World || self.player.travel() != Travel::Touring {
+            self.player.advance(self.input.steering(), seconds, scene);
+        }
         let speed = before.distance(self.player.viewpoint().position) / seconds;
         self.world.set_viewpoint(self.player.viewpoint());
 
@@ -109,17 +198,27 @@ impl State {
 
         let held =
             [Action::Break, Action::Place].into_iter().find(|&edit| self.input.is_held(edit));
-        if let Some(edit) = held.filter(|_| self.until_repeat <= 0.0 && !self.edits.is_busy()) {
+        let has_brush = self.screen == Screen::World && self.clipboard.tool == Tool::Brush;
+        if let Some(edit) =
+            held.filter(|_| has_brush && self.until_repeat <= 0.0 && !self.edits.is_busy())
+        {
             self.act(scene, edit);
             self.until_repeat = REPEAT;
         }
         self.until_repeat -= seconds;
         let is_aiming =
-            self.is_captured && speed < MAX_AIMING_SPEED && self.player.travel() != Travel::Touring;
+            self.has_crosshair() && self.screen == Screen::World && speed < MAX_AIMING_SPEED;
         self.target = is_aiming.then(|| self.aim(scene)).flatten();
+        self.clipboard.follow(self.target);
 
         self.input.end_frame();
         self.messages.age(seconds);
+    }
+
+    /// A selection or a clip stays in view while the cursor is free for its buttons.
+    pub fn has_crosshair(&self) -> bool {
+        (self.is_captured || (self.screen == Screen::World && self.clipboard.tool != Tool::Brush))
+            && self.player.travel() != Travel::Touring
     }
 
     /// Follows the mouse, if it is captured.
@@ -132,77 +231,10 @@ impl State {
     }
 
     pub fn press(&mut self, scene: &Scene, press: Press) {
-        if let Some(action) = self.preferences.bindings.action(press) {
+        let action = self.preferences.bindings.action(press);
+        if let Some(action) = action.filter(|&action| self.allows(action)) {
             self.input.press(press.button, action);
             self.act(scene, action);
-        }
-    }
-
-    pub fn act(&mut self, scene: &Scene, action: Action) {
-        match action {
-            // These last while they are held.
-            Action::Forward | Action::Back | Action::Left | Action::Right | Action::Up => {}
-            Action::Down | Action::Faster | Action::Earlier | Action::Later => {}
-
-            Action::Walk => self.toggle_travel(scene, Travel::Walking),
-            Action::FlyThrough => self.toggle_travel(scene, Travel::Touring),
-            Action::GoTo => {
-                self.input.release_all();
-                self.open.go_to = Some(String::new());
-            }
-
-            Action::Break => self.stroke(scene, MaterialId::AIR),
-            Action::Place => self.stroke(scene, self.editor.material()),
-            Action::Pick => {
-                if let Some(target) =
-                    self.aim(scene).filter(|target| target.material != MaterialId::AIR)
-                {
-                    self.editor.choose(target.material);
-                }
-            }
-            Action::Slot(slot) => self.editor.slot = slot,
-            Action::Brush => self.editor.brush = after(&Brush::SHAPES, &self.editor.brush),
-            Action::SmoothOrPaint => {
-                self.editor.brush = after(&Brush::FINISHES, &self.editor.brush)
-            }
-            Action::LargerBrush => self.editor.grow(),
-            Action::SmallerBrush => self.editor.shrink(),
-            Action::Undo => self.start_edit(Edit::Undo),
-            Action::Redo => self.start_edit(Edit::Redo),
-            Action::Save => {
-                self.prepare_to_save();
-                self.requests.push(Request::Save);
-            }
-
-            Action::Light => self.carries_light ^= true,
-            Action::NextView => {
-                self.settings.view = after(DebugView::ALL, &self.settings.view);
-            }
-            Action::NextQuality => {
-                self.set_quality(after(Quality::ALL, &self.quality()));
-            }
-            Action::NextKernel => {
-                self.settings.kernel = after(&self.kernels, &self.settings.kernel)
-            }
-
-            Action::Help => {
-                self.open = Open { help: !self.open.help, ..Open::default() };
-            }
-            Action::Panel => {
-                self.open = Open { panel: !self.open.panel, ..Open::default() };
-                self.is_captured &= !self.open.panel;
-            }
-            Action::Palette => {
-                self.open = Open { palette: !self.open.palette, ..Open::default() };
-                self.is_captured = !self.open.palette;
-            }
-            Action::FreeCursor => {
-                (self.open.help, self.open.palette, self.is_captured) = (false, false, false);
-            }
-            Action::HideOverlay => self.open.is_hidden ^= true,
-            Action::Screenshot => self.requests.push(Request::Screenshot),
-            Action::Fullscreen => self.requests.push(Request::ToggleFullscreen),
-            Action::Quit => self.requests.push(Request::Quit),
         }
     }
 
@@ -239,6 +271,33 @@ impl State {
         Ok(())
     }
 
+    /// Goes to a bookmark's view.
+    pub fn go_to_view(&mut self, scene: &Scene, Viewpoint { position, look_at }: Viewpoint) {
+        match Camera::new(position, look_at, self.player.fov_degrees) {
+            Ok(camera) => {
+                self.player.go_to(position);
+                self.player.follow(&camera);
+                self.set_travel(scene, super::worlds::travel_on_arrival(&self.world, &camera));
+                self.requests.push(Request::LoadHorizon);
+                tracing::debug!("went to {position}");
+            }
+            Err(error) => self.messages.warn(error),
+        }
+    }
+
+    /// Adds one with a name that the map lets the user change.
+    pub fn add_bookmark(&mut self, viewpoint: Viewpoint) {
+        let mut bookmarks = self.world.bookmarks();
+        let mut names = (bookmarks.len() + 1..).map(|number| format!("Place {number}"));
+        let name =
+            names.find(|name| bookmarks.iter().all(|it| it.name != *name)).unwrap_or_default();
+        bookmarks.push(Bookmark::new(&name, viewpoint));
+        match self.world.set_bookmarks(bookmarks) {
+            Ok(()) => self.messages.tell(format!("bookmarked as \"{name}\", on the map")),
+            Err(error) => self.messages.warn(error),
+        }
+    }
+
     fn aim(&self, scene: &Scene) -> Option<Target> {
         Target::ahead_of(&self.player.camera(), scene)
     }
@@ -255,10 +314,10 @@ impl State {
         }
     }
 
-    fn start_edit(&mut self, edit: Edit) {
+    pub fn start_edit(&mut self, edit: Edit) {
         self.finish_edit();
         let world = Arc::clone(&self.world);
-        self.edits.post(edit, edit.is_one_voxel(), move || edit.apply(&world));
+        self.edits.post(edit.clone(), edit.is_one_voxel(), move || edit.apply(&world));
     }
 
     /// Leaves the world with all that a save should keep.
@@ -278,15 +337,9 @@ impl State {
         match edited {
             Ok(Some(changed)) if changed.is_empty() => {}
             Ok(Some(changed)) => tracing::debug!("edited {changed}"),
-            Ok(None) if edit == Edit::Undo => self.messages.hint("nothing to undo"),
+            Ok(None) if matches!(edit, Edit::Undo) => self.messages.hint("nothing to undo"),
             Ok(None) => self.messages.hint("nothing to redo"),
             Err(error) => self.messages.warn(error),
         }
     }
-}
-
-/// The value that follows `current`, round and round. The first follows any that is not there.
-fn after<T: Clone + PartialEq>(values: &[T], current: &T) -> T {
-    let index = values.iter().position(|value| value == current).map_or(0, |index| index + 1);
-    values[index % values.len()].clone()
 }

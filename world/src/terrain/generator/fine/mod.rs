@@ -38,6 +38,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{DVec2, DVec3, IVec2, Vec3Swizzles};
 
+use super::area::Area;
 use super::preset::{Palette, Preset, Recipes};
 use super::random::Random;
 use crate::cache::{Cache, get_or_compute, new_cache};
@@ -269,6 +270,14 @@ impl Terrain for FineGenerator {
 
     fn river_material(&self) -> Option<MaterialId> {
         self.country.survey.rivers.as_ref().map(|_| self.country.covers.waters.still)
+    }
+
+    fn villages(&self, [min, max]: [DVec2; 2]) -> Vec<DVec2> {
+        let Country { survey, villages: Some(villages), .. } = &self.country else {
+            return Vec::new();
+        };
+        let cells = Area::spanning(villages.cell_at(min), villages.cell_at(max));
+        cells.iter().filter_map(|cell| villages.middle(survey, cell)).collect()
     }
 
     fn viewpoint(&self) -> Option<Viewpoint> {
