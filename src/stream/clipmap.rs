@@ -76,11 +76,17 @@ pub fn surface_height(sample: &HeightSample, voxel_size: VoxelSize) -> f32 {
 pub struct PackedTile {
     heights: Vec<f32>,
     covers: Vec<[u8; 8]>,
+    /// Empty in a world that has no rivers.
     waterlines: Vec<[u8; 4]>,
 }
 
 impl PackedTile {
-    pub fn new(tile: &HeightTile, materials: &MaterialTable, voxel_size: VoxelSize) -> Self {
+    pub fn new(
+        tile: &HeightTile,
+        materials: &MaterialTable,
+        voxel_size: VoxelSize,
+        has_rivers: bool,
+    ) -> Self {
         let mut known = FxHashMap::<MaterialId, [u8; 3]>::default();
         let mut colour_with = |id: MaterialId, last: u8| {
             let [red, green, blue] = *known.entry(id).or_insert_with(|| {
@@ -105,7 +111,8 @@ impl PackedTile {
             let [x, z] = line.offset.map(|steps| 128_u8.wrapping_add_signed(steps));
             [x, z, line.half_width, (128.0 * line.distance()) as u8]
         };
-        Self { heights, covers, waterlines: tile.iter().map(waterline).collect() }
+        let waterlines = if has_rivers { tile.iter().map(waterline).collect() } else { Vec::new() };
+        Self { heights, covers, waterlines }
     }
 }
 

@@ -42,7 +42,7 @@ impl WorldSource {
         if size != VoxelSize::METRE && key.level < size.metre_lod() + FINEST_FOREST_LEVEL {
             tile.iter_mut().for_each(|sample| sample.canopy_cover = 0);
         }
-        PackedTile::new(&tile, &self.world.materials(), size)
+        PackedTile::new(&tile, &self.world.materials(), size, self.world.river_material().is_some())
     }
 
     fn leave_out(&self, error: &farvox_world::Error) {
