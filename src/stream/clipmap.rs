@@ -130,6 +130,12 @@ pub struct LevelUpdate {
     pub waterlines: ImagePatches,
 }
 
+impl LevelUpdate {
+    pub fn bytes(&self) -> usize {
+        self.heights.bytes() + self.covers.bytes() + self.waterlines.bytes()
+    }
+}
+
 #[derive(Default)]
 struct Level {
     /// The first tile of the window that the GPU has, if it has one yet.
@@ -258,4 +264,25 @@ fn tiles_over(region: VoxelBox, level: u8) -> VoxelBox {
 /// Puts a tile's position on the plane Y = 0, so that a `VoxelBox` can serve as a rectangle of tiles.
 fn flat(tile: IVec2) -> IVec3 {
     IVec3::new(tile.x, 0, tile.y)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_updates_bytes_count_its_waterlines() {
+        let bytes = |has_rivers| {
+            let side = TILE_SIZE as u32;
+            let mut clipmap =
+                Clipmap::new(ClipmapShape { side, first_level: 0, levels: 1, has_rivers });
+            clipmap.move_to(DVec3::ZERO);
+            let (key, _) = clipmap.missing().next().unwrap();
+            let samples = Box::new([HeightSample::NOTHING; _]);
+            let tile =
+                PackedTile::new(&samples, &MaterialTable::built_in(), VoxelSize::METRE, has_rivers);
+            clipmap.insert(key, tile).unwrap().bytes()
+        };
+        assert_eq!(bytes(true) - bytes(false), 4 * TILE_SIZE.pow(2) as usize);
+    }
 }

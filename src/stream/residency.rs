@@ -74,7 +74,7 @@ impl Upload {
     pub fn bytes(&self) -> usize {
         match self {
             Self::Grid(update) => update.bytes(),
-            Self::Heights(update) => update.heights.bytes() + update.covers.bytes(),
+            Self::Heights(update) => update.bytes(),
             Self::Lamps(lamps) => size_of_val(lamps.as_slice()),
         }
     }
