@@ -12,7 +12,7 @@ use super::grid::{GridPlacement, GridUpdate, MAX_LODS, MAX_TABLE_SIDE, VoxelGrid
 use super::lamps::Lamp;
 use super::pack::{GridTexel, PackedChunk};
 use super::pool::{Pool, PoolLimits, SLOT_BYTES};
-use super::prepare::ChunkPreparer;
+use super::prepare::{ChunkPreparer, PreparedChunk};
 use super::table::{Entry, Table};
 use super::{Progress, distance_to};
 use crate::error::{Error, Result, ensure_valid};
@@ -111,7 +111,7 @@ impl ExactGrid {
             let keys = (positions.min.y..positions.max.y).map(|y| ChunkKey::new(foot.with_y(y)));
             for key in keys.filter(|key| distance_to(key.bounds(), region.centre) <= region.radius)
             {
-                let (chunk, lamps) = preparer.prepare(key, &source(key)?);
+                let PreparedChunk { chunk, lamps } = preparer.prepare(key, &source(key)?);
                 if let PackedChunk::Bricks(bricks) = &chunk {
                     let added = SLOT_BYTES + 4 * bricks.records.len() as u64;
                     ensure_valid!(

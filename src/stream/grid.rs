@@ -82,7 +82,7 @@ impl VoxelGrid {
     /// A grid of `lods` tables, each of `table_size` chunks, stacked along Z. It holds nothing valid until
     /// its first update.
     pub(super) fn new(gpu: &Gpu, lods: u8, table_size: UVec3, pool: PoolSize) -> gpu::Result<Self> {
-        assert!(lods == 1 || table_size.z.is_multiple_of(REGION_CHUNKS), "levels share a region");
+        assert!(lods == 1 || table_size.z.is_multiple_of(REGION_CHUNKS), "LODs share a region");
         let stacked = table_size * UVec3::new(1, 1, lods.into());
         Ok(Self {
             table: PatchedImage::new(Image::new_3d(

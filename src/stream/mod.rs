@@ -27,6 +27,8 @@ mod streamer;
 mod table;
 mod workers;
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use farvox_world::internal::Veil;
 use farvox_world::{VoxelBox, VoxelSize};
 use glam::{DVec3, IVec3};
@@ -110,4 +112,9 @@ impl WorldImages {
 /// The distance from `point` to the nearest part of `region`.
 fn distance_to(region: VoxelBox, point: DVec3) -> f64 {
     point.distance(point.clamp(region.min.as_dvec3(), region.max.as_dvec3()))
+}
+
+/// A worker that panicked is noticed by `Workers::has_failed`, so the other threads need not panic too.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

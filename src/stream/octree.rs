@@ -11,8 +11,8 @@ use super::distance_to;
 use super::grid::GridUpdate;
 use super::lamps::Lamp;
 use super::lod_tables::{GroupEntries, Tables};
-use super::pack::PackedChunk;
 use super::pool::{Placed, Pool, PoolSize};
+use super::prepare::PreparedChunk;
 
 /// A group is loaded within its split distance, and kept out to this multiple of it, so that a camera that
 /// moves to and fro loads nothing twice.
@@ -23,12 +23,6 @@ pub const MIN_DETAIL: f64 = 8.0;
 const SHRINK_FACTOR: f64 = 0.85;
 /// Pools that are less full than this have room to undo one shrink.
 const GROW_BELOW_FULLNESS: f64 = 0.5;
-
-/// A chunk that is ready to be placed.
-pub struct PreparedChunk {
-    pub chunk: PackedChunk,
-    pub lamps: Vec<Lamp>,
-}
 
 struct ResidentChunk {
     placed: Placed,
@@ -341,6 +335,7 @@ mod tests {
     use glam::{IVec3, UVec2};
 
     use super::*;
+    use crate::stream::PackedChunk;
 
     #[test]
     fn patched_tables_draw_what_new_ones_would_even_where_an_edit_overtakes_them() {

@@ -6,6 +6,12 @@ use farvox_world::{Chunk, ChunkKey, MaterialId, MaterialTable, VoxelSize};
 use super::lamps::{Lamp, LampFinder};
 use super::pack::PackedChunk;
 
+/// A chunk that is ready to be placed.
+pub struct PreparedChunk {
+    pub chunk: PackedChunk,
+    pub lamps: Vec<Lamp>,
+}
+
 pub struct ChunkPreparer {
     lamp_finder: LampFinder,
     /// Whether each material is never drawn, by its id. It is empty if there is no such material.
@@ -21,12 +27,12 @@ impl ChunkPreparer {
         Self { lamp_finder: LampFinder::new(materials, voxel_size), is_unseen }
     }
 
-    pub fn prepare(&self, key: ChunkKey, chunk: &Chunk) -> (PackedChunk, Vec<Lamp>) {
+    pub fn prepare(&self, key: ChunkKey, chunk: &Chunk) -> PreparedChunk {
         let packed = match self.is_unseen.is_empty() {
             true => PackedChunk::new(chunk),
             false => PackedChunk::new(&self.seen(chunk)),
         };
-        (packed, self.lamp_finder.find(key, chunk))
+        PreparedChunk { chunk: packed, lamps: self.lamp_finder.find(key, chunk) }
     }
 
     /// With air for what is unseen, so that rays skip it.

@@ -12,7 +12,8 @@ use rustc_hash::FxHashMap;
 use super::clipmap::{Clipmap, LevelUpdate, PackedTile, tile_touches};
 use super::grid::GridUpdate;
 use super::lamps::Lamp;
-use super::octree::{BuiltTables, Octree, PoolFull, PreparedChunk, TableJob};
+use super::octree::{BuiltTables, Octree, PoolFull, TableJob};
+use super::prepare::PreparedChunk;
 
 /// Placed chunks are queued for upload once they add up to this many bytes, so that no frame gets a large
 /// piece.

@@ -1,11 +1,13 @@
 //! Reads a world for drawing: what cannot be read is reported once and left out.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use farvox_world::internal::{HeightSample, TileKey};
-use farvox_world::{Chunk, ChunkKey, VoxelSize, World};
+use farvox_world::{Chunk, ChunkKey, MaterialTable, VoxelSize, World};
 
 use super::clipmap::PackedTile;
+use super::lock;
+use super::prepare::ChunkPreparer;
 
 /// Limits the messages that are kept, since a failing disk could give endless different ones.
 const MAX_NOTICES: usize = 64;
@@ -16,12 +18,14 @@ pub const FINEST_FOREST_LEVEL: u8 = 3;
 
 pub struct WorldSource {
     world: Arc<World>,
+    /// The last that was asked for, with the materials that it was made from.
+    preparer: Mutex<Option<(Arc<MaterialTable>, Arc<ChunkPreparer>)>>,
     notices: Mutex<Vec<String>>,
 }
 
 impl WorldSource {
     pub fn new(world: Arc<World>) -> Self {
-        Self { world, notices: Mutex::default() }
+        Self { world, preparer: Mutex::default(), notices: Mutex::default() }
     }
 
     pub fn world(&self) -> &World {
@@ -33,6 +37,18 @@ impl WorldSource {
             .veiled_chunk(key)
             .inspect_err(|error| self.leave_out(error))
             .unwrap_or(Chunk::AIR)
+    }
+
+    /// A preparer for the materials as they are now. It is made again only once those have changed.
+    pub(super) fn preparer(&self) -> Arc<ChunkPreparer> {
+        let materials = self.world.materials();
+        let mut kept = lock(&self.preparer);
+        kept.take_if(|(made_from, _)| !Arc::ptr_eq(made_from, &materials));
+        let (_, preparer) = kept.get_or_insert_with(|| {
+            let preparer = ChunkPreparer::new(&materials, self.world.voxel_size());
+            (materials, Arc::new(preparer))
+        });
+        Arc::clone(preparer)
     }
 
     pub(super) fn tile(&self, key: TileKey) -> PackedTile {
@@ -51,7 +67,7 @@ impl WorldSource {
 
     /// Logs a warning for the user, unless the same one has been logged before.
     pub fn notify(&self, notice: String) {
-        let mut notices = self.notices.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut notices = lock(&self.notices);
         if notices.len() < MAX_NOTICES && !notices.contains(&notice) {
             tracing::warn!("{notice}");
             notices.push(notice);
@@ -60,6 +76,6 @@ impl WorldSource {
 
     /// The notices so far.
     pub fn notices(&self) -> Vec<String> {
-        self.notices.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        lock(&self.notices).clone()
     }
 }

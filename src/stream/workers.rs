@@ -2,15 +2,14 @@
 
 use std::collections::VecDeque;
 use std::num::NonZero;
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
+use farvox_world::VoxelBox;
 use farvox_world::internal::{EditListener, try_map};
-use farvox_world::{ChunkKey, VoxelBox};
 
-use super::octree::PreparedChunk;
-use super::prepare::ChunkPreparer;
+use super::lock;
 use super::residency::{Finished, Focus, Job, Residency, StreamStats, Task, Upload};
 use super::source::WorldSource;
 use crate::priority::work_in_background;
@@ -147,6 +146,15 @@ impl Workers {
     }
 }
 
+impl Drop for Workers {
+    fn drop(&mut self) {
+        lock(&self.shared.exchange).is_stopping = true;
+        self.shared.wake.notify_all();
+        // A worker's panic has been printed already.
+        self.threads.drain(..).for_each(|thread| _ = thread.join());
+    }
+}
+
 impl EditListener for Shared {
     fn on_edit(&self, region: VoxelBox) {
         let mut exchange = lock(&self.exchange);
@@ -166,27 +174,17 @@ impl Shared {
             return;
         }
         let mut residency = lock(&self.residency);
-        let preparer = self.preparer();
+        let preparer = self.source.preparer();
         // Not with rayon: the editing thread holds the world's lock, which another job of the pool may need.
-        let chunks =
-            try_map(&residency.invalidate(region), |&key| Ok((key, self.prepare(key, &preparer))));
+        let chunks = try_map(&residency.invalidate(region), |&key| {
+            Ok((key, preparer.prepare(key, &self.source.chunk(key))))
+        });
         let chunks = chunks.expect("preparing a chunk cannot fail");
         residency.show_edit(region, &chunks);
         self.hand_over(&mut residency).is_urgent = true;
         self.wake.notify_all();
     }
-}
 
-impl Drop for Workers {
-    fn drop(&mut self) {
-        lock(&self.shared.exchange).is_stopping = true;
-        self.shared.wake.notify_all();
-        // A worker's panic has been printed already.
-        self.threads.drain(..).for_each(|thread| _ = thread.join());
-    }
-}
-
-impl Shared {
     fn work(&self, gives_way: bool) {
         work_in_background();
         let mut finished = None;
@@ -240,29 +238,11 @@ impl Shared {
         match task {
             Task::BuildTables(job) => Finished::Tables(job.run()),
             Task::Generate(Job::Group(parent)) => {
-                let preparer = self.preparer();
-                Finished::Group(
-                    parent,
-                    parent.children().map(|key| self.prepare(key, &preparer)).collect(),
-                )
+                let preparer = self.source.preparer();
+                let prepare = |key| preparer.prepare(key, &self.source.chunk(key));
+                Finished::Group(parent, parent.children().map(prepare).collect())
             }
             Task::Generate(Job::Tile(key)) => Finished::Tile(key, self.source.tile(key)),
         }
     }
-
-    fn preparer(&self) -> ChunkPreparer {
-        let world = self.source.world();
-        ChunkPreparer::new(&world.materials(), world.voxel_size())
-    }
-
-    fn prepare(&self, key: ChunkKey, preparer: &ChunkPreparer) -> PreparedChunk {
-        let chunk = self.source.chunk(key);
-        let (chunk, lamps) = preparer.prepare(key, &chunk);
-        PreparedChunk { chunk, lamps }
-    }
-}
-
-/// A worker that panicked is noticed by `has_failed`, so the others need not panic too.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
