@@ -125,7 +125,7 @@ fn pack(
     let names = material.textures.by_face();
     let [top, side, bottom] = names.map(|name| pack_texture(textures.find(name), material));
 
-    let needs_parts = !material.parts.is_empty() || material.holds_water;
+    let needs_parts = material.needs_parts();
     let placed = if needs_parts { material.placed_parts() } else { Vec::new() };
     let first_part = needs_parts.then(|| parts.add(material, &placed, textures)).flatten();
     // A whole cube is traced as any other is, and only shaded by its part. Its holes are then the material's.

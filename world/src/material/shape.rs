@@ -109,6 +109,12 @@ impl Material {
         parts.iter().filter_map(Part::placed).collect()
     }
 
+    /// Whether it has parts of its own or holds water, either of which no named shape can draw.
+    #[doc(hidden)]
+    pub fn needs_parts(&self) -> bool {
+        !self.parts.is_empty() || self.holds_water
+    }
+
     /// Whether nothing at all is drawn in its cell.
     #[doc(hidden)]
     pub fn is_unseen(&self) -> bool {

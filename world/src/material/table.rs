@@ -20,8 +20,9 @@ pub struct MaterialTable {
     ids: FxHashMap<String, MaterialId>,
     /// The highest id that it may give.
     last_id: u16,
-    has_parts: bool,
-    has_fences: bool,
+    /// How many materials need parts, and how many are fences. Each frame asks whether any do.
+    with_parts: usize,
+    fences: usize,
 }
 
 #[derive(Deserialize)]
@@ -39,8 +40,8 @@ impl MaterialTable {
             ids: FxHashMap::from_iter([(air.name.clone(), MaterialId::AIR)]),
             materials: vec![air],
             last_id: u16::MAX,
-            has_parts: false,
-            has_fences: false,
+            with_parts: 0,
+            fences: 0,
         }
     }
 
@@ -110,17 +111,16 @@ impl MaterialTable {
             .unwrap_or_default()
     }
 
-    /// Whether any material has ever had parts of its own or held water. Only then does a renderer need
-    /// the code for those.
+    /// Whether any material [needs parts](Material::needs_parts). Only then does a renderer need their code.
     #[doc(hidden)]
     pub fn has_parts(&self) -> bool {
-        self.has_parts
+        self.with_parts > 0
     }
 
-    /// Whether any material has ever been a fence, and so reached into the cell above it.
+    /// Whether any material is a fence, and so reaches into the cell above it.
     #[doc(hidden)]
     pub fn has_fences(&self) -> bool {
-        self.has_fences
+        self.fences > 0
     }
 
     /// The id for a name, `air`, or `#rrggbb`. A colour is added if it is new.
@@ -161,22 +161,28 @@ impl MaterialTable {
         if let Some((_, reason)) = material.mistake() {
             return Err(Error::Invalid(reason));
         }
-        self.has_parts |= !material.parts.is_empty() || material.holds_water;
-        self.has_fences |= material.fence;
-        match self.find(&material.name) {
-            Some(MaterialId::AIR) => Err(Error::Invalid("air cannot be redefined".to_owned())),
+        let (needs_parts, is_fence) = (material.needs_parts(), material.fence);
+        let id = match self.find(&material.name) {
+            Some(MaterialId::AIR) => {
+                return Err(Error::Invalid("air cannot be redefined".to_owned()));
+            }
             Some(id) => {
-                self.materials[usize::from(id.0)] = material;
-                Ok(id)
+                let old = std::mem::replace(&mut self.materials[usize::from(id.0)], material);
+                self.with_parts -= usize::from(old.needs_parts());
+                self.fences -= usize::from(old.fence);
+                id
             }
             None => {
                 let id = u16::try_from(self.materials.len()).ok().filter(|&id| id <= self.last_id);
                 let id = id.map(MaterialId).ok_or_else(|| self.no_room_for(&material))?;
                 self.ids.insert(material.name.clone(), id);
                 self.materials.push(material);
-                Ok(id)
+                id
             }
-        }
+        };
+        self.with_parts += usize::from(needs_parts);
+        self.fences += usize::from(is_fence);
+        Ok(id)
     }
 
     /// Adds a material, unless there is one of that name: an import leaves the user's as it is.
@@ -260,6 +266,17 @@ mod tests {
         assert_eq!(table.get(red).unwrap().colour, [255, 0, 0]);
         let mistyped = table.resolve("stnoe").unwrap_err().to_string();
         assert!(mistyped.contains("did you mean \"stone\""), "{mistyped}");
+    }
+
+    #[test]
+    fn a_material_that_is_changed_back_leaves_no_trace() {
+        let mut table = MaterialTable::built_in();
+        let stone = table.get(table.find("stone").unwrap()).unwrap().clone();
+        table.define(Material { holds_water: true, fence: true, ..stone.clone() }).unwrap();
+        assert!(table.has_parts() && table.has_fences());
+        table.define(stone).unwrap();
+        assert!(!table.has_parts() && !table.has_fences());
+        assert_eq!(table, MaterialTable::built_in());
     }
 
     #[test]
