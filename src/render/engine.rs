@@ -80,7 +80,7 @@ impl Compiled {
 }
 
 fn needs_parts(scene: &Scene, setup: &Setup) -> bool {
-    scene.world().materials().has_parts() || setup.settings.resource_pack.is_some()
+    scene.has_materials_with_parts() || setup.settings.resource_pack.is_some()
 }
 
 fn has_distance_function(setup: &Setup) -> bool {

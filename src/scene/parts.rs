@@ -157,6 +157,11 @@ impl Scene {
         self.objects.values().map(kinds).collect()
     }
 
+    /// Whether any material is made of parts: one of the world's, or one that a file puts in its place.
+    pub(crate) fn has_materials_with_parts(&self) -> bool {
+        self.world.materials().has_parts() || self.files().any(|file| file.0.materials.has_parts())
+    }
+
     /// Refuses an object with a material that the world lacks, such as one of another world.
     pub(crate) fn check_materials(&self) -> crate::Result<()> {
         let materials = self.world.materials();

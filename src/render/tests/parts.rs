@@ -11,7 +11,8 @@ use super::hits::look;
 use super::studio::*;
 use crate::gpu::testing::{on_default_gpu, on_every_gpu};
 use crate::render::resources::sun::sun_direction;
-use crate::render::{DebugView, Effect, Quality, Settings, Shot, TexturePack};
+use crate::render::{DebugView, Effect, Output, Quality, Settings, Shot, TexturePack};
+use crate::scene::{Object, Scene, SceneFile};
 
 /// A block of each built-in family, and the values of its properties. `F` is each of four facings.
 const BLOCKS: &str = "
@@ -376,4 +377,18 @@ fn a_resource_pack_gives_each_face_its_texture_and_leaves_the_world_alone() {
         assert!(matches!(&renderer.notices()[..], [only] if only.ends_with("clay")));
     });
     assert!(Arc::ptr_eq(&before, &world.materials()));
+}
+
+#[test]
+fn a_scene_file_can_give_a_material_of_the_world_parts() {
+    let mut scene = Scene::new(build(&[([0; 3], [1; 3], "stone")]));
+    let text = "[[material]]\nname = 'stone'\nparts = [{ box = [0, 0, 0, 16, 16, 4] }]";
+    scene.spawn(Object::new(SceneFile::parse(text, scene.world()).unwrap()));
+    let shot = at_noon(camera([0.5, 0.5, 3.0], [0.5, 0.5, 0.0]));
+    let settings = Settings { view: DebugView::Normals, ..exact(Quality::Low) };
+    on_default_gpu(|gpu| {
+        let seen = look(&mut loaded(gpu, scene, settings, Output::Still, &shot.camera), &shot);
+        let nearest = seen.iter().map(|seen| seen.distance).fold(f64::INFINITY, f64::min);
+        assert!((nearest - 2.75).abs() < 0.01, "{nearest}");
+    });
 }
