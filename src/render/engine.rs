@@ -1,11 +1,6 @@
 //! A scene on the GPU, and the frames that are drawn of it.
 
-use std::collections::BTreeMap;
 use std::mem;
-use std::sync::Arc;
-
-use farvox_world::MaterialTable;
-use farvox_world::internal::Dressed;
 
 use super::frame::constants::{FrameConstants, FrameInputs};
 use super::frame::history::History;
@@ -16,7 +11,6 @@ use super::resources::lights::ChosenLights;
 use super::resources::materials::GpuMaterials;
 use super::resources::noise;
 use super::resources::objects::{ObjectView, Objects, Palette};
-use super::resources::textures::TextureSet;
 use super::resources::world::GpuWorld;
 use super::{Camera, Effect, Output, Setup, Shot, Stats, UserShader};
 use crate::error::{Error, Result};
@@ -104,8 +98,7 @@ pub struct Engine {
     gpu_world: GpuWorld,
     objects: Objects,
     targets: Targets,
-    textures: TextureSet,
-    materials: Option<GpuMaterials>,
+    materials: GpuMaterials,
     /// The resources that never change.
     bindings: Bindings,
     frame_buffer: Buffer,
@@ -132,22 +125,22 @@ impl Engine {
         progress: Progress<'_>,
     ) -> Result<Self> {
         let (setup, mut bindings) = (&compiled.setup, Bindings::default());
-        let textures = Commands::new(gpu)?.run(|commands| {
+        let objects = Objects::new(gpu, &scene)?;
+        let materials = Commands::new(gpu)?.run(|commands| {
             bindings.set("noise_2d", &noise::upload_2d(gpu, commands)?);
-            TextureSet::upload(gpu, commands, setup.settings.textures.as_ref(), &BTreeMap::new())
+            GpuMaterials::new(gpu, commands, objects.materials(), &setup.settings)
         })?;
         let (frame_buffer, lights) =
             (Buffer::of::<FrameConstants>(gpu, 1)?, ChosenLights::new_image(gpu)?);
         bindings.set("frame", &frame_buffer).set("lights", &lights);
         Ok(Self {
             gpu_world: GpuWorld::new(gpu, scene.world(), setup, camera, progress)?,
-            objects: Objects::new(gpu, &scene)?,
+            objects,
             scene,
             gpu: gpu.clone(),
             compiled,
             targets: Targets::default(),
-            textures,
-            materials: None,
+            materials,
             bindings,
             frame_buffer,
             lights,
@@ -172,20 +165,20 @@ impl Engine {
     /// failure, nothing changes. No frame may be in flight, or the old world and the new would both count
     /// against the budget.
     pub fn adopt(&mut self, compiled: Compiled, camera: &Camera) -> Result<Compiled> {
-        let (gpu, world, pack) = (&self.gpu, self.scene.world(), &compiled.setup.settings.textures);
+        let (gpu, world) = (&self.gpu, self.scene.world());
+        let (old, new) = (&self.compiled.setup.settings, &compiled.setup.settings);
+        let has_new_packs = new.textures != old.textures || new.resource_pack != old.resource_pack;
         let upload = |commands: &mut Commands| {
-            TextureSet::upload(gpu, commands, pack.as_ref(), &BTreeMap::new())
+            GpuMaterials::new(gpu, commands, self.objects.materials(), new)
         };
-        let has_new_textures = *pack != self.compiled.setup.settings.textures
-            || compiled.setup.settings.resource_pack != self.compiled.setup.settings.resource_pack;
-        let textures = has_new_textures.then(|| Commands::new(gpu)?.run(upload)).transpose()?;
+        let materials = has_new_packs.then(|| Commands::new(gpu)?.run(upload)).transpose()?;
         if let Err(error) = self.gpu_world.follow(gpu, world, &compiled.setup, camera, &|_, _| {}) {
             // The passes that stay were compiled for the old shape of the world.
             self.gpu_world.follow(gpu, world, &self.compiled.setup, camera, &|_, _| {})?;
             return Err(error);
         }
-        if let Some(textures) = textures {
-            (self.textures, self.materials) = (textures, None);
+        if let Some(materials) = materials {
+            self.materials = materials;
         }
         self.targets = Targets::default();
         self.forget_history();
@@ -307,8 +300,9 @@ impl Engine {
             self.objects.update(commands, &self.scene, view)?;
         }
         self.objects.bind(&mut bindings);
-        let materials = self.current_materials(commands, self.objects.materials())?;
-        let (setup, world) = (&self.compiled.setup, self.scene.world());
+        let (world, materials) = (self.scene.world(), &mut self.materials);
+        materials.update(&self.gpu, commands, self.objects.materials(), &setup.settings)?;
+        materials.notices.drain(..).for_each(|notice| self.gpu_world.source().notify(notice));
         let mut lights = ChosenLights::default();
         if setup.has(Effect::Lamps) {
             let lamps = &self.gpu_world.images.lamps;
@@ -322,14 +316,11 @@ impl Engine {
             materials: &materials.table,
             lights: &lights,
             object_reach: self.objects.reach(),
-            texture_side: self.textures.image.size().x,
+            texture_side: materials.texture_side(),
         };
         let constants = FrameConstants::new(inputs, setup, shot, self.history);
         commands.write_buffer(&self.frame_buffer, &[constants])?;
-        bindings
-            .set("material_table", &materials.image)
-            .set("material_parts", &materials.parts)
-            .set("material_textures", &self.textures.image);
+        materials.bind(&mut bindings);
         self.gpu_world.images.bind(commands, &mut bindings, voxel_anchor)?;
 
         let (kept, pixels) = (&mut self.targets.pixel_queues, shot.render_size().element_product());
@@ -354,44 +345,5 @@ impl Engine {
         let picture = self.compiled.passes.record(&mut frame, kind.is_shown)?;
         self.history.add(shot);
         Ok(picture)
-    }
-
-    /// `table` on the GPU. It is uploaded again only if it has changed.
-    fn current_materials(
-        &mut self,
-        commands: &mut Commands,
-        table: Arc<MaterialTable>,
-    ) -> Result<GpuMaterials> {
-        if let Some(materials) =
-            self.materials.as_ref().filter(|materials| Arc::ptr_eq(&materials.table, &table))
-        {
-            return Ok(materials.clone());
-        }
-        let (settings, source) = (&self.compiled.setup.settings, self.gpu_world.source());
-        let mut looks = Arc::clone(&table);
-        if let Some(pack) = &settings.resource_pack {
-            // Dressing reads the pack's files, which takes too long to do for each new colour of a brush.
-            looks =
-                Arc::new(match self.materials.as_ref().and_then(|last| last.looks_for(&table)) {
-                    Some(looks) => looks,
-                    None => {
-                        let Dressed { table, textures, notice } = pack.dress(&table);
-                        notice.into_iter().for_each(|notice| source.notify(notice));
-                        self.textures = TextureSet::upload(
-                            &self.gpu,
-                            commands,
-                            settings.textures.as_ref(),
-                            &textures,
-                        )?;
-                        table
-                    }
-                });
-        }
-        let names = looks.iter().flat_map(|(_, material)| material.texture_names());
-        for unknown in names.filter_map(|name| self.textures.unknown(name)) {
-            source.notify(format!("drawn plain, since {unknown}"));
-        }
-        let materials = GpuMaterials::upload(&self.gpu, commands, table, looks, &self.textures)?;
-        Ok(self.materials.insert(materials).clone())
     }
 }

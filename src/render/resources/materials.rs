@@ -11,16 +11,18 @@
 //! third   X: the number of its first part. Y: how many it has. Z: the material of any water that it holds.
 //! ```
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use farvox_world::internal::{PlacedPart, ShapeBox, linear_colour};
+use farvox_world::internal::{Dressed, PlacedPart, ShapeBox, linear_colour};
 use farvox_world::{Material, MaterialId, MaterialTable, RenderType, Shape};
 use glam::{UVec2, Vec3, Vec4};
 use half::f16;
 
 use super::parts::{self, PartList};
 use super::textures::{LoadedTexture, PATTERN_MEAN, TextureSet};
-use crate::gpu::{self, Commands, Filter, Format, Gpu, Image, ShaderLibrary};
+use crate::gpu::{self, Bindings, Commands, Filter, Format, Gpu, Image, ShaderLibrary};
+use crate::render::Settings;
 
 /// The shape of a material whose parts rays have to be tested against.
 const SHAPE_PARTS: u32 = 15;
@@ -54,18 +56,65 @@ pub fn configure(library: &mut ShaderLibrary) {
     parts::configure(library);
 }
 
-#[derive(Clone)]
+/// A table of materials as shaders read it, with its parts and its textures.
 pub struct GpuMaterials {
     pub table: Arc<MaterialTable>,
     /// `table` as it is drawn, which differs where there is a resource pack.
     looks: Arc<MaterialTable>,
-    pub image: Image,
-    pub parts: Image,
+    image: Image,
+    parts: Image,
+    textures: TextureSet,
+    /// What the user has yet to be told.
+    pub notices: Vec<String>,
 }
 
 impl GpuMaterials {
+    /// Dresses `table` in any resource pack of `settings`, and uploads it with every texture.
+    pub fn new(
+        gpu: &Gpu,
+        commands: &mut Commands,
+        table: Arc<MaterialTable>,
+        settings: &Settings,
+    ) -> gpu::Result<Self> {
+        let (looks, of_blocks, notice) =
+            match settings.resource_pack.as_ref().map(|pack| pack.dress(&table)) {
+                Some(Dressed { table, textures, notice }) => (Arc::new(table), textures, notice),
+                None => (Arc::clone(&table), BTreeMap::new(), None),
+            };
+        let textures = TextureSet::upload(gpu, commands, settings.textures.as_ref(), &of_blocks)?;
+        let (image, parts) = upload(gpu, commands, &table, &looks, &textures)?;
+        let notices = notice.into_iter().chain(unknown_textures(&looks, &textures)).collect();
+        Ok(Self { table, looks, image, parts, textures, notices })
+    }
+
+    /// Uploads `table` if it has changed. `settings` must have the packs that this was made with.
+    pub fn update(
+        &mut self,
+        gpu: &Gpu,
+        commands: &mut Commands,
+        table: Arc<MaterialTable>,
+        settings: &Settings,
+    ) -> gpu::Result<()> {
+        if Arc::ptr_eq(&self.table, &table) {
+            return Ok(());
+        }
+        // Dressing reads the pack's files, which takes too long to do for each new colour of a brush.
+        let looks = match settings.resource_pack {
+            Some(_) => self.looks_for(&table).map(Arc::new),
+            None => Some(Arc::clone(&table)),
+        };
+        if let Some(looks) = looks {
+            (self.image, self.parts) = upload(gpu, commands, &table, &looks, &self.textures)?;
+            self.notices.extend(unknown_textures(&looks, &self.textures));
+            (self.table, self.looks) = (table, looks);
+        } else {
+            *self = Self::new(gpu, commands, table, settings)?;
+        }
+        Ok(())
+    }
+
     /// The looks for `table`, if that only adds materials which no resource pack could change.
-    pub fn looks_for(&self, table: &MaterialTable) -> Option<MaterialTable> {
+    fn looks_for(&self, table: &MaterialTable) -> Option<MaterialTable> {
         let count = self.table.iter().len();
         let mut looks =
             table.iter().take(count).eq(self.table.iter()).then(|| (*self.looks).clone())?;
@@ -76,25 +125,42 @@ impl GpuMaterials {
         Some(looks)
     }
 
-    pub fn upload(
-        gpu: &Gpu,
-        commands: &mut Commands,
-        table: Arc<MaterialTable>,
-        looks: Arc<MaterialTable>,
-        textures: &TextureSet,
-    ) -> gpu::Result<Self> {
-        let (mut parts, water) = (PartList::default(), table.held_water());
-        let pack = |((_, own), (_, look)): ((_, &Material), _)| {
-            pack(look, !own.shows_from_afar(), water, &mut parts, textures)
-        };
-        let mut texels: Vec<[[u32; 4]; 3]> = table.iter().zip(looks.iter()).map(pack).collect();
-        let rows = texels.len().div_ceil(ROW_MATERIALS);
-        texels.resize(rows * ROW_MATERIALS, Default::default());
-        let size = UVec2::new(3 * ROW_MATERIALS as u32, rows as u32);
-        let image = Image::new_2d(gpu, size, Format::Rgba32Uint, Filter::Nearest)?;
-        commands.write_image(&image, &texels)?;
-        Ok(Self { table, looks, image, parts: parts.upload(gpu, commands)? })
+    /// In texels.
+    pub fn texture_side(&self) -> u32 {
+        self.textures.image.size().x
     }
+
+    pub fn bind(&self, bindings: &mut Bindings) {
+        bindings.set("material_table", &self.image).set("material_parts", &self.parts);
+        bindings.set("material_textures", &self.textures.image);
+    }
+}
+
+/// Gives the image of the materials, and that of their parts.
+fn upload(
+    gpu: &Gpu,
+    commands: &mut Commands,
+    table: &MaterialTable,
+    looks: &MaterialTable,
+    textures: &TextureSet,
+) -> gpu::Result<(Image, Image)> {
+    let (mut parts, water) = (PartList::default(), table.held_water());
+    let pack = |((_, own), (_, look)): ((_, &Material), _)| {
+        pack(look, !own.shows_from_afar(), water, &mut parts, textures)
+    };
+    let mut texels: Vec<[[u32; 4]; 3]> = table.iter().zip(looks.iter()).map(pack).collect();
+    let rows = texels.len().div_ceil(ROW_MATERIALS);
+    texels.resize(rows * ROW_MATERIALS, Default::default());
+    let size = UVec2::new(3 * ROW_MATERIALS as u32, rows as u32);
+    let image = Image::new_2d(gpu, size, Format::Rgba32Uint, Filter::Nearest)?;
+    commands.write_image(&image, &texels)?;
+    Ok((image, parts.upload(gpu, commands)?))
+}
+
+/// A notice for each texture that is named and not there.
+fn unknown_textures(looks: &MaterialTable, textures: &TextureSet) -> impl Iterator<Item = String> {
+    let names = looks.iter().flat_map(|(_, material)| material.texture_names());
+    names.filter_map(|name| Some(format!("drawn plain, since {}", textures.unknown(name)?)))
 }
 
 fn pack_bytes(values: Vec4) -> u32 {
