@@ -148,8 +148,7 @@ impl Objects {
         }
 
         let mut named_materials = [UVec4::ZERO; MAX_NAMED_MATERIALS / 4];
-        let ids =
-            view.shader.map(|shader| shader.material_ids(self.palette.table())).transpose()?;
+        let ids = view.shader.map(|shader| self.palette.named_by(shader)).transpose()?;
         for (index, id) in ids.into_iter().flatten().enumerate() {
             named_materials[index / 4][index % 4] = id.0.into();
         }

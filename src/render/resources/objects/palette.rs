@@ -5,6 +5,7 @@ use std::sync::Arc;
 use farvox_world::{MaterialId, MaterialTable};
 
 use crate::error::Result;
+use crate::render::UserShader;
 use crate::scene::{Scene, SceneFile};
 
 pub struct Palette {
@@ -13,12 +14,15 @@ pub struct Palette {
     table: Arc<MaterialTable>,
     /// Each file, with the id in `table` for each of its own.
     files: Vec<(SceneFile, Vec<MaterialId>)>,
+    /// The last shader that was asked about, with the ids of the materials that it names.
+    named: Option<(UserShader, Vec<MaterialId>)>,
 }
 
 impl Palette {
     pub fn new(scene: &Scene) -> Result<Self> {
         let of_world = scene.world().materials();
-        let mut palette = Self { table: Arc::clone(&of_world), of_world, files: Vec::new() };
+        let mut palette =
+            Self { table: Arc::clone(&of_world), of_world, files: Vec::new(), named: None };
         for file in scene.files() {
             if palette.ids_of(file).is_none() {
                 let table = Arc::make_mut(&mut palette.table);
@@ -45,6 +49,15 @@ impl Palette {
 
     pub fn table(&self) -> &Arc<MaterialTable> {
         &self.table
+    }
+
+    /// The ids of the materials that `shader` names. They are kept, since finding them reads every name.
+    pub fn named_by(&mut self, shader: &UserShader) -> Result<&[MaterialId]> {
+        let named = match self.named.take().filter(|(last, _)| last == shader) {
+            Some(named) => named,
+            None => (shader.clone(), shader.material_ids(&self.table)?),
+        };
+        Ok(&self.named.insert(named).1)
     }
 
     /// The id on the GPU for one of `file`, or else of the world.
