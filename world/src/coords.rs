@@ -1,4 +1,4 @@
-//! Positions of voxels, chunks and cameras.
+//! Positions of voxels, chunks and cameras, and the faces of a voxel.
 
 use std::fmt;
 
@@ -169,6 +169,29 @@ impl fmt::Display for VoxelBox {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { min, max } = self;
         write!(f, "{},{},{},{},{},{}", min.x, min.y, min.z, max.x, max.y, max.z)
+    }
+}
+
+/// A side of a voxel, by its outward normal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs, reason = "the names say it all")]
+pub enum Face {
+    NegX,
+    PosX,
+    NegY,
+    PosY,
+    NegZ,
+    PosZ,
+}
+
+impl Face {
+    /// Every face, in the order of `face as usize`.
+    pub const ALL: [Self; 6] =
+        [Self::NegX, Self::PosX, Self::NegY, Self::PosY, Self::NegZ, Self::PosZ];
+
+    /// The step to the neighbour on this side.
+    pub fn normal(self) -> IVec3 {
+        IVec3::AXES[self as usize / 2] * (self as i32 % 2 * 2 - 1)
     }
 }
 

@@ -5,6 +5,7 @@
 
 use glam::{DVec3, IVec3};
 
+pub use crate::coords::Face;
 use crate::coords::VoxelBox;
 use crate::material::MaterialId;
 
@@ -17,29 +18,6 @@ pub struct Ray {
     pub direction: DVec3,
     /// Where it ends; may be infinite.
     pub max_distance: f64,
-}
-
-/// A side of a voxel, by its outward normal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[expect(missing_docs, reason = "the names say it all")]
-pub enum Face {
-    NegX,
-    PosX,
-    NegY,
-    PosY,
-    NegZ,
-    PosZ,
-}
-
-impl Face {
-    /// Every face, in the order of `face as usize`.
-    pub const ALL: [Self; 6] =
-        [Self::NegX, Self::PosX, Self::NegY, Self::PosY, Self::NegZ, Self::PosZ];
-
-    /// The step to the neighbour on this side.
-    pub fn normal(self) -> IVec3 {
-        IVec3::AXES[self as usize / 2] * (self as i32 % 2 * 2 - 1)
-    }
 }
 
 /// The first voxel on a ray that is not air.

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::colour::optional_hex;
 use super::is_default;
+use crate::coords::Face;
 
 /// Parts are measured in sixteenths of a cell.
 pub const UNITS: f32 = 16.0;
@@ -33,12 +34,12 @@ pub enum Side {
 }
 
 impl Side {
-    /// In the order of [`Face::ALL`](crate::raycast::Face::ALL).
+    /// In the order of [`Face::ALL`].
     pub const ALL: [Self; 6] =
         [Self::West, Self::East, Self::Bottom, Self::Top, Self::North, Self::South];
 
     pub(crate) fn normal(self) -> Vec3 {
-        [Vec3::NEG_X, Vec3::X, Vec3::NEG_Y, Vec3::Y, Vec3::NEG_Z, Vec3::Z][self as usize]
+        Face::ALL[self as usize].normal().as_vec3()
     }
 }
 
