@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::patterns::{Patterns, bare_name, first_match};
 use super::shapes::give_shape;
-use super::state::BlockState;
+use super::state::{BlockState, NAMESPACE};
 use crate::bytes::Decoded;
 use crate::error::Result;
 use crate::formats::options::ImportReport;
@@ -16,8 +16,6 @@ use crate::material::{
     Material, MaterialId, MaterialTable, RenderType, Shape, colour_distance, parse_colour,
 };
 use crate::text::TextFile;
-
-const NAMESPACE: &str = "minecraft:";
 
 const MAX_NAME_BYTES: usize = 2048;
 
@@ -59,12 +57,6 @@ pub fn block_material(state: &str) -> Material {
 pub fn block_of(material: &Material) -> Option<BlockState> {
     let text = if material.block.is_empty() { &material.name } else { &material.block };
     (text.contains(':') && text.len() <= MAX_NAME_BYTES).then(|| BlockState::parse(text))
-}
-
-/// Splits `name[key=value,...]` into the name and its properties.
-pub fn split_state(state: &str) -> (&str, impl Iterator<Item = (&str, &str)>) {
-    let (name, properties) = state.split_once('[').unwrap_or((state, ""));
-    (name, properties.trim_end_matches(']').split(',').filter_map(|pair| pair.split_once('=')))
 }
 
 /// Gives blocks their material ids in the order in which they are met.

@@ -38,7 +38,6 @@ use super::options::{ImportOptions, ImportReport};
 use super::tree::FileTree;
 use crate::error::Result;
 use crate::world::World;
-use blocks::BlockMaterials;
 use registry::Registry;
 use search::{Found, search};
 
@@ -60,7 +59,7 @@ pub(super) fn import(
         Format::Schematic => Found::Schematic(path.to_owned()),
         _ => search(&tree, path)?,
     };
-    let registry = Registry::new(BlockMaterials::default());
+    let registry = Registry::new();
     match found {
         Found::Save(path) => anvil::import(world, &tree, &path, registry, options),
         Found::Schematic(path) => {

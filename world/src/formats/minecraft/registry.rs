@@ -34,10 +34,10 @@ struct Entry {
 }
 
 impl Registry {
-    pub fn new(materials: BlockMaterials) -> Self {
+    pub fn new() -> Self {
         let block = Block::new(BlockState::parse("air"));
         let air = Entry { block, material: None };
-        Self { ids: FxHashMap::default(), entries: vec![air], materials }
+        Self { ids: FxHashMap::default(), entries: vec![air], materials: BlockMaterials::default() }
     }
 
     pub fn id(&mut self, state: &BlockState) -> Decoded<StateId> {

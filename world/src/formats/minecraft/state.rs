@@ -2,9 +2,7 @@
 
 use std::fmt;
 
-use super::blocks::split_state;
-
-const NAMESPACE: &str = "minecraft:";
+pub const NAMESPACE: &str = "minecraft:";
 
 /// Its name always has a namespace, and its properties are sorted, so equal blocks are equal text.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -71,6 +69,12 @@ impl BlockState {
     pub fn renamed(&self, name: &str) -> Self {
         Self::new(name, self.properties())
     }
+}
+
+/// Splits `name[key=value,...]` into the name and its properties.
+fn split_state(state: &str) -> (&str, impl Iterator<Item = (&str, &str)>) {
+    let (name, properties) = state.split_once('[').unwrap_or((state, ""));
+    (name, properties.trim_end_matches(']').split(',').filter_map(|pair| pair.split_once('=')))
 }
 
 impl fmt::Debug for BlockState {

@@ -1,7 +1,6 @@
 use glam::IVec3;
 
 use super::*;
-use crate::formats::minecraft::blocks::BlockMaterials;
 use crate::formats::minecraft::registry::Registry;
 use crate::formats::minecraft::volume::Volume;
 
@@ -15,7 +14,7 @@ const ABOVE: [i32; 3] = [0, 1, 0];
 /// The state of each of `blocks` once they are joined up. Those around the origin are in different
 /// sections.
 fn joined(blocks: &[([i32; 3], &str)]) -> Vec<BlockState> {
-    let (mut volume, mut registry) = (Volume::default(), Registry::new(BlockMaterials::default()));
+    let (mut volume, mut registry) = (Volume::default(), Registry::new());
     for &(position, state) in blocks {
         volume.set_row(position.into(), &[registry.id(&BlockState::parse(state)).unwrap()]);
     }
