@@ -5,6 +5,7 @@ mod colours;
 mod detect;
 mod export;
 mod heightmap;
+mod listing;
 mod mesh;
 mod minecraft;
 mod options;

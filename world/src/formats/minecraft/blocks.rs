@@ -11,6 +11,7 @@ use super::shapes::give_shape;
 use super::state::{BlockState, NAMESPACE};
 use crate::bytes::Decoded;
 use crate::error::Result;
+use crate::formats::listing::first_few;
 use crate::formats::options::ImportReport;
 use crate::material::{
     Material, MaterialId, MaterialTable, RenderType, Shape, colour_distance, parse_colour,
@@ -86,11 +87,10 @@ impl BlockMaterials {
         const LISTED: usize = 40;
         let unknown_blocks = Vec::from_iter(self.guessed);
         if !unknown_blocks.is_empty() {
-            let (listed, others) = unknown_blocks.split_at(unknown_blocks.len().min(LISTED));
-            let more =
-                format!(" and {} more, which `ImportReport::unknown_blocks` lists", others.len());
-            let more = if others.is_empty() { "" } else { &more };
-            tracing::warn!("the look of unknown blocks was guessed: {}{more}", listed.join(", "));
+            let listed = first_few(unknown_blocks.iter(), LISTED);
+            let is_cut = unknown_blocks.len() > LISTED;
+            let rest = if is_cut { ", which `ImportReport::unknown_blocks` lists" } else { "" };
+            tracing::warn!("the look of unknown blocks was guessed: {listed}{rest}");
         }
         let block_names = Some(self.names.len());
         ImportReport { block_names, unknown_blocks, ..ImportReport::default() }

@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::formats::heightmap::raster::{Census, Facts, Raster};
 use crate::formats::heightmap::source::Source;
 use crate::formats::heightmap::voids::judge_zeros;
+use crate::formats::listing::first_few;
 use crate::formats::options::ImportOptions;
 use crate::formats::tree::FileTree;
 use crate::terrain::heightmap::blocks::{BLOCK_SIZE, Rectangle, Tiling};
@@ -136,9 +137,5 @@ pub fn misfit(folder: &Path, tiles: &[&Path], difference: &str) -> Error {
 pub fn names(folder: &Path, files: &[&Path]) -> String {
     let name =
         |file: &&Path| format!("\"{}\"", file.strip_prefix(folder).unwrap_or(file).display());
-    let listed = Vec::from_iter(files.iter().take(LISTED).map(name)).join(", ");
-    match files.len().saturating_sub(LISTED) {
-        0 => listed,
-        others => format!("{listed} and {others} more"),
-    }
+    first_few(files.iter().map(name), LISTED)
 }

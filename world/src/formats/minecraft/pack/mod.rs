@@ -17,7 +17,10 @@ use std::sync::Arc;
 use super::blocks::{block_material, block_of};
 use super::state::BlockState;
 use crate::error::Result;
-use crate::material::{MAX_PARTS, Material, MaterialTable, Part, RenderType, Shape, Side};
+use crate::formats::listing::first_few;
+use crate::material::{
+    MAX_PARTS, Material, MaterialTable, Part, RenderType, Shape, Side, Textures,
+};
 use assets::Assets;
 use models::Models;
 pub use pictures::Frames;
@@ -84,13 +87,8 @@ fn keeps_its_look(material: &Material, state: &BlockState) -> bool {
 
 fn notice(lacking: &BTreeSet<String>, fault: Option<String>) -> Option<String> {
     const LISTED: usize = 8;
-    let listed = Vec::from_iter(lacking.iter().take(LISTED).map(String::as_str)).join(", ");
-    let blocks = match lacking.len() {
-        0 => None,
-        1..=LISTED => Some(listed),
-        count => Some(format!("{listed} and {} more", count - LISTED)),
-    };
-    let lack = blocks.map(|blocks| {
+    let lack = (!lacking.is_empty()).then(|| {
+        let blocks = first_few(lacking.iter(), LISTED);
         format!("the resource pack has no model or texture for these, which keep the built-in look: {blocks}")
     });
     let fault = fault.map(|fault| format!("part of the resource pack is left out: {fault}"));
@@ -140,13 +138,12 @@ impl Tailor<'_> {
             });
             faces.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name)| name.to_owned())
         };
-        let textures = crate::material::Textures {
+        material.textures = Textures {
             all: largest(&Side::ALL),
             top: largest(&[Side::Top]),
             side: largest(&[Side::West, Side::East, Side::South, Side::North]),
             bottom: largest(&[Side::Bottom]),
         };
-        material.textures = textures;
         let has_holes = |name: Option<&str>| self.pictures.get(name?).map(Frames::has_holes);
         let is_cut_out =
             material.textures.by_face().into_iter().any(|it| has_holes(it) == Some(true));
