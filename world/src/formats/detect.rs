@@ -65,8 +65,7 @@ impl Format {
         File::open(path)
             .and_then(|file| file.take(minecraft::HEADER_BYTES).read_to_end(&mut start))
             .map_err(Error::io("read", path))?;
-        let is_level = path.file_name().is_some_and(|name| name.eq_ignore_ascii_case("level.dat"));
-        if is_level {
+        if minecraft::is_level_file(path) {
             return Ok(Self::Minecraft);
         }
         Self::by_signature(&start)
@@ -109,7 +108,7 @@ impl Format {
             _ if is_archive => {
                 Err("it is a gzip, RAR, 7z or xz archive: unpack it first".to_owned())
             }
-            "mca" | "mcr" => Ok(Self::Minecraft),
+            _ if minecraft::REGION_EXTENSIONS.contains(&extension) => Ok(Self::Minecraft),
             _ if length == 0 => Err("the file is empty".to_owned()),
             _ if let Some(format) = HeightmapFormat::by_extension(extension) => {
                 Ok(Self::Heightmap(format))

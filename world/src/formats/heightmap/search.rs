@@ -7,7 +7,9 @@ use super::format::{HeightmapFormat, unread_survey, without_gz};
 use super::landscape::names;
 use crate::error::{Error, Result};
 use crate::formats::detect::extension;
-use crate::formats::minecraft::{BEDROCK_EXTENSIONS, SCHEMATIC_EXTENSIONS};
+use crate::formats::minecraft::{
+    BEDROCK_EXTENSIONS, REGION_EXTENSIONS, SCHEMATIC_EXTENSIONS, is_level_file,
+};
 use crate::formats::tree::FileTree;
 
 /// How many folders down a tile may be, and how many folders are searched.
@@ -140,9 +142,8 @@ fn all_files(tree: &FileTree, root: &Path) -> Option<Vec<PathBuf>> {
 
 fn is_minecraft(file: &Path) -> bool {
     let kind = extension(file);
-    let kinds = [&["mca", "mcr", "linear"][..], &SCHEMATIC_EXTENSIONS, &BEDROCK_EXTENSIONS];
-    kinds.iter().any(|kinds| kinds.contains(&kind.as_str()))
-        || file.file_name().is_some_and(|name| name.eq_ignore_ascii_case("level.dat"))
+    let kinds = [&["linear"][..], &REGION_EXTENSIONS, &SCHEMATIC_EXTENSIONS, &BEDROCK_EXTENSIONS];
+    kinds.iter().any(|kinds| kinds.contains(&kind.as_str())) || is_level_file(file)
 }
 
 fn is_companion(file: &Path) -> bool {

@@ -42,9 +42,7 @@ impl Source<'_> {
         let limit = unpacking_limit(fs::metadata(outermost).map_err(unreadable())?.len());
         let (file, length) = self.tree.open(self.path, limit)?;
         let mut file = BufReader::new(file);
-        // Raw samples may happen to begin with the signature, but hardly with Deflate's number too.
-        let start = file.fill_buf().map_err(unreadable())?;
-        if start.starts_with(GZIP_MAGIC) && start.get(2) == Some(&8) {
+        if file.fill_buf().map_err(unreadable())?.starts_with(GZIP_MAGIC) {
             return self.gunzip(file, limit);
         }
         Ok((file, length))

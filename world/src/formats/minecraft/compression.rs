@@ -7,6 +7,7 @@ use xxhash_rust::xxh32::xxh32;
 
 use crate::bytes::{CUT_OFF, Cursor, Decoded};
 
+/// Gzip's signature and then Deflate's number. Raw samples may begin with the first, but hardly with both.
 pub const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b, 0x08];
 
 /// Undoes the compression that a region file calls `scheme`, giving at most `limit` bytes.

@@ -61,3 +61,8 @@ fn forge_numbering(forge: Tag<'_>) -> Option<Numbering> {
     });
     Some(entries.collect())
 }
+
+/// Whether `path` has the name of a save's `level.dat`, in capitals or not.
+pub fn is_level_file(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(LEVEL_FILE))
+}

@@ -28,9 +28,10 @@ use std::path::Path;
 
 pub use blocks::block_material;
 pub use compression::GZIP_MAGIC;
+pub use level::is_level_file;
 pub use nbt::COMPOUND;
 pub use pack::{Dressed, Frames, ResourcePack};
-pub use region::{HEADER_BYTES, has_region_header};
+pub use region::{HEADER_BYTES, REGION_EXTENSIONS, has_region_header};
 pub use schematic::SCHEMATIC_EXTENSIONS;
 
 use super::detect::Format;

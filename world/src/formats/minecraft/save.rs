@@ -86,7 +86,7 @@ fn short_name(dimension: &str) -> String {
 }
 
 /// The last part of `path`, as text.
-pub fn name_of(path: &Path) -> String {
+fn name_of(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 

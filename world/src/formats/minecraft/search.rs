@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
-use super::level::LEVEL_FILE;
+use super::level::{LEVEL_FILE, is_level_file};
 use super::region::REGION_EXTENSIONS;
-use super::save::{dimension_kept_in, dimensions, name_of, regions_in};
+use super::save::{dimension_kept_in, dimensions, regions_in};
 use super::schematic::SCHEMATIC_EXTENSIONS;
 use super::{BEDROCK, BEDROCK_EXTENSIONS};
 use crate::draft::folder_of;
@@ -78,7 +78,7 @@ pub fn search(tree: &FileTree, path: &Path) -> Result<Found> {
 /// A file in an archive goes by its name. Any other is known to be a region or a `level.dat`.
 fn identify(tree: &FileTree, file: &Path) -> Result<Found> {
     let kind = extension(file);
-    if name_of(file).eq_ignore_ascii_case(LEVEL_FILE) {
+    if is_level_file(file) {
         // It stands for its own folder, and not for a save further down.
         let mut contents = Contents::default();
         contents.look_in(tree, folder_of(file))?;

@@ -40,10 +40,9 @@ struct Document<'a> {
 }
 
 pub fn read(bytes: Vec<u8>, files: &Files) -> Decoded<Mesh> {
-    let (json, binary) =
+    let (json, mut binary) =
         if bytes.starts_with(b"glTF") { split(&bytes)? } else { (bytes[..].into(), None) };
     let root = parse(without_bom(&json))?;
-    let mut binary = binary;
     let buffers = root.buffers.iter().map(|buffer| match &buffer.uri {
         Some(uri) if uri.starts_with("data:") => decode_data(uri).map(Cow::Owned),
         Some(uri) => {
