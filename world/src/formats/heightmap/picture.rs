@@ -9,7 +9,7 @@ use png::{BitDepth, Decoder, DecodingError, Limits, Transformations};
 
 use super::encoding::{NOT_ENCODED, grey};
 use super::format::HeightmapFormat;
-use super::geography::Ground;
+use super::geography::TrueScale;
 use super::raster::{Facts, Raster, SampleType, checked_claim};
 use super::voids::clear_hidden;
 use crate::bytes::{CUT_OFF, Decoded};
@@ -108,7 +108,8 @@ impl Picture {
         } else if let Some([spacing, zero, metres]) = self.scale {
             let source = ScaleSource::File;
             (facts.unit, facts.band) = (Some((1.0, source)), Some(([metres, zero], source)));
-            facts.ground = Some(Ground { spacing: DVec2::splat(spacing), latitude: None, source });
+            facts.ground =
+                Some(TrueScale { spacing: DVec2::splat(spacing), latitude: None, source });
         }
         Ok(Raster { grid, facts })
     }

@@ -5,7 +5,7 @@ use std::io::{Read, Seek};
 use glam::IVec2;
 
 use super::format::{HeightmapFormat, SIGNATURE_BYTES, without_gz};
-use super::geography::{self, Crs, Ground, Place};
+use super::geography::{self, Crs, Place, TrueScale};
 use super::source::Source;
 use super::{ascii_grid, geotiff, openexr, picture, raw, srtm, voids};
 use crate::bytes::Decoded;
@@ -44,7 +44,7 @@ pub struct Facts {
     pub marks_voids: bool,
     pub place: Option<Place>,
     pub crs: Crs,
-    pub ground: Option<Ground>,
+    pub ground: Option<TrueScale>,
     /// Metres in the unit of height.
     pub unit: Stated<f64>,
     /// A sample times the first of these, plus the second, is a height in that unit.

@@ -6,7 +6,7 @@ use std::path::Path;
 use glam::DVec2;
 
 use super::format::HeightmapFormat;
-use super::geography::{Ground, Place, Surface, metres_per_degree};
+use super::geography::{Place, Surface, TrueScale, metres_per_degree};
 use super::raster::{Facts, Raster};
 use super::raw::read_all;
 use super::scale::ON_EARTH;
@@ -60,7 +60,7 @@ pub fn decode(
     let latitude = corner.map(|(_, south)| south + 0.5);
     let source = if corner.is_some() { ScaleSource::File } else { ScaleSource::Guess };
     let spacing = metres_per_degree(latitude.unwrap_or(0.0)) / steps;
-    facts.ground = Some(Ground { spacing, latitude, source });
+    facts.ground = Some(TrueScale { spacing, latitude, source });
     facts.crs.surface = Some(Surface::DEGREES);
     if let Some((Some(west), south)) = corner {
         let anchor = DVec2::new(west, south + 1.0);

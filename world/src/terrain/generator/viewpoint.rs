@@ -179,7 +179,7 @@ fn lighting(heading: DVec2) -> f32 {
 }
 
 /// The best view from above a place. `bonus` adds to the score of a heading.
-fn outlook(
+fn best_view_from(
     landscape: &Landscape,
     place: DVec2,
     height: f32,
@@ -202,22 +202,22 @@ fn outlook(
 /// Finds the best landscape view. It tries places over a wide area, then ever nearer to the best so
 /// far, and last beside the villages around that.
 fn vista(landscape: &Landscape, height: f32) -> Viewpoint {
-    let plain_outlook = |place| outlook(landscape, place, height, |_| 0.0);
+    let plain_view = |place| best_view_from(landscape, place, height, |_| 0.0);
     let is_land =
         |&place: &DVec2| landscape.land.relief.sample(place, 6).height > landscape.land.shore();
-    let (mut leader, mut random) = (plain_outlook(DVec2::ZERO), Random::new(0));
+    let (mut leader, mut random) = (plain_view(DVec2::ZERO), Random::new(0));
     for (reach, places) in [(SEARCH_REACH, 130), (1200.0, 24), (300.0, 16)] {
         let middle = leader.view.position.xz();
         let tried = (0..places * 20).map(|_| middle + random.in_square() * reach);
-        let outlooks = tried.filter(is_land).take(places).map(plain_outlook);
-        leader = best(outlooks.chain([leader])).unwrap_or(leader);
+        let views = tried.filter(is_land).take(places).map(plain_view);
+        leader = best(views.chain([leader])).unwrap_or(leader);
     }
     let villages = village_views(landscape, leader.view.position.xz(), 30, height);
     let over_villages = villages.filter_map(|Candidate { view, .. }| {
         let towards = (view.look_at - view.position).xz().normalize();
         let place = view.position.xz() - towards * 150.0;
         let bonus = |heading: DVec2| VILLAGE_BONUS * f32::from(heading.dot(towards) > 0.93);
-        is_land(&place).then(|| outlook(landscape, place, height, bonus))
+        is_land(&place).then(|| best_view_from(landscape, place, height, bonus))
     });
     best(over_villages.chain([leader])).unwrap_or(leader).view
 }

@@ -21,9 +21,9 @@ pub use place::Place;
 /// The radius of Web Mercator's sphere, in metres.
 const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
 
-/// A grid's true size.
+/// How far apart a grid's samples are on the ground.
 #[derive(Clone, Copy, Debug)]
-pub struct Ground {
+pub struct TrueScale {
     /// Metres between samples, eastward and southward.
     pub spacing: DVec2,
     /// Degrees north of its middle, where that is known.
@@ -31,7 +31,7 @@ pub struct Ground {
     pub source: ScaleSource,
 }
 
-impl Ground {
+impl TrueScale {
     /// That of a grid of so many `rows`, measured at its middle. `None` if its steps are 0.
     pub fn of(place: Place, surface: Surface, rows: i32) -> Option<Self> {
         let middle = place.middle_northing(rows);
@@ -91,7 +91,7 @@ pub fn settle(facts: &mut Facts, path: &Path, size: IVec2, options: &ImportOptio
                 .to_owned(),
         );
     }
-    facts.ground = facts.crs.surface.and_then(|surface| Ground::of(place, surface, size.y));
+    facts.ground = facts.crs.surface.and_then(|surface| TrueScale::of(place, surface, size.y));
     if facts.ground.is_none() {
         facts.place = None;
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use glam::{DVec2, IVec2};
 
 use crate::bytes::Decoded;
-use crate::formats::heightmap::geography::{Ground, Place, Surface, is_same_unit};
+use crate::formats::heightmap::geography::{Place, Surface, TrueScale, is_same_unit};
 use crate::formats::heightmap::raster::Facts;
 use crate::terrain::heightmap::blocks::Rectangle;
 use crate::terrain::heightmap::grid::MAX_SIDE;
@@ -72,7 +72,7 @@ impl Lattice {
         let place = Place::new(corner, step, self.place.source);
         Facts {
             place: Some(place),
-            ground: Ground::of(place, self.surface, whole.size().y),
+            ground: TrueScale::of(place, self.surface, whole.size().y),
             ..self.facts
         }
     }

@@ -72,7 +72,7 @@ pub struct Model {
 }
 
 impl Model {
-    /// The inner error says what is wrong with the table.
+    /// The error says what is wrong with the table.
     pub fn new(
         embedded: &EmbeddedModel,
         width: f32,

@@ -64,7 +64,7 @@ impl Site {
     }
 }
 
-/// A `where` table.
+/// A `where` table. Generator 1 has one of its own, which refuses `shore`, since it has no rivers.
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Habitat {

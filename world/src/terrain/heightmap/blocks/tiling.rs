@@ -15,7 +15,8 @@ const MARGIN: i32 = 16;
 /// The most blocks that the tiles may touch, counting a block again for each tile on it.
 const MAX_TOUCHES: u64 = 1 << 18;
 
-/// The samples from `min` up to `max`, which is excluded.
+/// The samples from `min` up to `max`, which is excluded, as it is not in a generator's `Area`. Saved worlds
+/// hold their tiles in this form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Rectangle {
     pub min: IVec2,

@@ -48,14 +48,14 @@ pub struct House {
 
 /// One of a house's four walls: its first cell on the outside, the way along it, and the way out.
 #[derive(Clone, Copy)]
-struct Side {
+struct Facade {
     corner: [i32; 2],
     along: [i32; 2],
     out: [i32; 2],
     length: i32,
 }
 
-impl Side {
+impl Facade {
     /// The point that is `along` it, at height `y`, and `out` from its face.
     fn at(&self, along: i32, y: i32, out: i32) -> [i32; 3] {
         let place =
@@ -112,13 +112,13 @@ impl House {
         way.map(|point| self.stance.in_world(point)).into()
     }
 
-    fn sides(&self) -> [Side; 4] {
+    fn sides(&self) -> [Facade; 4] {
         let Self { length, depth, .. } = *self;
         [
-            Side { corner: [0, 0], along: [1, 0], out: [0, -1], length },
-            Side { corner: [0, depth], along: [1, 0], out: [0, 1], length },
-            Side { corner: [0, 0], along: [0, 1], out: [-1, 0], length: depth },
-            Side { corner: [length, 0], along: [0, 1], out: [1, 0], length: depth },
+            Facade { corner: [0, 0], along: [1, 0], out: [0, -1], length },
+            Facade { corner: [0, depth], along: [1, 0], out: [0, 1], length },
+            Facade { corner: [0, 0], along: [0, 1], out: [-1, 0], length: depth },
+            Facade { corner: [length, 0], along: [0, 1], out: [1, 0], length: depth },
         ]
     }
 
@@ -318,7 +318,7 @@ fn window(
     build: &mut Builder<'_>,
     stock: &Stock,
     style: &Style,
-    side: Side,
+    side: Facade,
     [along, y]: [i32; 2],
     random: &mut Random,
 ) {
