@@ -31,6 +31,13 @@ pub fn floor(value: f32) -> i32 {
     truncated - i32::from(truncated as f32 > value)
 }
 
+/// The same for a place on the ground plan.
+#[inline]
+pub fn floor_f64(value: f64) -> i64 {
+    let truncated = value as i64;
+    truncated - i64::from(truncated as f64 > value)
+}
+
 /// The nearest whole number. Halves go up.
 #[inline]
 pub fn round(value: f32) -> i32 {

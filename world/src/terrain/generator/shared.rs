@@ -2,7 +2,7 @@
 //! changes.
 
 pub use super::area::{Area, ChunkCanvas};
-pub use super::maths::{lerp, round, smoothstep};
+pub use super::maths::{floor_f64, lerp, round, smoothstep};
 pub use super::model::{Catalogue, Placement, SetId, Species};
 pub use super::preset::recipe::ScatterShape;
 pub use super::random::Random;

@@ -1,5 +1,7 @@
 //! The ground at one point: its exact height and material, and any water or road there.
 
+use std::sync::LazyLock;
+
 use glam::{DVec2, IVec2};
 
 use super::Country;
@@ -324,10 +326,9 @@ impl<'a> Ground<'a> {
 
 /// The number of the direction of flow that is nearest to `way`.
 fn heading(way: DVec2) -> usize {
-    static HEADINGS: std::sync::LazyLock<[DVec2; FLOW_DIRECTIONS]> =
-        std::sync::LazyLock::new(|| {
-            std::array::from_fn(|number| direction(number as f32 / FLOW_DIRECTIONS as f32))
-        });
+    static HEADINGS: LazyLock<[DVec2; FLOW_DIRECTIONS]> = LazyLock::new(|| {
+        std::array::from_fn(|number| direction(number as f32 / FLOW_DIRECTIONS as f32))
+    });
     (0..FLOW_DIRECTIONS)
         .max_by(|&a, &b| HEADINGS[a].dot(way).total_cmp(&HEADINGS[b].dot(way)))
         .unwrap_or(0)

@@ -56,7 +56,7 @@ pub use model::EmbeddedModel;
 use piece::{Piece, Sketch};
 use plan::Rect;
 use recipe::Recipe;
-use survey::{FINEST_LEVEL, Survey};
+use survey::{Survey, level_for_spacing};
 use village::{Parish, Road, Villages};
 
 /// How many columns of chunks are cached, at about 100 KiB each.
@@ -227,12 +227,7 @@ impl Terrain for FineGenerator {
         let (country, spacing) = (&self.country, self.width(key.level));
         let point = |index: usize| (key.column(index).as_dvec2() + 0.5) * self.voxel_size.metres();
         let area = Rect::spanning(point(0), point((TILE_SIZE * TILE_SIZE - 1) as usize));
-        let mut ground = Ground::new(
-            country,
-            area,
-            spacing,
-            (spacing as u32).max(1 << FINEST_LEVEL).ilog2() as u8,
-        );
+        let mut ground = Ground::new(country, area, spacing, level_for_spacing(spacing));
         let sea = country.survey.sea();
         let has_canopy = spacing >= FINEST_WITH_CANOPY || self.voxel_size == VoxelSize::METRE;
         let waterlines = (country.survey.rivers_at(spacing))

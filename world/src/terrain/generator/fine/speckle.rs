@@ -3,7 +3,7 @@
 
 use glam::{DVec2, IVec2, IVec3};
 
-use crate::terrain::generator::maths::lerp;
+use crate::terrain::generator::maths::{floor_f64, lerp};
 use crate::terrain::generator::random::Random;
 
 /// Positions here count in "specks", of which this many make a metre: the finest voxels.
@@ -12,9 +12,8 @@ pub const SPECKS_PER_METRE: i32 = 16;
 /// The speck that holds a point. Beyond 134,000 km it wraps round, which only repeats the noise.
 #[inline]
 pub fn speck_at(point: DVec2) -> IVec2 {
-    let whole = |at: f64| at as i64 - i64::from((at as i64) as f64 > at);
     let scaled = point * f64::from(SPECKS_PER_METRE);
-    IVec2::new(whole(scaled.x) as i32, whole(scaled.y) as i32)
+    IVec2::new(floor_f64(scaled.x) as i32, floor_f64(scaled.y) as i32)
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -41,7 +41,11 @@ const PLAIN_SLOPE: f32 = 0.035;
 /// The lattice that voxels of `width` metres read. Its points are at least two voxels apart. The coarsest
 /// voxels take four, since they cover so much land and are seen only from kilometres away.
 pub fn level_for_voxels(width: f32) -> u8 {
-    let spacing = if width < 8.0 { 2.0 * width } else { 4.0 * width };
+    level_for_spacing(if width < 8.0 { 2.0 * width } else { 4.0 * width })
+}
+
+/// The coarsest lattice whose points are at most `spacing` metres apart, or else the finest.
+pub fn level_for_spacing(spacing: f32) -> u8 {
     (spacing as u32).max(1 << FINEST_LEVEL).ilog2() as u8
 }
 
@@ -136,10 +140,7 @@ impl Survey {
         let corners = Area { min: cell, max: cell + 1 };
         let valleys = self.valleys(corners, FINEST_LEVEL);
         let points = corners.corners().map(|corner| place(corner, FINEST_LEVEL));
-        let grounds = self
-            .land
-            .relief
-            .sample_lanes([points[0], points[1], points[2], points[3]], FINEST_LEVEL);
+        let grounds = self.land.relief.sample_lanes(points, FINEST_LEVEL);
         let [a, b, c, d] =
             [0, 1, 2, 3].map(|corner| valleys[corner].height(grounds[corner].height));
         lerp(lerp(a, b, within.x), lerp(c, d, within.x), within.y)

@@ -4,6 +4,7 @@ use glam::IVec3;
 use rayon::prelude::*;
 
 use super::rivers::Stretch;
+use super::survey::FINEST_LEVEL;
 use super::*;
 use crate::coords::VoxelBox;
 use crate::material::RenderType;

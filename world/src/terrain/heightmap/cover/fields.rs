@@ -3,8 +3,8 @@
 
 use glam::{DVec2, IVec2};
 
-use super::noise::{Noise, floor};
-use crate::terrain::generator::shared::{Area, Random};
+use super::noise::Noise;
+use crate::terrain::generator::shared::{Area, Random, floor_f64};
 
 /// The mean width of a district, in metres.
 const DISTRICT: f64 = 760.0;
@@ -81,7 +81,7 @@ impl Fields {
 }
 
 fn cell_of(point: DVec2) -> IVec2 {
-    IVec2::new(floor(point.x / DISTRICT) as i32, floor(point.y / DISTRICT) as i32)
+    IVec2::new(floor_f64(point.x / DISTRICT) as i32, floor_f64(point.y / DISTRICT) as i32)
 }
 
 /// One of the uneven stretches that a line is cut into.
@@ -100,7 +100,7 @@ impl Strip {
             let start = (number as f64 + phase + f64::from(random.between(-0.32, 0.32))) * width;
             (start, random.chance(HEDGED), random)
         };
-        let number = floor(place / width - phase + 0.5);
+        let number = floor_f64(place / width - phase + 0.5);
         let near = border(number);
         let (start, end) =
             if place < near.0 { (border(number - 1), near) } else { (near, border(number + 1)) };

@@ -2,7 +2,7 @@
 
 use glam::{DVec2, Vec2};
 
-use crate::terrain::generator::shared::{Random, lerp};
+use crate::terrain::generator::shared::{Random, floor_f64, lerp};
 
 /// Turns each octave against the last and makes it 2.5 times as fine, so that no two lattices line
 /// up.
@@ -41,14 +41,8 @@ impl Noise {
     }
 }
 
-/// The largest whole number that is not above `value`, without the library call behind `floor`.
-pub fn floor(value: f64) -> i64 {
-    let truncated = value as i64;
-    truncated - i64::from(truncated as f64 > value)
-}
-
 fn gradient_noise(seed: u64, point: DVec2) -> f32 {
-    let (x, z) = (floor(point.x), floor(point.y));
+    let (x, z) = (floor_f64(point.x), floor_f64(point.y));
     let offset = (point - DVec2::new(x as f64, z as f64)).as_vec2();
     let corner = |east: i64, south: i64| {
         let key = ((x + east) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93)

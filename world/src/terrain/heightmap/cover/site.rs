@@ -2,8 +2,8 @@
 
 use glam::{DVec2, IVec2, Vec2};
 
-use super::noise::{Noise, floor};
-use crate::terrain::generator::shared::{Random, lerp, smoothstep};
+use super::noise::Noise;
+use crate::terrain::generator::shared::{Random, floor_f64, lerp, smoothstep};
 use crate::terrain::heightmap::grid::Grid;
 use crate::terrain::heightmap::relief::Relief;
 
@@ -123,7 +123,7 @@ impl Sites {
 
     pub fn at(&self, point: DVec2) -> Site {
         let place = point / self.spacing;
-        let cell = DVec2::new(floor(place.x) as f64, floor(place.y) as f64);
+        let cell = DVec2::new(floor_f64(place.x) as f64, floor_f64(place.y) as f64);
         let (share, cell) = ((place - cell).as_vec2(), (cell - self.first).as_ivec2());
         let row =
             |cell: IVec2| self.sites.get(cell).blend(self.sites.get(cell + IVec2::X), share.x);

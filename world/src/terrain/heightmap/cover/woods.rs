@@ -122,7 +122,7 @@ impl Woods {
             let mut random = self.random.at(plot);
             let foot = Area::cell(plot, PLOT).pick(&mut random);
             let luck = random.unit();
-            if luck >= STOCKED || !feet.holds(foot) || !self.is_inland(foot) {
+            if luck >= STOCKED || !feet.holds(foot) || !self.inland.holds(foot) {
                 return None;
             }
             let (height, growth) = land(foot.as_dvec2() + 0.5);
@@ -134,10 +134,6 @@ impl Woods {
         };
         let trees = feet.cells(PLOT).iter().filter_map(tree);
         trees.filter(|tree| self.catalogue.footprint(tree, lod).overlaps(column)).collect()
-    }
-
-    fn is_inland(&self, point: IVec2) -> bool {
-        point.cmpge(self.inland.min).all() && point.cmple(self.inland.max).all()
     }
 
     fn choose(&self, growth: &Growth, random: &mut Random) -> Kind {
@@ -155,7 +151,7 @@ impl Woods {
     /// Sets a height sample's canopy to the average of the trees that would grow there.
     pub fn add_canopy(&self, point: DVec2, growth: &Growth, sample: &mut HeightSample) {
         // A few stray trees make no canopy.
-        if growth.density < 0.06 || !self.is_inland(point.as_ivec2()) {
+        if growth.density < 0.06 || !self.inland.holds(point.as_ivec2()) {
             return;
         }
         let [oak, _, spruce, ..] = self.kinds;

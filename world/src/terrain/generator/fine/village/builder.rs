@@ -2,6 +2,7 @@
 
 use glam::{DVec2, DVec3, IVec3, Vec3};
 
+use crate::terrain::generator::area::lifted;
 use crate::terrain::generator::fine::paint::{Paint, Pattern};
 use crate::terrain::generator::fine::piece::{Form, Rod, Sketch};
 
@@ -19,7 +20,7 @@ pub struct Stance {
 
 impl Stance {
     pub fn new(place: DVec2, height: f32, turns: u8) -> Self {
-        let foot = (DVec3::new(place.x, height.into(), place.y) * 8.0).round() / 8.0;
+        let foot = (lifted(place, height) * 8.0).round() / 8.0;
         Self { foot, turns }
     }
 

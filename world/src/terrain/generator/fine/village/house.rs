@@ -179,12 +179,7 @@ impl House {
             build.block([-2, ridge + 5, flue - 2], [1, ridge + 9, flue + 2], Paint::AIR);
         }
         if style.is_timbered && build.shows(0.25) {
-            self.timber_frame(
-                build,
-                stock,
-                if style.has_stone_storey { STOREY - 2 } else { 2 },
-                ridge,
-            );
+            self.timber_frame(build, stock, stone_top, ridge);
         }
     }
 

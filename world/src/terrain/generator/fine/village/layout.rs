@@ -8,6 +8,7 @@ use super::outdoors::{Outdoors, fence};
 use super::roads::{self, HALF_WIDTH, Road, STREET_LENGTH};
 use super::{Parish, RADIUS, Stock};
 use crate::terrain::generator::fine::plan::{Line, Rect};
+use crate::terrain::generator::fine::rivers::Stretch;
 use crate::terrain::generator::fine::survey::Survey;
 use crate::terrain::generator::random::Random;
 
@@ -56,6 +57,7 @@ pub fn lay_out(
         );
     }
 
+    let yard = |house: &House| house.rect([-6, -6], [house.length + 6, house.depth + 6]);
     let mut taken = vec![Rect::around(middle, SQUARE - 1.0)];
     for plot in 0..4 {
         for (&(way, length), side) in
@@ -64,15 +66,11 @@ pub fn lay_out(
             let along = 13.0 + PLOT * f64::from(plot) + f64::from(random.between(-0.8, 0.8));
             let (kerb, back) = (middle + way * along, way.perp() * side);
             let house = plan_house(survey, kerb, back, random);
-            let is_free = |house: &House| {
-                taken.iter().all(|other| {
-                    !other.overlaps(house.rect([-6, -6], [house.length + 6, house.depth + 6]))
-                })
-            };
+            let is_free = |house: &House| taken.iter().all(|other| !other.overlaps(yard(house)));
             let is_wanted =
                 along < length && parish.houses.len() < house_count && random.chance(0.85);
             if let Some(house) = house.filter(|house| is_wanted && is_free(house)) {
-                taken.push(house.rect([-6, -6], [house.length + 6, house.depth + 6]));
+                taken.push(yard(&house));
                 settle(parish, survey, stock, house, kerb, random);
             }
         }
@@ -99,7 +97,7 @@ pub fn lay_out(
 
 pub fn is_dry(survey: &Survey, plot: Rect) -> bool {
     let (centre, reach) = (plot.centre(), 0.5 * plot.min.distance(plot.max) as f32);
-    let is_clear_of = |stretch: &crate::terrain::generator::fine::rivers::Stretch| {
+    let is_clear_of = |stretch: &Stretch| {
         let (share, distance) = stretch.line.nearest(centre);
         distance > stretch.half_width(share) + reach + 2.0
     };

@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 
 use super::Stock;
 use super::builder::{Builder, Stance};
+use crate::terrain::generator::area::lifted;
 use crate::terrain::generator::fine::paint::{Paint, Pattern};
 use crate::terrain::generator::fine::piece::{Form, Rod, Sketch};
 use crate::terrain::generator::fine::plan::Rect;
@@ -156,7 +157,7 @@ pub fn fence(from: DVec2, to: DVec2, height_at: impl Fn(DVec2) -> f32) -> Vec<Ou
     let post = |number: u32| {
         // In the middle of a voxel, so that rails are one voxel thick.
         let place = ((from.lerp(to, f64::from(number) / bays) * 8.0).floor() + 0.5) / 8.0;
-        DVec3::new(place.x, height_at(place).into(), place.y)
+        lifted(place, height_at(place))
     };
     let posts: Vec<DVec3> = (0..=bays as u32).map(post).collect();
     posts.windows(2).map(|pair| Outdoors::Fence(pair[0], pair[1])).collect()
