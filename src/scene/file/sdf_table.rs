@@ -2,13 +2,12 @@
 
 use std::str::FromStr;
 
-use glam::DVec3;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{Error, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 use super::values::{Amount, Length, Sides, Vector, turn};
-use crate::scene::sdf::{Form, Join, Primitive, Sdf};
+use crate::scene::sdf::{Form, Join, Sdf};
 
 /// Reads a field as a scene file writes it. The outer braces may be left out.
 impl FromStr for Sdf {
@@ -83,36 +82,24 @@ impl<'de> Deserialize<'de> for Sdf {
 
 impl SdfTable {
     fn into_sdf(self) -> Result<Sdf, String> {
-        let table = self;
-        let rounded = |size: DVec3, rounding| Primitive::Box { half_size: size / 2.0, rounding };
         let primitives = [
-            table.sphere.map(|ball| rounded(DVec3::splat(2.0 * ball.radius.0), ball.radius.0)),
-            table.r#box.map(|block| rounded(block.size.0, 0.0)),
-            table.rounded_box.map(|block| rounded(block.size.0, block.radius.0)),
-            table.ellipsoid.map(|egg| Primitive::Ellipsoid { radii: egg.radii.0 }),
-            table.cylinder.map(|drum| Primitive::Cylinder {
-                radius: drum.radius.0,
-                half_height: drum.height.0 / 2.0,
-            }),
-            table.torus.map(|ring| Primitive::Torus {
-                major_radius: ring.major_radius.0,
-                minor_radius: ring.minor_radius.0,
-            }),
-            table.custom.map(|block| Primitive::Custom { half_size: block.size.0 / 2.0 }),
-        ];
-        let blend = table.blend.map_or(0.0, |blend| blend.0);
+            self.sphere.map(|it| Sdf::sphere(it.radius.0)),
+            self.r#box.map(|it| Sdf::cuboid(it.size.0)),
+            self.rounded_box.map(|it| Sdf::rounded_cuboid(it.size.0, it.radius.0)),
+            self.ellipsoid.map(|it| Sdf::ellipsoid(it.radii.0)),
+            self.cylinder.map(|it| Sdf::cylinder(it.radius.0, it.height.0)),
+            self.torus.map(|it| Sdf::torus(it.major_radius.0, it.minor_radius.0)),
+            self.custom.map(|it| Sdf::custom(it.size.0)),
+        ]
+        .map(|sdf| Some(sdf?.form));
+        let blend = self.blend.map_or(0.0, |blend| blend.0);
         let groups = [
-            (Join::Union, table.union),
-            (Join::Subtraction, table.subtraction),
-            (Join::Intersection, table.intersection),
+            (Join::Union, self.union),
+            (Join::Subtraction, self.subtraction),
+            (Join::Intersection, self.intersection),
         ]
         .map(|(join, parts)| Some(Form::Group { join, blend, parts: parts? }));
-
-        let mut forms = primitives
-            .into_iter()
-            .flatten()
-            .map(Form::Primitive)
-            .chain(groups.into_iter().flatten());
+        let mut forms = primitives.into_iter().chain(groups).flatten();
         let (Some(form), None) = (forms.next(), forms.next()) else {
             return Err(
                 "give exactly one of sphere, box, rounded_box, ellipsoid, cylinder, torus, \
@@ -120,8 +107,8 @@ impl SdfTable {
                     .to_owned(),
             );
         };
-        let sdf = Sdf { form, position: table.position.0, rotation: turn(table.rotation.0) };
-        if matches!(sdf.form, Form::Primitive(_)) && table.blend.is_some() {
+        let sdf = Sdf { form, position: self.position.0, rotation: turn(self.rotation.0) };
+        if matches!(sdf.form, Form::Primitive(_)) && self.blend.is_some() {
             return Err(
                 "`blend` belongs beside a union, a subtraction or an intersection".to_owned()
             );

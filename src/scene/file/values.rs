@@ -1,6 +1,6 @@
 //! The numbers of a scene file. Each is checked as it is read, so a mistake has its line and key.
 
-use farvox_world::internal::{parse_colour, srgb_to_linear};
+use farvox_world::internal::{linear_colour, parse_colour};
 use glam::{DQuat, DVec3, EulerRot, Vec3};
 use serde::Deserialize;
 use toml::Value;
@@ -108,7 +108,7 @@ impl TryFrom<String> for Colour {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        Ok(Self(parse_colour(&text)?.map(srgb_to_linear).into()))
+        Ok(Self(linear_colour(parse_colour(&text)?)))
     }
 }
 
