@@ -30,6 +30,17 @@ enum Texel {
     Hole,
 }
 
+impl Texel {
+    /// From sRGB with alpha.
+    fn of_pixel(pixel @ [red, green, blue, _]: [u8; 4]) -> Self {
+        if Frames::is_solid(pixel) {
+            Self::Own(linear_colour([red, green, blue]))
+        } else {
+            Self::Hole
+        }
+    }
+}
+
 /// Square frames, each row by row from the top.
 #[derive(Clone)]
 struct Texture {
@@ -41,11 +52,11 @@ struct Texture {
 
 impl Texture {
     fn of_resource_pack(source: &Frames) -> Self {
-        let texel = |&pixel @ [red, green, blue, _]: &[u8; 4]| match Frames::is_solid(pixel) {
-            true => Texel::Own(linear_colour([red, green, blue])),
-            false => Texel::Hole,
-        };
-        let frames = source.frames.iter().map(|frame| frame.iter().map(texel).collect()).collect();
+        let frames = source
+            .frames
+            .iter()
+            .map(|frame| frame.iter().copied().map(Texel::of_pixel).collect())
+            .collect();
         Self { side: source.side, frames, frame_rate: Some(source.frame_rate) }
     }
 }

@@ -5,7 +5,6 @@ use std::io::BufReader;
 use std::path::Path;
 
 use farvox_world::Error;
-use farvox_world::internal::linear_colour;
 
 use super::{Texel, Texture};
 use crate::error::{Result, ensure_valid};
@@ -59,13 +58,12 @@ fn read_png(path: &Path) -> Result<Texture, Box<dyn std::error::Error>> {
     reader.next_frame(&mut bytes)?;
 
     let texel = |pixel: &[u8]| {
-        let (colour, alpha) = match *pixel {
-            [red, green, blue, alpha] => ([red, green, blue], alpha),
-            [red, green, blue] => ([red, green, blue], u8::MAX),
-            [grey, alpha] => ([grey; 3], alpha),
-            _ => ([pixel[0]; 3], u8::MAX),
-        };
-        if alpha < 128 { Texel::Hole } else { Texel::Own(linear_colour(colour)) }
+        Texel::of_pixel(match *pixel {
+            [red, green, blue, alpha] => [red, green, blue, alpha],
+            [red, green, blue] => [red, green, blue, u8::MAX],
+            [grey, alpha] => [grey, grey, grey, alpha],
+            _ => [pixel[0], pixel[0], pixel[0], u8::MAX],
+        })
     };
     let frames = bytes
         .chunks(side * side * channels)
