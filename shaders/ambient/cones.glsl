@@ -6,6 +6,7 @@
 // as the one that was hit, and is limited to a multiple of that face's light.
 #include "lib/hit.glsl"
 #include "lib/light/radiance.glsl"
+#include "lib/voxels/faces.glsl"
 
 uniform sampler3D radiance_pyramid;
 
@@ -39,9 +40,7 @@ bool trace_cone(vec3 origin, vec3 direction, Hit hit, out vec3 radiance) {
     radiance = vec3(0.0);
     if (finest == CASCADES || hit.kind != HIT_VOXEL) return false;
 
-    vec3 size = abs(hit.normal);
-    int axis = (size.y >= max(size.x, size.z)) ? 1 : ((size.x > size.z) ? 0 : 2);
-    int face = 2 * axis + int(hit.normal[axis] > 0.0);
+    int face = nearest_face(hit.normal);
     vec4 on_axis = radiance_at(inside, finest, face);
 
     int cascade = clamp(findMSB(int(CONE_APERTURE * hit.t * VOXELS_PER_METRE)) - FIRST_CELL_SHIFT, finest, CASCADES - 1);

@@ -27,7 +27,7 @@ vec3 valley_light(Pixel pixel) {
     float sunward = dot(surface.normal.xz, frame.light_direction.xz);
     float hidden = 1.0 - surface.occlusion * (0.75 + 0.25 * surface.normal.y);
     vec3 on_slopes = daylight.direct * saturate(0.7 * (frame.light_direction.y - sunward)) + daylight.around;
-    vec3 bounce = hidden * mix(surface.albedo, vec3(0.17, 0.17, 0.12), 0.5) * on_slopes;
+    vec3 bounce = hidden * mix(surface.albedo, GROUND_ALBEDO, 0.5) * on_slopes;
     return (1.0 - traced_share(pixel.hit)) * (bounce + 0.4 * sunward * surface.occlusion * daylight.around);
 }
 

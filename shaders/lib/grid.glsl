@@ -86,8 +86,8 @@ int mask_bit(ivec3 part) {
     return (part.x & 3) | ((part.z & 3) << 2) | ((part.y & 1) << 4);
 }
 
-// Whether the aligned group of 2³ parts around `part` is empty. 0x00330033 is the group at the origin, and `&
-// 10` rounds the part's X and Z down to even numbers.
+// Whether the aligned group of 2³ parts around `part` is empty. 0x00330033 is the group at the origin, and
+// `& 10` rounds the part's X and Z down to even numbers.
 bool is_group_empty(uvec4 texel, ivec3 part) {
     return (mask_half(texel, part) & (0x00330033u << (mask_bit(part) & 10))) == 0u;
 }

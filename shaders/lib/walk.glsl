@@ -5,9 +5,9 @@
 //
 // that moves the walk to the first solid cell and returns true, or returns false once the ray ends.
 //
-// The walk is mirrored so that the ray's direction is positive on every axis. `cell ^ flip` swaps x and -1 -
-// x on the mirrored axes, which keeps power-of-two boxes aligned. Every distance is worked out afresh from
-// the ray's origin, so no error adds up, and no step needs an epsilon.
+// The walk is mirrored so that the ray's direction is positive on every axis. `cell ^ flip` swaps x and
+// -1 - x on the mirrored axes, which keeps power-of-two boxes aligned. Every distance is worked out afresh
+// from the ray's origin, so no error adds up, and no step needs an epsilon.
 #include "lib/grid.glsl"
 
 struct Walk {

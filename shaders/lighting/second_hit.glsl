@@ -26,8 +26,8 @@ SecondRay ray_off_mirror(ivec2 pixel, Hit hit, Surface surface) {
 
 // X: the bits of the distance. Y: material | instance << 16.
 // Z: the normal or, for a miss, the direction in which to look up the sky.
-// W: the square root of the share of the hit's light that gets back, a byte a channel | lod << 24 | kind <<
-// 28.
+// W: the square root of the share of the hit's light that gets back, a byte a channel
+//    | lod << 24 | kind << 28.
 uvec4 pack_second_hit(Hit hit, vec3 skyward, vec3 share) {
     return uvec4(floatBitsToUint(hit.t), hit.material | (hit.instance << 16),
                  pack_normal((hit.kind == HIT_NONE) ? skyward : hit.normal, EXACT_NORMAL_BITS),

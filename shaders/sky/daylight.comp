@@ -6,7 +6,6 @@
 uniform sampler2D sky;
 layout(std430) writeonly buffer DaylightOut { Daylight daylight_out; };
 
-const vec3 GROUND_ALBEDO = vec3(0.17, 0.17, 0.12);
 const int SAMPLES = 8;
 
 void main() {

@@ -10,6 +10,9 @@ const float RAYLEIGH_HEIGHT = 8000.0;
 const float MIE = 1.3e-5;
 const float MIE_HEIGHT = 1200.0;
 
+// The mean colour of the land under the air, for the light that it sends back.
+const vec3 GROUND_ALBEDO = vec3(0.17, 0.17, 0.12);
+
 // The phase function of Henyey and Greenstein ("Diffuse Radiation in the Galaxy", 1941), times 4π.
 // `anisotropy` is its g: 0 scatters evenly, and values towards 1 scatter forwards.
 float henyey_greenstein(float cosine, float anisotropy) {

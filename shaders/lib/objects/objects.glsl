@@ -1,5 +1,5 @@
-// The instances of a scene's objects, and rays in their space. `src/render/resources/objects/packed.rs`
-// describes the texels of `object_data`.
+// The instances of a scene's objects, and rays in their space. `src/render/resources/objects/instances.rs`
+// describes their texels in `object_data`.
 //
 // An instance's "own" space is its object space. "Local" space is the world's, relative to the camera's
 // voxel. A "field" is a signed distance field.

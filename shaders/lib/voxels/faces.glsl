@@ -10,3 +10,10 @@ ivec3 side_step(int face) {
 vec3 face_normal(int face) {
     return vec3(side_step(face));
 }
+
+// The face whose normal is nearest to `normal`. Ties go to Y, then Z.
+int nearest_face(vec3 normal) {
+    vec3 size = abs(normal);
+    int axis = (size.y >= max(size.x, size.z)) ? 1 : ((size.x > size.z) ? 0 : 2);
+    return 2 * axis + int(normal[axis] > 0.0);
+}

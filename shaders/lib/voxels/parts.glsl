@@ -5,6 +5,7 @@
 // IS_ON_PART | IS_ON_OPAQUE_PART. The parity tells the voxel from its neighbour where the hit is on their border.
 #include "lib/hit.glsl"
 #include "lib/materials.glsl"
+#include "lib/voxels/faces.glsl"
 #include "lib/voxels/medium.glsl"
 
 UINT_TEXELS_2D(rgba32ui) material_parts;
@@ -108,9 +109,7 @@ bool hit_parts(Material material, ivec3 voxel, vec3 origin, vec3 direction, floa
 vec4 part_colour(Material material, Hit hit, vec3 position, float footprint) {
     vec3 inside = position - 0.01 * hit.normal, voxel = floor(inside);
     // A whole cube is hit as any other is, and then its normal says which face.
-    vec3 size = abs(hit.normal);
-    int axis = (size.y >= max(size.x, size.z)) ? 1 : ((size.x > size.z) ? 0 : 2);
-    int face = 2 * axis + int(hit.normal[axis] > 0.0);
+    int face = nearest_face(hit.normal);
     uint index = 0u;
     if (material.shape == SHAPE_PARTS && (hit.instance & IS_ON_PART) != 0u) {
         vec3 is_off = vec3((ivec3(voxel) ^ (ivec3(hit.instance) >> ivec3(9, 10, 11))) & 1);
