@@ -76,11 +76,17 @@ pub fn surface_height(sample: &HeightSample, voxel_size: VoxelSize) -> f32 {
 pub struct PackedTile {
     heights: Vec<f32>,
     covers: Vec<[u8; 8]>,
+    /// Empty in a world that has no rivers.
     waterlines: Vec<[u8; 4]>,
 }
 
 impl PackedTile {
-    pub fn new(tile: &HeightTile, materials: &MaterialTable, voxel_size: VoxelSize) -> Self {
+    pub fn new(
+        tile: &HeightTile,
+        materials: &MaterialTable,
+        voxel_size: VoxelSize,
+        has_rivers: bool,
+    ) -> Self {
         let mut known = FxHashMap::<MaterialId, [u8; 3]>::default();
         let mut colour_with = |id: MaterialId, last: u8| {
             let [red, green, blue] = *known.entry(id).or_insert_with(|| {
@@ -105,7 +111,8 @@ impl PackedTile {
             let [x, z] = line.offset.map(|steps| 128_u8.wrapping_add_signed(steps));
             [x, z, line.half_width, (128.0 * line.distance()) as u8]
         };
-        Self { heights, covers, waterlines: tile.iter().map(waterline).collect() }
+        let waterlines = if has_rivers { tile.iter().map(waterline).collect() } else { Vec::new() };
+        Self { heights, covers, waterlines }
     }
 }
 
@@ -121,6 +128,12 @@ pub struct LevelUpdate {
     pub heights: ImagePatches,
     pub covers: ImagePatches,
     pub waterlines: ImagePatches,
+}
+
+impl LevelUpdate {
+    pub fn bytes(&self) -> usize {
+        self.heights.bytes() + self.covers.bytes() + self.waterlines.bytes()
+    }
 }
 
 #[derive(Default)]
@@ -251,4 +264,25 @@ fn tiles_over(region: VoxelBox, level: u8) -> VoxelBox {
 /// Puts a tile's position on the plane Y = 0, so that a `VoxelBox` can serve as a rectangle of tiles.
 fn flat(tile: IVec2) -> IVec3 {
     IVec3::new(tile.x, 0, tile.y)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_updates_bytes_count_its_waterlines() {
+        let bytes = |has_rivers| {
+            let side = TILE_SIZE as u32;
+            let mut clipmap =
+                Clipmap::new(ClipmapShape { side, first_level: 0, levels: 1, has_rivers });
+            clipmap.move_to(DVec3::ZERO);
+            let (key, _) = clipmap.missing().next().unwrap();
+            let samples = Box::new([HeightSample::NOTHING; _]);
+            let tile =
+                PackedTile::new(&samples, &MaterialTable::built_in(), VoxelSize::METRE, has_rivers);
+            clipmap.insert(key, tile).unwrap().bytes()
+        };
+        assert_eq!(bytes(true) - bytes(false), 4 * TILE_SIZE.pow(2) as usize);
+    }
 }

@@ -6,6 +6,7 @@ mod colours;
 mod detect;
 mod export;
 mod heightmap;
+mod listing;
 mod mesh;
 mod minecraft;
 mod options;

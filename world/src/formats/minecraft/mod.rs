@@ -29,9 +29,10 @@ use std::path::Path;
 
 pub use blocks::block_material;
 pub use compression::GZIP_MAGIC;
+pub use level::is_level_file;
 pub use nbt::COMPOUND;
 pub use pack::{Dressed, Frames, ResourcePack};
-pub use region::{HEADER_BYTES, has_region_header};
+pub use region::{HEADER_BYTES, REGION_EXTENSIONS, has_region_header};
 pub use schematic::SCHEMATIC_EXTENSIONS;
 pub use turn::turned_block;
 
@@ -40,7 +41,6 @@ use super::options::{ImportOptions, ImportReport};
 use super::tree::FileTree;
 use crate::error::Result;
 use crate::world::World;
-use blocks::BlockMaterials;
 use registry::Registry;
 use search::{Found, search};
 
@@ -62,7 +62,7 @@ pub(super) fn import(
         Format::Schematic => Found::Schematic(path.to_owned()),
         _ => search(&tree, path)?,
     };
-    let registry = Registry::new(BlockMaterials::default());
+    let registry = Registry::new();
     match found {
         Found::Save(path) => anvil::import(world, &tree, &path, registry, options),
         Found::Schematic(path) => {

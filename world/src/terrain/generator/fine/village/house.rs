@@ -48,14 +48,14 @@ pub struct House {
 
 /// One of a house's four walls: its first cell on the outside, the way along it, and the way out.
 #[derive(Clone, Copy)]
-struct Side {
+struct Facade {
     corner: [i32; 2],
     along: [i32; 2],
     out: [i32; 2],
     length: i32,
 }
 
-impl Side {
+impl Facade {
     /// The point that is `along` it, at height `y`, and `out` from its face.
     fn at(&self, along: i32, y: i32, out: i32) -> [i32; 3] {
         let place =
@@ -112,13 +112,13 @@ impl House {
         way.map(|point| self.stance.in_world(point)).into()
     }
 
-    fn sides(&self) -> [Side; 4] {
+    fn sides(&self) -> [Facade; 4] {
         let Self { length, depth, .. } = *self;
         [
-            Side { corner: [0, 0], along: [1, 0], out: [0, -1], length },
-            Side { corner: [0, depth], along: [1, 0], out: [0, 1], length },
-            Side { corner: [0, 0], along: [0, 1], out: [-1, 0], length: depth },
-            Side { corner: [length, 0], along: [0, 1], out: [1, 0], length: depth },
+            Facade { corner: [0, 0], along: [1, 0], out: [0, -1], length },
+            Facade { corner: [0, depth], along: [1, 0], out: [0, 1], length },
+            Facade { corner: [0, 0], along: [0, 1], out: [-1, 0], length: depth },
+            Facade { corner: [length, 0], along: [0, 1], out: [1, 0], length: depth },
         ]
     }
 
@@ -179,12 +179,7 @@ impl House {
             build.block([-2, ridge + 5, flue - 2], [1, ridge + 9, flue + 2], Paint::AIR);
         }
         if style.is_timbered && build.shows(0.25) {
-            self.timber_frame(
-                build,
-                stock,
-                if style.has_stone_storey { STOREY - 2 } else { 2 },
-                ridge,
-            );
+            self.timber_frame(build, stock, stone_top, ridge);
         }
     }
 
@@ -318,7 +313,7 @@ fn window(
     build: &mut Builder<'_>,
     stock: &Stock,
     style: &Style,
-    side: Side,
+    side: Facade,
     [along, y]: [i32; 2],
     random: &mut Random,
 ) {
