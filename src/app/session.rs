@@ -87,6 +87,9 @@ impl Session {
     }
 
     fn save_last(&mut self, app: &mut dyn App) -> Result<()> {
+        if let Some(screenshot) = self.viewport.take_finished_screenshot() {
+            app.on_report(&mut self.context, screenshot);
+        }
         app.on_close(&mut self.context);
         self.follow_world(app);
         let mut outcome = Ok(());

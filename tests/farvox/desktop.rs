@@ -6,6 +6,7 @@ use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 
+use crate::drag_and_drop::drop_file;
 use crate::support::{Folder, poll, signal};
 
 /// A process that ends with the test.
@@ -33,23 +34,21 @@ pub struct Desktop {
     _manager: Process,
     _server: Process,
     display: String,
+    /// The pixels in a point.
+    scale: usize,
     pub folder: Folder,
 }
 
 impl Desktop {
     pub fn new() -> Self {
-        let folder = Folder::new();
+        Self::with_scale(1)
+    }
+
+    /// A screen of 640 × 480 points, with `scale` pixels to the point.
+    pub fn with_scale(scale: usize) -> Self {
+        let (folder, screen) = (Folder::new(), format!("{}x{}x24", 640 * scale, 480 * scale));
         let mut xvfb = Command::new("Xvfb");
-        xvfb.args([
-            "-displayfd",
-            "1",
-            "-screen",
-            "0",
-            "640x480x24",
-            "-nolisten",
-            "tcp",
-            "-noreset",
-        ]);
+        xvfb.args(["-displayfd", "1", "-screen", "0", &screen, "-nolisten", "tcp", "-noreset"]);
         let mut server = Process::start(xvfb.stdout(Stdio::piped()).stderr(Stdio::null()));
         let mut number = String::new();
         BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
@@ -63,7 +62,7 @@ impl Desktop {
         openbox.env("DISPLAY", &display).env("XDG_CONFIG_HOME", folder.path("config"));
         let manager = Process::start(openbox.stdout(Stdio::null()).stderr(Stdio::null()));
         poll(|| folder.path("managed").exists().then_some(())).expect("openbox did not start");
-        Self { _manager: manager, _server: server, display, folder }
+        Self { _manager: manager, _server: server, display, scale, folder }
     }
 
     /// `farvox` on this display, with its user's folders, and the file of faults, in the test's.
@@ -73,6 +72,7 @@ impl Desktop {
 
     fn on_display(&self, mut command: Command) -> Command {
         command.env("DISPLAY", &self.display).env_remove("WAYLAND_DISPLAY");
+        command.env("WINIT_X11_SCALE_FACTOR", self.scale.to_string());
         for (name, file) in [
             ("XDG_DATA_HOME", "data"),
             ("XDG_CONFIG_HOME", "config"),
@@ -97,6 +97,11 @@ impl Desktop {
     /// The same, until it logs `words`.
     pub fn open_until(&self, arguments: &str, words: &str) -> Window<'_> {
         self.start(self.command(&format!("{arguments} --validate --verbose")), words)
+    }
+
+    /// Starts `farvox` with no argument but for its log, and waits until it draws.
+    pub fn open_plain(&self) -> Window<'_> {
+        self.start(self.command("--verbose"), "drawing the first frame")
     }
 
     /// Starts one of `examples/`, and waits until it has the keyboard.
@@ -154,6 +159,16 @@ impl Window<'_> {
         self.logs("captured the mouse");
     }
 
+    /// Clicks a mouse button at a place that is counted in points.
+    pub fn click(&self, button: u8, place: [usize; 2]) {
+        let [x, y] = place.map(|points| points * self.desktop.scale);
+        self.xdotool(&format!("mousemove --window WINDOW {x} {y} click {button}"));
+    }
+
+    pub fn drop_file(&self, name: &str) {
+        drop_file(&self.desktop.display, self.id.parse().unwrap(), &self.desktop.folder.path(name));
+    }
+
     pub fn title(&self) -> String {
         let title = self.desktop.tool("xdotool", &format!("getwindowname {}", self.id));
         String::from_utf8_lossy(&title.unwrap_or_default()).trim().to_owned()
@@ -163,7 +178,7 @@ impl Window<'_> {
         signal(&self.process.0, name);
     }
 
-    fn log(&self) -> String {
+    pub fn log(&self) -> String {
         fs::read_to_string(self.desktop.folder.path("log")).unwrap()
     }
 
@@ -240,10 +255,15 @@ impl Screen {
     /// The pixels within `reach` of the middle, along each axis.
     pub fn middle(&self, reach: usize) -> Self {
         let [x, y] = self.size.map(|side| side / 2 - reach);
-        let rows = self.pixels.chunks(self.size[0]).skip(y).take(2 * reach);
+        self.part([x, y], [x + 2 * reach, y + 2 * reach])
+    }
+
+    /// The pixels from one corner up to another.
+    pub fn part(&self, [left, top]: [usize; 2], [right, bottom]: [usize; 2]) -> Self {
+        let rows = self.pixels.chunks(self.size[0]).take(bottom).skip(top);
         Self {
-            size: [2 * reach; 2],
-            pixels: rows.flat_map(|row| &row[x..x + 2 * reach]).copied().collect(),
+            size: [right - left, bottom - top],
+            pixels: rows.flat_map(|row| &row[left..right]).copied().collect(),
         }
     }
 

@@ -15,9 +15,9 @@ use crate::support::{Folder, exits_with, poll};
 const LAWN: &str = "--size 320x240 --view normals --terrain voxels --detail-distance 32 \
                     --view-distance 64 --camera 0.5,4,0.5 --look-at 0.5,0,-3.5";
 const AIMED_AT: IVec3 = IVec3::new(0, -1, -4);
-const NEW_FILE: &str = "data/farvox/worlds/world-1.fvw";
+pub const NEW_FILE: &str = "data/farvox/worlds/world-1.fvw";
 
-fn material_at(desktop: &Desktop, file: &str, voxel: IVec3) -> String {
+pub fn material_at(desktop: &Desktop, file: &str, voxel: IVec3) -> String {
     let world = World::open_read_only(desktop.folder.path(file)).unwrap();
     world.materials().get(world.voxel(voxel).unwrap()).unwrap().name.clone()
 }
@@ -41,7 +41,7 @@ fn dig(desktop: &Desktop) -> Window<'_> {
 }
 
 /// The share of the screen that has the red of a message about trouble.
-fn trouble(screen: &Screen) -> f64 {
+pub fn trouble(screen: &Screen) -> f64 {
     screen.share(|[red, green, blue]| (90..135).contains(&red) && green < 60 && blue < 60)
 }
 

@@ -47,14 +47,14 @@ mod world;
 pub use glam;
 
 pub use chunk::Chunk;
-pub use coords::{Bookmark, CHUNK_SIZE, ChunkKey, Viewpoint, VoxelBox};
+pub use coords::{Bookmark, CHUNK_SIZE, ChunkKey, Face, Viewpoint, VoxelBox};
 pub use error::{Error, Result};
 pub use formats::{
     ChunkCounts, Clip, ExportReport, HeightEncoding, ImportOptions, ImportReport, MeshSummary,
     Progress, ResourcePack, Sea,
 };
 pub use material::{Material, MaterialId, MaterialTable, RenderType, Shape, Textures};
-pub use raycast::{Face, Hit, Ray};
+pub use raycast::{Hit, Ray};
 pub use terrain::custom::{ChunkBuilder, CustomTerrain};
 pub use terrain::generator::Preset;
 pub use terrain::heightmap::{HeightmapSummary, ScaleSource};

@@ -5,8 +5,7 @@
 
 use glam::{DVec3, IVec3};
 
-pub use crate::coords::Face;
-use crate::coords::VoxelBox;
+use crate::coords::{Face, VoxelBox};
 use crate::material::MaterialId;
 
 /// A stretch of a straight line.

@@ -82,7 +82,11 @@ impl EguiLayer {
 
     pub fn run(&mut self, window: &Window, draw: impl FnMut(&mut Ui)) {
         let context = self.egui.egui_ctx().clone();
+        let was_typing = context.egui_wants_keyboard_input();
         let mut output = context.run_ui(self.egui.take_egui_input(window), draw);
+        if context.egui_wants_keyboard_input() != was_typing {
+            tracing::debug!("{}", if was_typing { "done typing" } else { "ready for typing" });
+        }
         let mut frame = OverlayFrame::new(&context, &mut output);
         self.frame.take().into_iter().for_each(|older| frame.replace(older));
         self.frame = Some(frame);

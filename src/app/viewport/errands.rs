@@ -1,6 +1,7 @@
 //! From what has been asked of a viewport to the workshop's slow work, and from its outcomes to reports.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::developing::Developing;
 use super::workshop::{Errand, Outcome};
@@ -109,6 +110,16 @@ impl Viewport {
             self.workshop.compile(scene, wanted, compiled.kinds())?;
         }
         Ok(())
+    }
+
+    /// The screenshot that has been finished since the last frame, which a hidden window would never report.
+    pub(in crate::app) fn take_finished_screenshot(&mut self) -> Option<Report> {
+        // An errand that has failed leaves no engine, and the next frame makes a new one.
+        self.outcome =
+            self.outcome.take().or_else(|| self.workshop.take_back(Duration::ZERO).ok()?);
+        let screenshot =
+            self.outcome.take_if(|outcome| matches!(outcome, Outcome::Screenshot(Ok(_))))?;
+        self.on_return(screenshot).ok().and_then(|()| self.reports.pop_back())
     }
 
     /// Takes note that the engine is back.

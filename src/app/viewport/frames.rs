@@ -42,6 +42,9 @@ impl Viewport {
                 Some((fitted, true))
             }
             Step::Add { scale, is_first } => {
+                if self.developing.samples() == samples {
+                    tracing::debug!("the picture has its {samples} paths");
+                }
                 if is_first {
                     engine.forget_history();
                 }

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use super::{Saved, World};
 use crate::error::{Error, Result};
+use crate::sync::lock;
 
 /// Saves a world in the background: at intervals while it has unsaved edits, on request, and when
 /// it is finished or dropped.
@@ -87,10 +88,12 @@ struct Saver {
 
 impl Saver {
     fn save(&self) -> Result<Saved> {
+        let _one_at_a_time = lock(&self.world.choosing_file);
         if self.world.has_own_file() { self.world.save() } else { self.save_to_new_file() }
     }
 
     fn finish(&self) -> Result<Option<Saved>> {
+        let _one_at_a_time = lock(&self.world.choosing_file);
         if self.world.has_own_file() {
             match self.world.save() {
                 Ok(saved) => return Ok(Some(saved)),

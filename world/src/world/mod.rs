@@ -73,6 +73,8 @@ pub struct World {
     history: Mutex<History>,
     /// Held while the material table is being replaced.
     defining_materials: Mutex<()>,
+    /// Held from asking whether the world has a file until it has been given one, so that it does not get two.
+    choosing_file: Mutex<()>,
     listeners: Listeners,
 }
 
@@ -167,13 +169,14 @@ impl World {
     }
 
     fn new(source: TerrainSource, terrain: AnyTerrain, store: Arc<Store>) -> Self {
-        let (history, defining_materials, listeners) = Default::default();
+        let (history, defining_materials, choosing_file, listeners) = Default::default();
         Self {
             source,
             terrain: CachedTerrain::new(terrain),
             store,
             history,
             defining_materials,
+            choosing_file,
             listeners,
         }
     }
@@ -234,12 +237,18 @@ impl World {
     }
 
     /// As [`World::save_as`], and then removes the old file, if the world was its writer. Nothing is removed
-    /// until the new file is whole.
+    /// until the new file is whole, so the disk needs room for both.
     pub fn rename(&self, path: impl AsRef<Path>) -> Result<Saved> {
+        let _one_at_a_time = lock(&self.choosing_file);
         let old = self.path().filter(|_| self.has_own_file());
         let saved = self.save_as(path)?;
-        if let Some(old) = old {
-            patiently(|| fs::remove_file(&old)).map_err(Error::io("remove", &old))?;
+        if let Some(old) = old
+            && let Err(cause) = patiently(|| fs::remove_file(&old))
+        {
+            tracing::warn!(
+                "the world has its new name, but a copy stays: {}",
+                Error::io("remove", &old)(cause)
+            );
         }
         Ok(saved)
     }

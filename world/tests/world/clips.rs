@@ -71,6 +71,11 @@ fn a_preview_has_the_outer_voxels_where_they_will_be_and_keeps_a_thin_wall_at_an
     clip.paste(&pasted, IVec3::ZERO).unwrap();
     assert_eq!(preview.len(), 1000 - 512 + 100);
     assert!(preview.iter().all(|&(voxel, id)| pasted.voxel(voxel).unwrap() == id));
+    // Whole chunks of one material have no outer voxels but on the clip's own sides.
+    let block = region([-32, 32, 0], [64, 128, 96]);
+    world.fill(block, stone).unwrap();
+    let solid = Clip::copy(&world, block).unwrap().preview(&world, 1).unwrap();
+    assert_eq!(solid.len(), 96 * 96 * 96 - 94 * 94 * 94);
     let coarse = clip.preview(&world, 5).unwrap();
     assert_eq!(coarse.iter().filter(|&&(voxel, id)| id == glass && voxel.x == 0).count(), 4);
 }

@@ -8,9 +8,9 @@ use farvox::Camera;
 use farvox::app::winit::dpi::{LogicalSize, PhysicalSize};
 use farvox::app::{Options, Pacing};
 use farvox::internal::gpu::keep_heaps_tight;
+use farvox_world::World;
 use farvox_world::internal::TerrainSource;
-use farvox_world::{Ray, World};
-use glam::{DVec3, UVec2};
+use glam::UVec2;
 
 use super::args::{DEFAULT_PRESET, TerrainArgs, WorldArgs};
 use super::signals::note_interrupts;
@@ -115,13 +115,15 @@ pub fn run(args: &Args, given: &ArgMatches, is_plain: bool) -> anyhow::Result<()
         ]),
     };
     let mut explorer = Explorer::new(&scene, &camera, launch, reloader, &files);
-    match farvox::app::run(&mut explorer, scene, camera, options) {
+    let ended = farvox::app::run(&mut explorer, scene, camera, options);
+    explorer.finish();
+    match ended {
         Err(farvox::Error::Window(reason)) => bail!(
             "{reason}\nStart farvox from a desktop, or make a picture with `farvox render -o picture.png`."
         ),
-        // The same settings would end the next start too, with no way to change them.
+        // The same world and settings would end the next start too, with no way to change them.
         Err(error @ (farvox::Error::OutOfMemory | farvox::Error::DeviceLost)) if is_plain => {
-            Remembered::update(|remembered| remembered.settings = Choices::default());
+            Remembered::update(|it| (it.settings, it.last_world) = (Choices::default(), None));
             Err(error.into())
         }
         ended => Ok(ended?),
@@ -162,7 +164,6 @@ impl Args {
 
 /// The worlds of generator 2 are made to be walked, so a camera at eye level in one starts on foot.
 fn starts_on_foot(world: &World, camera: &Camera) -> bool {
-    let down = Ray { origin: camera.position(), direction: DVec3::NEG_Y, max_distance: 2.5 };
     matches!(world.terrain_source(), TerrainSource::Generated { generator_version: 2.., .. })
-        && world.cast_ray(down).is_ok_and(|hit| hit.is_some_and(|hit| hit.distance > 1.0))
+        && worlds::travel_on_arrival(world, camera) == Travel::Walking
 }

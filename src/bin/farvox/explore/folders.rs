@@ -38,5 +38,6 @@ pub fn create(folder: &Path) -> anyhow::Result<()> {
 
 /// The one name by which a file is remembered.
 pub fn whole_path(path: &Path) -> PathBuf {
-    std::path::absolute(path).unwrap_or_else(|_| path.to_owned())
+    // A separator at the end would make it another name, and on Windows escape a closing quotation mark.
+    std::path::absolute(path).unwrap_or_else(|_| path.to_owned()).components().collect()
 }

@@ -1,7 +1,7 @@
 //! The slow things that the user asks for, one at a time: opening, copying, exporting and renaming.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::Weak;
 
 use anyhow::Context;
 use farvox::Camera;
@@ -9,6 +9,7 @@ use farvox::world::{Clip, Progress, ResourcePack, VoxelBox, World};
 
 use super::clipboard::Preview;
 use super::player::Travel;
+use super::state::Screen;
 use super::task::Task;
 use super::worlds::{self, Origin, Provenance, file_name, saved};
 use crate::user_files::PackChoice;
@@ -57,7 +58,8 @@ pub struct Arrival {
 
 /// What a job works with.
 pub struct Surroundings {
-    pub world: Arc<World>,
+    /// A job that has been dropped must not keep the world's file locked.
+    pub world: Weak<World>,
     pub packs: PackChoice,
     pub fov_degrees: f64,
     /// The window's width over its height.
@@ -70,11 +72,13 @@ pub struct Running {
     /// Whether it writes nothing, so that it may be left to end unheeded.
     pub can_be_dropped: bool,
     pub opens_a_world: bool,
+    /// What the user was looking at when it started.
+    pub screen: Screen,
     pub task: Task<Done>,
 }
 
 impl Job {
-    pub fn start(self, surroundings: Surroundings) -> Running {
+    pub fn start(self, surroundings: Surroundings, screen: Screen) -> Running {
         let words = match &self {
             Self::Open(origin) => format!("Opening {}", origin.provenance().name),
             Self::Copy { .. } | Self::Preview(_) => "Copying".to_owned(),
@@ -88,23 +92,26 @@ impl Job {
             words,
             can_be_dropped,
             opens_a_world,
+            screen,
             task: Task::start(move |progress| self.run(&surroundings, progress)),
         }
     }
 
     fn run(self, surroundings: &Surroundings, progress: Progress) -> anyhow::Result<Done> {
-        let world = &*surroundings.world;
-        let held = |clip, cut| Ok(Done::Held { preview: Preview::new(&clip, world)?, clip, cut });
+        let world = || surroundings.world.upgrade().context("the world has been closed");
+        let held =
+            |clip, cut| Ok(Done::Held { preview: Preview::new(&clip, &*world()?)?, clip, cut });
         match self {
             Self::Open(origin) => Ok(Done::Opened(arrive(&origin, surroundings, progress)?.into())),
             Self::Copy { region, is_cut } => {
-                held(Clip::copy(world, region)?, is_cut.then_some(region))
+                held(Clip::copy(&*world()?, region)?, is_cut.then_some(region))
             }
             Self::Load { path, side } => held(Clip::load(path, side)?, None),
             Self::Preview(clip) => held(clip, None),
             Self::Export { path, region } => {
+                let world = world()?;
                 let region =
-                    region.map_or_else(|| all_there_is_to_export(world), |it| Ok(Some(it)))?;
+                    region.map_or_else(|| all_there_is_to_export(&world), |it| Ok(Some(it)))?;
                 let report = world.export(&path, region)?;
                 let content =
                     report.voxels.map_or("heights".to_owned(), |count| format!("{count} voxels"));
@@ -113,7 +120,9 @@ impl Job {
                     notices: report.notices,
                 })
             }
-            Self::Rename { other: None, name } => saved::rename(world, &name).map(Done::Renamed),
+            Self::Rename { other: None, name } => {
+                saved::rename(&*world()?, &name).map(Done::Renamed)
+            }
             Self::Rename { other: Some(path), name } => {
                 saved::rename(&World::open(path)?, &name).map(Done::Renamed)
             }
@@ -128,11 +137,11 @@ fn arrive(
 ) -> anyhow::Result<Arrival> {
     let world = origin.open(progress)?;
     let camera = Camera::overlooking(&world, surroundings.fov_degrees, surroundings.aspect)?;
-    let path = if let Origin::File { path } = origin { Some(&**path) } else { None };
+    let provenance = origin.provenance();
     Ok(Arrival {
-        provenance: origin.provenance(),
         travel: worlds::travel_on_arrival(&world, &camera),
-        resource_pack: surroundings.packs.open(path)?,
+        resource_pack: surroundings.packs.open(provenance.source.as_deref())?,
+        provenance,
         camera,
         world,
     })

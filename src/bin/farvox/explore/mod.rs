@@ -27,6 +27,7 @@ mod visits;
 mod watch;
 pub mod worlds;
 
+use std::sync::Arc;
 use std::time::Duration;
 use std::{mem, thread};
 
@@ -53,6 +54,8 @@ use worlds::Provenance;
 
 /// While the benchmark runs, the window rests this long before each frame, to leave it the machine.
 const BENCHMARK_PAUSE: Duration = Duration::from_millis(150);
+const CLOSING_POLLS: u32 = 250;
+const CLOSING_POLL: Duration = Duration::from_millis(20);
 
 /// The keys and the mouse, as the settings file has them.
 #[derive(Clone, Debug)]
@@ -138,6 +141,16 @@ impl Explorer {
         }
     }
 
+    /// Waits a little for background work to let go of the world. Only a file that is closed holds its last saves
+    /// by itself, without its log.
+    pub fn finish(self) {
+        let world = Arc::downgrade(&self.state.world);
+        drop(self);
+        (0..CLOSING_POLLS)
+            .take_while(|_| world.strong_count() > 0)
+            .for_each(|_| thread::sleep(CLOSING_POLL));
+    }
+
     /// Takes over what farvox may have changed, and turns the view. A click must aim where the mouse has got
     /// to, however long ago the last frame was.
     fn take_over(&mut self, context: &Context) {
@@ -152,6 +165,7 @@ impl Explorer {
         for request in mem::take(&mut self.state.requests) {
             self.grant(request, context);
         }
+        self.state.is_taking_picture = self.pictures.order.is_some();
         let (state, order) = (&self.state, self.pictures.order.as_ref());
         context.settings.clone_from(&state.settings);
         context.captures_mouse = state.is_captured;
@@ -221,6 +235,7 @@ impl App for Explorer {
             Report::Notice(notice) => messages.pass_on(&notice),
             Report::SettingsApplied => {
                 self.reloader.on_settings_applied(messages);
+                self.visit.drawn_settings = Some(context.settings.clone());
                 self.remember(context);
             }
             Report::NotDrawn(error) => {
@@ -239,6 +254,7 @@ impl App for Explorer {
                 messages.mend(Trouble::Saving);
                 match report.is_routine() {
                     true => tracing::debug!("{report}"),
+                    false if self.visit.named_file.as_ref() == Some(path) && is_new_file => {}
                     false if is_new_file => {
                         messages.tell(format!("{report}: the menu lists it from now on"))
                     }

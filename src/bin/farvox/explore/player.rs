@@ -1,6 +1,7 @@
 //! The camera as a person steers it: flying, on foot, or carried along a fly-through.
 
 use std::f64::consts::FRAC_PI_2;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use anyhow::Context;
@@ -60,6 +61,9 @@ pub struct Player {
 }
 
 impl Player {
+    /// The degrees that the window lets the user choose.
+    pub const FIELDS_OF_VIEW: RangeInclusive<f64> = 10.0..=120.0;
+
     pub fn new(camera: &Camera, world: &World) -> Self {
         let (bounds, voxel_size) = (world.bounds(), world.voxel_size());
         let side =

@@ -1,6 +1,7 @@
 //! Reading the user's shaders and scene again whenever one is saved.
 
 use std::mem;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use farvox::glam::DVec3;
@@ -52,6 +53,10 @@ impl Reloader {
         reloader.show(files.scenes.clone(), scene);
         reloader.watch_all(&files, &mut Messages::default());
         Ok((reloader, files))
+    }
+
+    pub fn kernel_file(&self) -> Option<&Path> {
+        self.paths.kernel.path().map(PathBuf::as_path)
     }
 
     /// Forgets the scene file and the shader, which name the places and materials of the world that is left.

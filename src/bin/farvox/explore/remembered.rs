@@ -10,11 +10,12 @@ use farvox::app::Options;
 use farvox::app::winit::dpi::LogicalSize;
 use farvox::scene::Scene;
 use farvox::world::Viewpoint;
-use farvox::{Camera, Settings};
+use farvox::{Camera, Kernel, Settings};
 use serde::{Deserialize, Serialize};
 
 use super::folders;
 use super::photo::command::look_at;
+use super::player::Player;
 use super::worlds::Origin;
 
 const HEADING: &str =
@@ -43,7 +44,7 @@ pub struct Choices {
     render_scale: Option<f64>,
     terrain: String,
     view: String,
-    kernel: String,
+    kernel: Option<String>,
     height_ramp: bool,
     pub fov: Option<f64>,
     pub time_of_day: Option<f64>,
@@ -55,11 +56,14 @@ pub struct Choices {
 }
 
 impl Choices {
-    pub fn take_from(&mut self, settings: &Settings) {
-        self.quality = settings.quality.map(|quality| quality.to_string());
+    /// A quality that the user has not chosen is the device's, and must not hold for the next device.
+    pub fn take_from(&mut self, settings: &Settings, has_chosen_quality: bool) {
+        if has_chosen_quality {
+            self.quality = settings.quality.map(|quality| quality.to_string());
+        }
         (self.render_scale, self.height_ramp) = (settings.render_scale, settings.height_ramp);
         (self.terrain, self.view) = (settings.terrain.to_string(), settings.view.to_string());
-        self.kernel = settings.kernel.to_string();
+        self.kernel = (settings.kernel != Kernel::default()).then(|| settings.kernel.to_string());
         self.effects =
             settings.effects.iter().map(|(effect, &is_on)| (effect.to_string(), is_on)).collect();
     }
@@ -87,7 +91,8 @@ impl Choices {
         settings.render_scale = self.render_scale.filter(|scale| (0.05..=1.0).contains(scale));
         settings.terrain = self.terrain.parse().unwrap_or_default();
         settings.view = self.view.parse().unwrap_or_default();
-        settings.kernel = self.kernel.parse().unwrap_or_default();
+        settings.kernel =
+            self.kernel.as_ref().and_then(|name| name.parse().ok()).unwrap_or_default();
         settings.height_ramp = self.height_ramp;
         let effects =
             self.effects.iter().filter_map(|(name, &is_on)| Some((name.parse().ok()?, is_on)));
@@ -95,7 +100,7 @@ impl Choices {
     }
 
     fn fov_degrees(&self) -> f64 {
-        self.fov.filter(|fov| (10.0..=120.0).contains(fov)).unwrap_or(Camera::DEFAULT_FOV)
+        self.fov.filter(|fov| Player::FIELDS_OF_VIEW.contains(fov)).unwrap_or(Camera::DEFAULT_FOV)
     }
 }
 
@@ -153,7 +158,7 @@ impl Remembered {
 
 #[cfg(test)]
 mod tests {
-    use farvox::{DebugView, Effect, Kernel, Quality, TerrainMode};
+    use farvox::{DebugView, Effect, Quality, TerrainMode};
 
     use super::*;
 
@@ -166,7 +171,7 @@ mod tests {
         settings.effects.extend([(Effect::Bloom, false), (Effect::GodRays, true)]);
         let last_world = Some(Origin::Generated { preset: "coast".to_owned(), seed: -1 });
         let mut remembered = Remembered { last_world, ..Remembered::default() };
-        remembered.settings.take_from(&settings);
+        remembered.settings.take_from(&settings, true);
 
         let read: Remembered = toml::from_str(&toml::to_string(&remembered).unwrap()).unwrap();
         let mut restored = Settings::default();

@@ -8,6 +8,8 @@ use farvox::app::winit::window::Fullscreen;
 use farvox::world::MaterialId;
 
 use super::Explorer;
+use super::bindings::Action;
+use super::clipboard::Tool;
 use super::editor::Edit;
 use super::jobs::{Done, Job, Running, Surroundings};
 use super::messages::Trouble;
@@ -50,8 +52,12 @@ impl Explorer {
         let size = photo.and_then(|photo| photo.size).unwrap_or(context.size());
         let camera = state.player.camera();
         let camera = photo.map_or(camera, |photo| photo.cropped(camera, context.size()));
-        let (scene, settings, stats) = (&context.scene, &state.settings, context.stats());
-        let pose = Pose { scene, camera, size, settings, stats, photo };
+        let (scene, stats) = (&context.scene, context.stats());
+        // Settings that are still being compiled are not in the picture.
+        let settings = self.visit.drawn_settings.as_ref().unwrap_or(&state.settings);
+        let (kernel_file, game_assets) =
+            (self.reloader.kernel_file(), self.visit.game_assets(&self.packs));
+        let pose = Pose { scene, camera, size, settings, kernel_file, stats, photo };
         self.pictures.order = Some(Order {
             camera,
             time_of_day: scene.time_of_day,
@@ -61,6 +67,7 @@ impl Explorer {
                 pose.arguments(),
                 self.visit.arguments.clone(),
                 self.look_arguments.clone(),
+                game_assets,
             ]
             .concat(),
         });
@@ -71,8 +78,9 @@ impl Explorer {
         if let Some(running) = &self.job {
             return self.state.messages.hint(&format!("one thing at a time: {}", running.words));
         }
-        let own_file = self.state.world.path().and_then(|path| path.canonicalize().ok());
-        let is_open = |path: &Path| own_file.is_some() && path.canonicalize().ok() == own_file;
+        let own_file = self.state.world.path();
+        let is_open =
+            |path: &Path| own_file.as_ref().is_some_and(|own| saved::is_same_file(own, path));
         match &mut job {
             Job::Open(Origin::File { path }) if is_open(path) => {
                 return self.state.show(Screen::World);
@@ -81,26 +89,36 @@ impl Explorer {
             _ => {}
         }
         self.state.messages.mend(Trouble::Menu);
-        self.job = Some(job.start(Surroundings {
-            world: Arc::clone(&self.state.world),
+        let surroundings = Surroundings {
+            world: Arc::downgrade(&self.state.world),
             packs: self.packs.clone(),
             fov_degrees: self.state.player.fov_degrees,
             aspect: f64::from(context.size().x.max(1)) / f64::from(context.size().y.max(1)),
-        }));
+        };
+        self.job = Some(job.start(surroundings, self.state.screen));
     }
 
     /// Waits for a job, and acts on how it has ended.
     pub(super) fn finish_job(&mut self, job: Running, context: &mut Context) {
         let state = &mut self.state;
         match job.task.finish() {
-            Ok(Done::Opened(arrival)) => self.go_over_to(*arrival, context),
+            Ok(Done::Opened(arrival)) => {
+                self.go_over_to(*arrival, context);
+                // A file that was dropped has left the focus with the program that it came from.
+                self.state.is_captured = context.window().has_focus();
+            }
             Ok(Done::Held { clip, preview, cut }) => {
                 tracing::debug!("holding a clip of {} voxels", clip.size());
                 cut.into_iter()
                     .for_each(|region| state.start_edit(Edit::Box(region, MaterialId::AIR)));
                 state.clipboard.hold(clip, preview);
-                if matches!(state.screen, Screen::Menu(_) | Screen::World) && !state.is_captured {
+                if state.screen != job.screen || state.open.chooser.is_some() {
+                    // The user has gone on to something else.
+                    state.take_tool(Tool::Brush);
+                    state.hint_with_key("it is ready to paste, with", Action::Paste);
+                } else if !state.is_captured {
                     state.show(Screen::World);
+                    state.is_captured = context.window().has_focus();
                 }
             }
             Ok(Done::Exported { words, notices }) => {
@@ -110,6 +128,7 @@ impl Explorer {
             Ok(Done::Renamed(path)) => {
                 state.messages.tell(format!("renamed to {}", saved::name_of(&path)));
                 self.overlay.menu.forget_worlds();
+                self.visit.named_file = Some(path);
                 if state.screen == Screen::Menu(Page::Rename) {
                     state.show(Screen::Menu(Page::Worlds));
                 }

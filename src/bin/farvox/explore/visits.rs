@@ -3,16 +3,19 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use farvox::Settings;
 use farvox::app::Context;
 use farvox::app::egui::ColorImage;
 use farvox::scene::Scene;
-use farvox::world::World;
+use farvox::world::{ResourcePack, World};
 
 use super::Explorer;
+use super::folders::whole_path;
 use super::jobs::Arrival;
 use super::remembered::Remembered;
 use super::state::Screen;
 use super::worlds::{Provenance, file_name, saved, thumbnails};
+use crate::user_files::PackChoice;
 
 /// Until so many updates have passed, the window may still show the world before.
 const UPDATES_TO_A_PICTURE: u32 = 3;
@@ -22,6 +25,10 @@ pub struct Visit {
     pub provenance: Provenance,
     /// The flags for the user's scene and shader, which go with this world alone.
     pub arguments: Vec<String>,
+    /// The settings that frames are drawn with. `None` before the first update.
+    pub drawn_settings: Option<Settings>,
+    /// The file that the user has last named a world, which is no news when it is next saved.
+    pub named_file: Option<PathBuf>,
     updates: u32,
     /// The world's file and the screen, as they were at the last update.
     last_seen: Option<(Option<PathBuf>, Screen)>,
@@ -31,7 +38,19 @@ pub struct Visit {
 
 impl Visit {
     pub fn new(provenance: Provenance, arguments: Vec<String>) -> Self {
-        Self { provenance, arguments, updates: 0, last_seen: None, portrayed: None }
+        let (drawn_settings, named_file, last_seen, portrayed) = Default::default();
+        Self { provenance, arguments, drawn_settings, named_file, updates: 0, last_seen, portrayed }
+    }
+
+    /// The flags for the files of the game that a save was read from. The world's own file would not lead to them.
+    pub fn game_assets(&self, packs: &PackChoice) -> Vec<String> {
+        let save = self.provenance.source.iter().filter(|_| packs.uses_game_assets);
+        let paths = save.flat_map(ResourcePack::paths_for_save);
+        paths
+            .flat_map(|path| {
+                ["--resource-pack".to_owned(), whole_path(&path).display().to_string()]
+            })
+            .collect()
     }
 
     pub fn name(&self, world: &World) -> String {
@@ -42,6 +61,7 @@ impl Visit {
 impl Explorer {
     /// Keeps the title, the thumbnail and the remembered world in step with the world's file.
     pub(super) fn keep_up_visit(&mut self, context: &mut Context) {
+        self.visit.drawn_settings.get_or_insert_with(|| context.settings.clone());
         self.visit.updates = self.visit.updates.saturating_add(1);
         if self.visit.updates < UPDATES_TO_A_PICTURE {
             return;
@@ -88,6 +108,8 @@ impl Explorer {
         }
         Remembered::update(|remembered| {
             match (state.world.path(), &self.visit.provenance.origin) {
+                // A world that has not been drawn may be one that cannot be.
+                _ if self.visit.updates < UPDATES_TO_A_PICTURE => {}
                 (Some(path), _) => remembered.note_file(&path),
                 (None, Some(origin)) => {
                     remembered.last_world = Some(origin.clone());
@@ -97,7 +119,7 @@ impl Explorer {
             }
             if self.is_plain {
                 let choices = &mut remembered.settings;
-                choices.take_from(&context.settings);
+                choices.take_from(&context.settings, state.has_chosen_quality);
                 (choices.fov, choices.time_of_day) =
                     (Some(state.player.fov_degrees), Some(state.time_of_day));
                 (choices.carry_light, choices.fullscreen) =

@@ -144,9 +144,20 @@ impl Clip {
         let mut cells = FxHashMap::default();
         for (&position, chunk) in &self.source.chunks {
             let part = self.source.region.intersection(ChunkKey::new(position).bounds());
-            // Every voxel is looked at, since a thin wall would slip between samples.
-            for voxel in part.iter().filter(|&voxel| chunk.get(voxel) != MaterialId::AIR) {
-                if self.is_outer(voxel, chunk) {
+            let inside = VoxelBox::new(part.min + 1, part.max - 1);
+            let is_solid = chunk.uniform().is_some();
+            for first in VoxelBox::new(part.min, part.max.with_x(part.min.x + 1)).iter() {
+                // Of a row through the middle of a solid chunk, only the two ends can be outer voxels.
+                let stride = if is_solid && inside.contains(first + IVec3::X) {
+                    part.size().x - 1
+                } else {
+                    1
+                };
+                let row =
+                    (part.min.x..part.max.x).step_by(stride as usize).map(|x| first.with_x(x));
+                for voxel in
+                    row.filter(|&it| chunk.get(it) != MaterialId::AIR && self.is_outer(it, chunk))
+                {
                     let cell = self.place_of(voxel - self.source.region.min) / step;
                     cells.insert(cell, ids[usize::from(chunk.get(voxel).0)]);
                 }

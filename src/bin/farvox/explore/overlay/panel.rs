@@ -7,7 +7,7 @@ use farvox::app::egui::{
 
 use super::{ACCENT, BACKDROP, FAINT_TEXT, MARGIN, Meters, TEXT, area, card};
 use crate::explore::bindings::Action;
-use crate::explore::player::Travel;
+use crate::explore::player::{Player, Travel};
 use crate::explore::state::State;
 use farvox::scene::Scene;
 use farvox::{DebugView, Effect, Quality, TerrainMode};
@@ -156,7 +156,7 @@ pub fn view_rows(ui: &mut Ui, state: &mut State) {
         ui.label(format!("{}:{:02}", minutes / 60, minutes % 60));
     });
     row(ui, "Field of view", |ui| {
-        let slider = Slider::new(&mut state.player.fov_degrees, 10.0..=120.0);
+        let slider = Slider::new(&mut state.player.fov_degrees, Player::FIELDS_OF_VIEW);
         ui.add(slider.clamping(egui::SliderClamping::Edits).show_value(false));
         ui.label(format!("{:.0}°", state.player.fov_degrees));
     });

@@ -2,12 +2,14 @@
 
 use std::borrow::Cow;
 use std::fmt::Display;
+use std::path::Path;
 
 use farvox::glam::{DVec3, UVec2};
 use farvox::scene::Scene;
-use farvox::{Camera, DebugView, Settings, Stats, TerrainMode};
+use farvox::{Camera, DebugView, Kernel, Settings, Stats, TerrainMode};
 
 use super::Photo;
+use crate::explore::folders::whole_path;
 
 /// A point in the middle of the view, far enough away to give the direction exactly.
 pub fn look_at(camera: &Camera) -> DVec3 {
@@ -20,6 +22,8 @@ pub struct Pose<'a> {
     pub camera: Camera,
     pub size: UVec2,
     pub settings: &'a Settings,
+    /// Of the user's own kernel, if there is one.
+    pub kernel_file: Option<&'a Path>,
     pub stats: &'a Stats,
     /// `None` for a screenshot.
     pub photo: Option<Photo>,
@@ -27,7 +31,7 @@ pub struct Pose<'a> {
 
 impl Pose<'_> {
     pub fn arguments(&self) -> Vec<String> {
-        let Self { scene, camera, size, settings, stats, photo } = self;
+        let Self { scene, camera, size, settings, kernel_file, stats, photo } = self;
         let mut words = Vec::new();
         let mut flag = |name: &str, value: &dyn Display| {
             words.extend([format!("--{name}"), value.to_string()])
@@ -49,6 +53,11 @@ impl Pose<'_> {
         }
         if settings.view != DebugView::Lit {
             flag("view", &settings.view);
+        }
+        match kernel_file.filter(|_| Kernel::built_in().all(|known| known != settings.kernel)) {
+            Some(path) => flag("kernel", &whole_path(path).display()),
+            None if settings.kernel != Kernel::default() => flag("kernel", &settings.kernel),
+            None => {}
         }
         settings.view_distance.iter().for_each(|metres| flag("view-distance", metres));
         // Left to itself, it would depend on the device and on the picture's size.

@@ -47,7 +47,12 @@ impl State {
         match self.screen {
             _ if matches!(action, Fullscreen | Quit) => true,
             _ if self.open.chooser.is_some() => false,
+            _ if matches!(action, Break | Place) && self.until_clicks > 0.0 => false,
             Screen::World => true,
+            // Any other screen would cancel it.
+            Screen::Photo if self.is_taking_picture => {
+                matches!(action, Photo | FreeCursor | HideOverlay)
+            }
             Screen::Menu(_) => is_for_window,
             Screen::Map => is_for_window || action == Bookmark,
             Screen::Photo => {
@@ -209,7 +214,7 @@ impl State {
         self.clipboard.selection.filter(|_| self.clipboard.tool == Tool::Select)
     }
 
-    fn hint_with_key(&mut self, words: &str, action: Action) {
+    pub fn hint_with_key(&mut self, words: &str, action: Action) {
         self.messages.hint(&format!("{words} {}", self.preferences.bindings.label(action)));
     }
 

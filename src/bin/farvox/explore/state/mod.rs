@@ -7,7 +7,7 @@ mod tests;
 use std::mem;
 use std::sync::Arc;
 
-use farvox::glam::DVec2;
+use farvox::glam::{DVec2, DVec3};
 use farvox::scene::Scene;
 use farvox::world::{Bookmark, Clip, MaterialId, Viewpoint, VoxelBox, World};
 use farvox::{Camera, Kernel, Quality, Settings};
@@ -28,6 +28,8 @@ const HOURS_PER_SECOND: f64 = 2.0;
 /// A button that is held edits again after this many seconds, and then at the shorter interval.
 const FIRST_REPEAT: f64 = 0.4;
 const REPEAT: f64 = 0.18;
+/// For this many seconds after a menu or the map, a click is the second of a double one, and must not dig.
+const DOUBLE_CLICK: f64 = 0.5;
 /// Above these metres a second nothing is highlighted, since each frame would generate chunks for it.
 const MAX_AIMING_SPEED: f64 = 60.0;
 
@@ -94,6 +96,12 @@ pub struct State {
     /// What the overlay highlights.
     pub target: Option<Target>,
     until_repeat: f64,
+    /// The seconds until a click edits again.
+    until_clicks: f64,
+    /// Whether a photograph or a screenshot is being drawn.
+    pub is_taking_picture: bool,
+    /// Until the user chooses one, the quality is the device's, and is not remembered.
+    pub has_chosen_quality: bool,
     pub input: Input,
     pub preferences: Preferences,
     /// Whether the mouse turns the view, and is hidden.
@@ -122,6 +130,9 @@ impl State {
             edits: EditThread::start(),
             target: None,
             until_repeat: 0.0,
+            until_clicks: 0.0,
+            is_taking_picture: false,
+            has_chosen_quality: false,
             input: Input::default(),
             preferences,
             is_captured: false,
@@ -138,19 +149,21 @@ impl State {
 
     /// Goes over to the world of `scene`. What does not belong to a world stays as it is, the clip included.
     pub fn enter(&mut self, scene: &Scene, camera: &Camera, travel: Travel) {
-        self.prepare_to_save();
         let world = scene.world();
         (self.player, self.editor) = (Player::new(camera, world), Editor::new(world));
         self.clipboard = Clipboard { clip: self.clipboard.clip.take(), ..Clipboard::default() };
         (self.world, self.target) = (Arc::clone(world), None);
         self.set_travel(scene, travel);
         self.show(Screen::World);
+        // Time stands while the world loads, so no click edits it unseen.
+        self.until_clicks = DOUBLE_CLICK;
     }
 
     /// Gives the window over to `screen`. Only the world has the mouse at once.
     pub fn show(&mut self, screen: Screen) {
         if mem::replace(&mut self.screen, screen) != screen {
             tracing::debug!("showing {screen:?}");
+            self.until_clicks = DOUBLE_CLICK;
         }
         (self.open, self.is_captured) = (Open::default(), screen == Screen::World);
         self.messages.mend(Trouble::Menu);
@@ -177,7 +190,7 @@ impl State {
     pub fn placed_clip(&self) -> Option<(Clip, VoxelBox)> {
         let placed =
             self.clipboard.placed(self.target, &self.player.camera(), self.world.voxel_size());
-        placed.filter(|_| self.screen == Screen::World)
+        placed.filter(|_| self.screen == Screen::World && !self.is_taking_picture)
     }
 
     /// Lets `seconds` pass, with the keys as they are held.
@@ -206,6 +219,10 @@ impl State {
             self.until_repeat = REPEAT;
         }
         self.until_repeat -= seconds;
+        if self.until_clicks > 0.0 && self.until_clicks <= seconds {
+            tracing::debug!("taking clicks");
+        }
+        self.until_clicks -= seconds;
         let is_aiming =
             self.has_crosshair() && self.screen == Screen::World && speed < MAX_AIMING_SPEED;
         self.target = is_aiming.then(|| self.aim(scene)).flatten();
@@ -247,6 +264,7 @@ impl State {
     pub fn set_quality(&mut self, quality: Quality) {
         self.settings.quality = Some(quality);
         self.settings.effects.clear();
+        self.has_chosen_quality = true;
     }
 
     pub fn set_travel(&mut self, scene: &Scene, travel: Travel) {
@@ -265,21 +283,24 @@ impl State {
     /// Goes to `X, Y, Z`, or to above the ground at `X, Z`.
     pub fn go_to(&mut self, text: &str) -> anyhow::Result<()> {
         let eye = go_to::destination(text, self.player.viewpoint().position, &self.world)?;
+        self.jump_to(eye);
+        Ok(())
+    }
+
+    /// Hovers at `eye`, however far away that is.
+    pub fn jump_to(&mut self, eye: DVec3) {
         self.player.go_to(eye);
         self.requests.push(Request::LoadHorizon);
         tracing::debug!("went to {eye}");
-        Ok(())
     }
 
     /// Goes to a bookmark's view.
     pub fn go_to_view(&mut self, scene: &Scene, Viewpoint { position, look_at }: Viewpoint) {
         match Camera::new(position, look_at, self.player.fov_degrees) {
             Ok(camera) => {
-                self.player.go_to(position);
+                self.jump_to(position);
                 self.player.follow(&camera);
                 self.set_travel(scene, super::worlds::travel_on_arrival(&self.world, &camera));
-                self.requests.push(Request::LoadHorizon);
-                tracing::debug!("went to {position}");
             }
             Err(error) => self.messages.warn(error),
         }

@@ -1,11 +1,12 @@
 //! Keys and buttons against what they do to the camera and the world.
 
 use farvox::glam::{DVec3, IVec3, Vec3Swizzles};
-use farvox::scene::{Geometry, Object, Sdf};
-use farvox::world::{Preset, VoxelBox, VoxelSize};
+use farvox::scene::{Geometry, Object, Obstacle, Sdf};
+use farvox::world::{Preset, Ray, VoxelBox, VoxelSize};
 
 use super::*;
 use crate::explore::bindings::Chord;
+use crate::explore::clipboard::Preview;
 
 /// Looks north and down at a world of `preset`, from 4 m up.
 fn with_state(preset: &str, test: impl FnOnce(&mut State, &mut Scene)) {
@@ -164,4 +165,67 @@ fn a_voxel_that_is_placed_on_a_wall_is_painted_and_smoothed_away() {
         assert_eq!(after(&["R", "MouseRight"]), ["air", "brick"]);
         assert_eq!(after(&["Ctrl+Z", "Ctrl+Z"]), ["stone", "plaster"]);
     });
+}
+
+#[test]
+fn nothing_moves_or_digs_behind_a_screen_or_with_the_second_click_of_a_double_one() {
+    with_state("flat", |state, scene| {
+        for (key, screen) in [("Tab", Screen::Menu(Page::Worlds)), ("M", Screen::Map)] {
+            let before = eye_after(state, scene, 1);
+            tap(state, scene, key);
+            eye_after(state, scene, 1);
+            ["W", "MouseLeft", "T"].iter().for_each(|key| tap(state, scene, key));
+            assert_eq!((state.screen, eye_after(state, scene, 1)), (screen, before));
+            ["Escape", "MouseLeft"].iter().for_each(|key| tap(state, scene, key));
+            assert!(state.screen == Screen::World && state.is_captured);
+        }
+        assert!(!state.world.has_unsaved_edits());
+        eye_after(state, scene, 1);
+        tap(state, scene, "MouseLeft");
+        assert!(state.world.has_unsaved_edits());
+    });
+}
+
+#[test]
+fn a_preview_fills_just_the_voxels_that_a_click_then_pastes_against_any_face() {
+    for (size, eye) in [(VoxelSize::METRE, 0.5), (VoxelSize::FINEST, 0.03)] {
+        for pitch in [0.0, 1.5, -1.5] {
+            with_room(size, DVec3::new(eye, 1.0 + eye, 2.0 + eye), |state, scene| {
+                // An L, with air around it.
+                let (source, mut scene) = (World::empty().unwrap(), scene.clone());
+                for voxel in [[1, 0, 0], [2, 0, 0], [1, 0, 1]] {
+                    source
+                        .fill(VoxelBox::cell(voxel.into()), source.material("gold").unwrap())
+                        .unwrap();
+                }
+                let clip =
+                    Clip::copy(&source, VoxelBox::new(IVec3::ZERO, IVec3::new(3, 1, 2))).unwrap();
+                state.clipboard.hold(clip.clone(), Preview::new(&clip, &state.world).unwrap());
+                state.player.turn(DVec2::Y * pitch);
+                for _ in 0..4 {
+                    tap(state, &scene, "Z");
+                    state.advance(&scene, 0.1);
+                    let ((_, region), face) =
+                        (state.placed_clip().unwrap(), state.target.unwrap().face.unwrap());
+                    let beside = state.target.unwrap().voxel + face.normal();
+                    assert!(region.contains(beside) && !region.contains(beside - face.normal()));
+
+                    let preview = state.clipboard.preview.as_ref().unwrap();
+                    let id = scene.spawn(preview.object(region, state.clipboard.quarters, size));
+                    tap(state, &scene, "MouseLeft");
+                    for voxel in region.iter() {
+                        let origin = size.to_metres(voxel.as_dvec3() + DVec3::new(0.5, 1.25, 0.5));
+                        let down =
+                            Ray { origin, direction: DVec3::NEG_Y, max_distance: size.metres() };
+                        let is_shown = scene.pick(down, |it| it == Obstacle::Object(id)).is_some();
+                        let is_gold = state.world.voxel(voxel).unwrap()
+                            == state.world.material("gold").unwrap();
+                        assert_eq!(is_shown, is_gold, "{voxel} at {size}");
+                    }
+                    scene.remove(id);
+                    ["Ctrl+Z", "Ctrl+V"].iter().for_each(|key| tap(state, &scene, key));
+                }
+            });
+        }
+    }
 }

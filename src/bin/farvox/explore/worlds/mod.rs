@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use farvox::Camera;
 use farvox::glam::DVec3;
-use farvox::world::{Error, ImportOptions, Preset, Progress, Ray, World};
+use farvox::world::{Error, ImportOptions, Preset, Progress, Ray, Viewpoint, World};
 use serde::{Deserialize, Serialize};
 
 use super::folders::whole_path;
@@ -55,7 +55,8 @@ impl Origin {
         };
         // A file that was imported could take minutes to import again, so the next start does not.
         let origin = Some(self.clone()).filter(|_| matches!(self, Self::Generated { .. }));
-        Provenance { name, arguments, origin }
+        let source = if let Self::File { path } = self { Some(path.clone()) } else { None };
+        Provenance { name, arguments, source, origin }
     }
 }
 
@@ -65,6 +66,8 @@ pub struct Provenance {
     pub name: String,
     /// What gives the same world on a command line.
     pub arguments: Vec<String>,
+    /// The file that it was read from.
+    pub source: Option<PathBuf>,
     /// What the next start is to open.
     pub origin: Option<Origin>,
 }
@@ -94,14 +97,23 @@ pub fn open_last(
     if let Some(last) = remembered.last_world.as_ref().filter(|origin| !is_gone(origin)) {
         match last.open(Progress::default()) {
             Ok(world) => {
-                remembered.last_viewpoint.into_iter().for_each(|view| world.set_viewpoint(view));
+                let is_a_view = |view: &Viewpoint| {
+                    Camera::new(view.position, view.look_at, Camera::DEFAULT_FOV).is_ok()
+                };
+                remembered
+                    .last_viewpoint
+                    .into_iter()
+                    .filter(is_a_view)
+                    .for_each(|view| world.set_viewpoint(view));
                 return Ok((world, last.provenance(), None));
             }
             Err(error) => failure = Some(error),
         }
     }
     let first = Origin::Generated { preset: FIRST_PRESET.to_owned(), seed: 0 };
-    Ok((first.open(Progress::default())?, first.provenance(), failure))
+    // A last world that is only in use elsewhere stays the last.
+    let origin = Some(first.clone()).filter(|_| failure.is_none());
+    Ok((first.open(Progress::default())?, Provenance { origin, ..first.provenance() }, failure))
 }
 
 /// Whoever arrives at the height of a walker's eye is on foot.
@@ -110,5 +122,24 @@ pub fn travel_on_arrival(world: &World, camera: &Camera) -> Travel {
     match world.cast_ray(down) {
         Ok(Some(ground)) if ground.distance > 1.0 => Travel::Walking,
         _ => Travel::Flying,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_start_with_no_last_world_or_one_that_will_not_open_shows_the_valley() {
+        let folder = tempfile::tempdir().unwrap();
+        let [gone, broken] = ["gone.fvw", "broken.fvw"].map(|name| folder.path().join(name));
+        std::fs::write(&broken, "no world").unwrap();
+        for (last, fails) in [(None, false), (Some(gone), false), (Some(broken), true)] {
+            let last_world = last.map(|path| Origin::File { path });
+            let (_, provenance, failure) =
+                open_last(&Remembered { last_world, ..Default::default() }).unwrap();
+            assert_eq!((&*provenance.name, failure.is_some()), ("valley, seed 0", fails));
+            assert_eq!(provenance.origin.is_none(), fails);
+        }
     }
 }

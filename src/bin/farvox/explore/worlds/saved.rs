@@ -74,6 +74,14 @@ pub fn rename(world: &World, name: &str) -> anyhow::Result<PathBuf> {
         return Ok(new);
     }
     folders::create(&folder)?;
+    let in_lower_case = |path: &Path| path.display().to_string().to_lowercase();
+    if old
+        .as_deref()
+        .is_some_and(|old| in_lower_case(old) == in_lower_case(&new) && is_same_file(old, &new))
+    {
+        // This file system takes both for one name, so the world goes by way of a third.
+        world.rename(new.with_extension("renaming.fvw"))?;
+    }
     world.rename(&new)?;
     if let Some(old) = old {
         thumbnails::rename(&old, &new);
@@ -90,6 +98,10 @@ pub fn rename(world: &World, name: &str) -> anyhow::Result<PathBuf> {
     Ok(new)
 }
 
+pub fn is_same_file(one: &Path, other: &Path) -> bool {
+    one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
+}
+
 /// Refuses what would not be a file's name on every system, so that a world can be copied to any.
 fn file_name_for(name: &str) -> anyhow::Result<String> {
     const FORBIDDEN: &str = "/\\:*?\"<>|";
@@ -104,6 +116,15 @@ fn file_name_for(name: &str) -> anyhow::Result<String> {
             && !name.contains(|it: char| it.is_control() || FORBIDDEN.contains(it)),
         "a world's name is its file's, so it cannot start with a full stop or have any of {FORBIDDEN}"
     );
+    let stem = name.split('.').next().unwrap_or_default().trim().to_ascii_uppercase();
+    let is_port = matches!(
+        stem.as_bytes(),
+        [b'C', b'O', b'M', b'0'..=b'9'] | [b'L', b'P', b'T', b'0'..=b'9']
+    );
+    ensure!(
+        !is_port && !["CON", "PRN", "AUX", "NUL"].contains(&&*stem),
+        "Windows keeps the name {stem} for a device: choose another"
+    );
     Ok(format!("{name}.fvw"))
 }
 
@@ -114,7 +135,19 @@ mod tests {
     #[test]
     fn a_name_cannot_lead_out_of_its_folder() {
         assert_eq!(file_name_for(" Château 1.5.fvw ").unwrap(), "Château 1.5.fvw");
-        for wrong in ["", " ", ".fvw", "../up", "a/b", "a\\b", "C:", ".hidden", &"x".repeat(201)] {
+        for wrong in [
+            "",
+            " ",
+            ".fvw",
+            "../up",
+            "a/b",
+            "a\\b",
+            "C:",
+            ".hidden",
+            "nul",
+            "Com1.old",
+            &"x".repeat(201),
+        ] {
             assert!(file_name_for(wrong).is_err(), "{wrong}");
         }
     }

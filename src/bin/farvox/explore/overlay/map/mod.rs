@@ -195,21 +195,25 @@ impl MapScreen {
         let is_hit = |it: &&Bookmark| {
             self.to_screen(it.viewpoint.position.xz()).distance(point) < BOOKMARK_REACH
         };
-        let (place, travel) = (self.to_world(point), state.player.travel());
-        if let Some(bookmark) = bookmarks.iter().find(is_hit) {
-            state.go_to_view(scene, bookmark.viewpoint);
-        } else if let Err(error) = state.go_to(&format!("{}, {}", place.x, place.y)) {
-            return state.messages.warn(error);
-        } else if travel == Travel::Walking {
-            state.set_travel(scene, travel);
+        let was_walking = state.player.travel() == Travel::Walking;
+        match (bookmarks.iter().find(is_hit), self.above(point, state)) {
+            (Some(bookmark), _) => state.go_to_view(scene, bookmark.viewpoint),
+            (None, Ok(eye)) => {
+                state.jump_to(eye);
+                state.set_travel(scene, if was_walking { Travel::Walking } else { Travel::Flying });
+            }
+            (None, Err(error)) => return state.messages.warn(error),
         }
         state.show(Screen::World);
     }
 
+    fn above(&self, point: Pos2, state: &State) -> anyhow::Result<DVec3> {
+        go_to::above(self.to_world(point), state.player.viewpoint().position, &state.world)
+    }
+
     /// Adds one above the ground at `point`, which looks north and a little down.
     fn bookmark(&self, point: Pos2, state: &mut State) {
-        let (DVec2 { x, y: z }, eye) = (self.to_world(point), state.player.viewpoint().position);
-        match go_to::destination(&format!("{x}, {z}"), eye, &state.world) {
+        match self.above(point, state) {
             Ok(position) => state.add_bookmark(Viewpoint {
                 position,
                 look_at: position + DVec3::new(0.0, -30.0, -100.0),
@@ -258,10 +262,13 @@ fn bookmark_row(ui: &mut Ui, state: &mut State, scene: &Scene, index: usize, boo
     let field = ui.add(
         TextEdit::singleline(&mut name).char_limit(Bookmark::MAX_NAME_LENGTH).desired_width(112.0),
     );
-    let (goes, removes) =
-        (ui.button("Go").clicked(), ui.button("×").on_hover_text("Remove").clicked());
+    let goes = ui.button("Go").clicked();
+    // It takes a second click, since it cannot be undone.
+    let removes = ui.menu_button("×", |ui| ui.button("Remove it").clicked()).inner == Some(true);
     if field.changed() {
-        change_bookmarks(state, |all| all[index].name = name);
+        change_bookmarks(state, |all| {
+            all.get_mut(index).into_iter().for_each(|it| it.name.clone_from(&name))
+        });
     } else if goes {
         state.go_to_view(scene, bookmark.viewpoint);
         state.show(Screen::World);

@@ -131,6 +131,7 @@ impl Menu {
     fn column(&mut self, ui: &mut Ui, state: &mut State, scene: &Scene, page: Page, name: &str) {
         ui.label(RichText::new("farvox").size(30.0).color(Color32::WHITE));
         ui.add(Label::new(RichText::new(name).color(FAINT_TEXT)).truncate());
+        ui.add_space(4.0);
         ui.with_layout(Layout::top_down_justified(Align::LEFT), |ui| {
             let words = if self.is_start_screen { "Enter this world" } else { "Continue" };
             let enter = Button::new(RichText::new(words).color(Color32::BLACK))
@@ -261,9 +262,7 @@ fn text_field(ui: &mut Ui, text: &mut String, is_new: bool) -> bool {
     let was_waiting = ui.data(|data| data.get_temp(id.with("waits")).unwrap_or(false));
     let waits = is_new || (was_waiting && !has_focus);
     ui.data_mut(|data| data.insert_temp(id.with("waits"), waits));
-    if was_waiting && !waits {
-        tracing::debug!("ready for typing");
-    } else if waits {
+    if waits {
         output.response.request_focus();
         output.state.cursor.set_char_range(Some(CCursorRange::two(
             CCursor::new(0),

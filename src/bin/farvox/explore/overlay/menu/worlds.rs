@@ -44,7 +44,17 @@ impl WorldList {
         if self.0.is_empty() {
             ui.label("None yet. A world is saved as soon as you build in it.");
         }
-        ui.colored_label(FAINT_TEXT, "You can also drop a file on the window.");
+        // winit hears of no drop on Wayland.
+        let takes_drops =
+            !cfg!(target_os = "linux") || std::env::var_os("WAYLAND_DISPLAY").is_none();
+        ui.colored_label(
+            FAINT_TEXT,
+            if takes_drops {
+                "You can also drop a file on the window."
+            } else {
+                "The latest come first."
+            },
+        );
         let (open, mut renamed) = (state.world.path().map(|path| whole_path(&path)), None);
         let height = PICTURE.y + 2.0 * PADDING;
         ScrollArea::vertical().show_rows(ui, height, self.0.len(), |ui, shown| {
