@@ -111,15 +111,19 @@ impl Properties {
 
     /// Writes what differs from `stored`.
     pub fn write(&self, transaction: &Transaction<'_>, stored: Option<&Self>) -> Result<()> {
+        // An older farvox then asks for an update. It would call new keys of materials damage, and drop bookmarks.
+        let need_third_format = || transaction.execute(&format!("PRAGMA user_version = {THIRD_FORMAT}"), []);
         if stored.is_none_or(|stored| stored.materials != self.materials) {
             if self.materials.iter().any(|(_, material)| material.has_newer_keys()) {
-                // An older reader then asks for an update, and does not call the table damaged.
-                transaction.execute(&format!("PRAGMA user_version = {THIRD_FORMAT}"), [])?;
+                need_third_format()?;
             }
             let material = self.materials.iter().skip(1).map(|(_, material)| material).collect();
             transaction.put_text_property(MATERIALS, &MaterialList { material })?;
         }
         if stored.is_none_or(|stored| stored.state != self.state) {
+            if !self.state.bookmarks.is_empty() {
+                need_third_format()?;
+            }
             transaction.put_text_property(STATE, &self.state)?;
         }
         Ok(())

@@ -1,5 +1,7 @@
 //! Maps, villages, bookmarks and renaming.
 
+use std::path::{Path, PathBuf};
+
 use farvox_world::glam::{DVec2, DVec3, IVec2, IVec3, Vec3Swizzles};
 use farvox_world::{Bookmark, Map, Preset, Viewpoint, World};
 
@@ -124,4 +126,28 @@ fn bookmarks_are_an_edit_and_outlast_saving_repair_and_a_new_name() {
     // A reader's new name is a copy.
     again.rename(&path).unwrap();
     assert!(new.exists() && path.exists());
+}
+
+fn fixture() -> (PathBuf, Vec<Bookmark>) {
+    let viewpoint = Viewpoint { position: DVec3::new(310.0, 72.5, -18.0), look_at: DVec3::new(320.0, 70.0, -30.0) };
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/bookmarks-3.fvw");
+    (path, vec![Bookmark::new("The mill", viewpoint), Bookmark::new("Hôtel", viewpoint)])
+}
+
+#[test]
+fn the_bookmarks_of_format_3_are_still_read() {
+    let ((path, bookmarks), folder) = (fixture(), tempfile::tempdir().unwrap());
+    let copy = folder.path().join("w.fvw");
+    std::fs::copy(path, &copy).unwrap();
+    // SQLite keeps the format's version at this place in its header.
+    assert_eq!(std::fs::read(&copy).unwrap()[60..64], 3_u32.to_be_bytes());
+    assert_eq!(World::open(copy).unwrap().bookmarks(), bookmarks);
+}
+
+#[test]
+#[ignore = "it writes a fixture, once for each format"]
+fn write_the_newest_fixture() {
+    let (world, (path, bookmarks)) = (generate("flat"), fixture());
+    world.set_bookmarks(bookmarks).unwrap();
+    world.save_as(path).unwrap();
 }
