@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::fault::Fault;
 use super::instance::{Instance, has_extension};
+use super::ray_queries::RayQueryLimits;
 use super::{GpuError, Result};
 
 /// Vulkan guarantees images only up to this size, even where one allocation may be larger.
@@ -50,6 +51,8 @@ pub struct DeviceInfo {
     pub memory_bytes: u64,
     pub subgroup_size: u32,
     pub timestamps: bool,
+    /// Whether the benchmark can run its `ray-query` kernel.
+    pub ray_queries: bool,
 }
 
 pub(super) struct Adapter {
@@ -60,6 +63,8 @@ pub(super) struct Adapter {
     pub timestamp_bits: u32,
     pub is_portability_subset: bool,
     pub has_pipeline_statistics: bool,
+    /// The error says what the device lacks.
+    pub ray_queries: Result<RayQueryLimits, String>,
     /// Whether a timestamp may be taken several passes late. `Timer::spacer` makes up for that.
     pub has_late_timestamps: bool,
     /// Whether new mapped memory is filled with ones, so that tests catch reads of what was never written.
@@ -192,6 +197,8 @@ fn describe(
     let heaps = memory.memory_heaps_as_slice().iter();
     let local_heaps = heaps.filter(|heap| heap.flags.contains(vk::MemoryHeapFlags::DEVICE_LOCAL));
     let timestamp_bits = queue.map_or(0, |(_, properties)| properties.timestamp_valid_bits);
+    let ray_queries = RayQueryLimits::of(instance, raw, properties.api_version, &extensions)
+        .map(|limits| if is_stand_in { RayQueryLimits::STAND_IN } else { limits });
     let info = DeviceInfo {
         index,
         name: text(properties.device_name_as_c_str()),
@@ -208,6 +215,7 @@ fn describe(
         memory_bytes: local_heaps.map(|heap| heap.size).max().unwrap_or(0),
         subgroup_size: subgroup.subgroup_size,
         timestamps: timestamp_bits > 0,
+        ray_queries: ray_queries.is_ok(),
     };
     let is_portability_subset = has_extension(&extensions, khr::portability_subset::NAME);
     Ok(Adapter {
@@ -217,6 +225,7 @@ fn describe(
         queue_family: queue.map_or(0, |(family, _)| family),
         timestamp_bits,
         is_portability_subset,
+        ray_queries,
         has_late_timestamps: is_portability_subset || is_stand_in,
         has_dirty_memory: is_stand_in,
         max_resource_bytes: allocations.max_memory_allocation_size.min(GUARANTEED_IMAGE_BYTES),

@@ -1,11 +1,12 @@
 //! Resources by the names that shaders give them.
 
-use super::{Buffer, Image};
+use super::{BoxTree, Buffer, Image};
 
 #[derive(Clone)]
 pub enum Resource {
     Image(Image),
     Buffer(Buffer),
+    BoxTree(BoxTree),
 }
 
 impl From<&Image> for Resource {
@@ -17,6 +18,12 @@ impl From<&Image> for Resource {
 impl From<&Buffer> for Resource {
     fn from(buffer: &Buffer) -> Self {
         Self::Buffer(buffer.clone())
+    }
+}
+
+impl From<&BoxTree> for Resource {
+    fn from(tree: &BoxTree) -> Self {
+        Self::BoxTree(tree.clone())
     }
 }
 

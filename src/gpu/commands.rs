@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use ash::vk;
 
@@ -82,6 +82,16 @@ impl Commands {
         &mut self,
         record: impl FnOnce(&mut Self) -> Result<T, E>,
     ) -> Result<T, E> {
+        let recorded = self.launch(record);
+        self.wait()?;
+        recorded
+    }
+
+    /// Records with `record` and submits. It does not wait for that work, only for any before it.
+    pub fn launch<T, E: From<GpuError>>(
+        &mut self,
+        record: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
         self.begin()?;
         let recorded = record(self);
         // Submit even after a failure, because images count as being in the layouts that were recorded for
@@ -89,7 +99,6 @@ impl Commands {
         if self.state == State::Recording {
             self.submit()?;
         }
-        self.wait()?;
         recorded
     }
 
@@ -205,6 +214,14 @@ impl Commands {
     /// The pass times of the last submission that was waited for. It is empty on a device with no timestamps.
     pub fn pass_times(&self) -> &[PassTime] {
         &self.pass_times
+    }
+
+    /// The milliseconds of all those passes, or since `start` on a device with no timestamps.
+    pub fn busy_ms(&self, start: Instant) -> f64 {
+        match self.pass_times() {
+            [] => start.elapsed().as_secs_f64() * 1e3,
+            passes => passes.iter().map(|pass| pass.ms).sum(),
+        }
     }
 
     pub(super) fn recording(&self) -> vk::CommandBuffer {

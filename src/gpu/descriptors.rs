@@ -53,9 +53,10 @@ impl DescriptorPools {
                 *kind,
                 vk::DescriptorType::UNIFORM_BUFFER | vk::DescriptorType::STORAGE_BUFFER
             );
-            let (images, buffers);
+            let wants_tree = *kind == vk::DescriptorType::ACCELERATION_STRUCTURE_KHR;
+            let (images, buffers, structures, mut structure_write);
             let write = match resource {
-                Resource::Image(image) if !wants_buffer => {
+                Resource::Image(image) if !wants_buffer && !wants_tree => {
                     let (sampler, image_view) = (image.0.sampler, image.0.view);
                     images = [vk::DescriptorImageInfo {
                         sampler,
@@ -71,6 +72,12 @@ impl DescriptorPools {
                         range: vk::WHOLE_SIZE,
                     }];
                     write.buffer_info(&buffers)
+                }
+                Resource::BoxTree(tree) if wants_tree => {
+                    structures = [tree.0.top.raw];
+                    structure_write = vk::WriteDescriptorSetAccelerationStructureKHR::default()
+                        .acceleration_structures(&structures);
+                    write.descriptor_count(1).push_next(&mut structure_write)
                 }
                 _ => {
                     return Err(GpuError::Shader(format!(
@@ -88,7 +95,7 @@ impl DescriptorPools {
     fn allocate(&mut self, layout: vk::DescriptorSetLayout) -> Result<vk::DescriptorSet> {
         let pool_index = self.sets_in_use / SETS_PER_POOL;
         if pool_index == self.pools.len() {
-            let sizes = [
+            let mut sizes = [
                 vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
                 vk::DescriptorType::SAMPLED_IMAGE,
                 vk::DescriptorType::STORAGE_IMAGE,
@@ -98,7 +105,12 @@ impl DescriptorPools {
             .map(|ty| vk::DescriptorPoolSize {
                 ty,
                 descriptor_count: (SETS_PER_POOL * DESCRIPTORS_PER_SET) as u32,
-            });
+            })
+            .to_vec();
+            if self.gpu.0.has_ray_queries {
+                let ty = vk::DescriptorType::ACCELERATION_STRUCTURE_KHR;
+                sizes.push(vk::DescriptorPoolSize { ty, descriptor_count: SETS_PER_POOL as u32 });
+            }
             let info = vk::DescriptorPoolCreateInfo::default()
                 .max_sets(SETS_PER_POOL as u32)
                 .pool_sizes(&sizes);

@@ -14,6 +14,7 @@ use super::adapter::{self, Adapter, DeviceInfo, DeviceKind};
 use super::fault::Fault;
 use super::instance::Instance;
 use super::pipeline_cache::PipelineCache;
+use super::ray_queries::{self, RayQueryFeatures, RayQueryLimits};
 use super::{GpuError, Result};
 
 /// Resources from this size up get memory of their own, so that none is wasted around them.
@@ -37,6 +38,8 @@ pub(super) struct Device {
     pub adapter: Adapter,
     pub allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
     pub pipeline_cache: PipelineCache,
+    /// Whether it was opened with ray queries switched on.
+    pub has_ray_queries: bool,
     queue: Mutex<vk::Queue>,
     is_abandoned: AtomicBool,
     /// Held so that the instance outlives the device.
@@ -49,11 +52,25 @@ impl Gpu {
         Self::open(&Arc::new(Instance::new(options.validate, &[])?), None, options)
     }
 
+    /// The same, with ray queries switched on if the device has them. They play no part in its choice.
+    pub fn headless_with_ray_queries(options: &GpuOptions) -> Result<Self> {
+        Self::open_with(&Arc::new(Instance::new(options.validate, &[])?), None, options, true)
+    }
+
     /// Opens the best device, or the next best if that fails, and so on.
     pub(super) fn open(
         instance: &Arc<Instance>,
         window: Option<adapter::CanPresent<'_>>,
         options: &GpuOptions,
+    ) -> Result<Self> {
+        Self::open_with(instance, window, options, false)
+    }
+
+    fn open_with(
+        instance: &Arc<Instance>,
+        window: Option<adapter::CanPresent<'_>>,
+        options: &GpuOptions,
+        wants_ray_queries: bool,
     ) -> Result<Self> {
         let mut adapters =
             adapter::candidates(instance, window, options.device.as_deref())?.into_iter();
@@ -61,7 +78,7 @@ impl Gpu {
             let adapter =
                 adapters.next().expect("there is a candidate, and the last failure returns");
             let name = adapter.info.name.clone();
-            match Device::new(instance, adapter, window.is_some()) {
+            match Device::new(instance, adapter, window.is_some(), wants_ray_queries) {
                 Err(error) if adapters.len() > 0 => tracing::warn!("skipping {name}: {error}"),
                 opened => return opened.map(|device| Self(Arc::new(device))),
             }
@@ -75,6 +92,25 @@ impl Gpu {
     /// Whether the driver runs on the CPU.
     pub fn is_software(&self) -> bool {
         self.info().kind == DeviceKind::Software
+    }
+
+    /// Fails, with the reason, unless shaders can make ray queries.
+    pub fn check_ray_queries(&self) -> Result<()> {
+        self.ray_query_limits().map(drop)
+    }
+
+    pub(super) fn ray_query_limits(&self) -> Result<RayQueryLimits> {
+        let lack = match &self.0.adapter.ray_queries {
+            Ok(limits) if self.0.has_ray_queries => return Ok(*limits),
+            Ok(_) => "was opened without ray queries",
+            Err(lack) => lack,
+        };
+        Err(GpuError::Unsupported(format!("{} {lack}", self.info().name)))
+    }
+
+    /// Whether [`Pipeline::report`](super::Pipeline::report) can tell what the driver makes of a shader.
+    pub fn has_pipeline_statistics(&self) -> bool {
+        self.0.adapter.has_pipeline_statistics
     }
 
     /// The longest side of a 2D image, in texels.
@@ -185,7 +221,13 @@ impl Gpu {
 }
 
 impl Device {
-    fn new(instance: &Arc<Instance>, adapter: Adapter, presents: bool) -> Result<Self> {
+    fn new(
+        instance: &Arc<Instance>,
+        adapter: Adapter,
+        presents: bool,
+        wants_ray_queries: bool,
+    ) -> Result<Self> {
+        let has_ray_queries = wants_ray_queries && adapter.ray_queries.is_ok();
         let queues = [vk::DeviceQueueCreateInfo::default()
             .queue_family_index(adapter.queue_family)
             .queue_priorities(&[1.0])];
@@ -195,17 +237,23 @@ impl Device {
             (adapter.has_pipeline_statistics, khr::pipeline_executable_properties::NAME),
         ]
         .into_iter()
+        .chain(ray_queries::EXTENSIONS.map(|name| (has_ray_queries, name)))
         .filter_map(|(wanted, name)| wanted.then_some(name.as_ptr()))
         .collect();
         let mut statistics = vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR::default()
             .pipeline_executable_info(true);
+        let mut ray_query_features = RayQueryFeatures::default();
         let mut info = vk::DeviceCreateInfo::default()
             .queue_create_infos(&queues)
             .enabled_extension_names(&extensions);
         if adapter.has_pipeline_statistics {
             info = info.push_next(&mut statistics);
         }
-        // SAFETY: the adapter came from this instance, and has this queue family and these extensions.
+        if has_ray_queries {
+            info = ray_query_features.enable(info);
+        }
+        // SAFETY: the adapter came from this instance, and has this queue family and these extensions and
+        // features.
         let raw = unsafe { instance.raw.create_device(adapter.raw, &info, None) }?;
         // SAFETY: the device was created with this one queue.
         let queue = unsafe { raw.get_device_queue(adapter.queue_family, 0) };
@@ -217,7 +265,7 @@ impl Device {
             device: raw.clone(),
             physical_device: adapter.raw,
             debug_settings: AllocatorDebugSettings::default(),
-            buffer_device_address: false,
+            buffer_device_address: has_ray_queries,
             allocation_sizes: AllocationSizes::new(MEMORY_BLOCK_BYTES, MEMORY_BLOCK_BYTES),
         })
         // SAFETY: nothing but the cache has been made from the device.
@@ -230,6 +278,7 @@ impl Device {
             adapter,
             allocator: ManuallyDrop::new(Arc::new(Mutex::new(allocator))),
             pipeline_cache,
+            has_ray_queries,
             queue: Mutex::new(queue),
             is_abandoned: AtomicBool::new(false),
             instance: Arc::clone(instance),

@@ -144,6 +144,7 @@ impl Commands {
             match resource {
                 Resource::Image(image) => self.use_image(image),
                 Resource::Buffer(buffer) => self.hold(&buffer.0),
+                Resource::BoxTree(tree) => self.hold(&tree.0),
             }
             resources.push(resource);
         }

@@ -16,7 +16,8 @@ pub(super) enum Fault {
     /// The window offers only sRGB formats.
     SrgbOnly,
     /// Every device reports itself as a discrete GPU, so that the code for hardware runs. It also fills new
-    /// mapped memory with ones, and has a Mac's limits on textures and its late timestamps.
+    /// mapped memory with ones, and has a Mac's limits on textures and its late timestamps, and a low limit
+    /// on the boxes of an acceleration structure.
     Card,
     /// Compiling does not start, as if it were very slow.
     HeldCompiler,

@@ -8,6 +8,7 @@
 
 mod adapter;
 mod bindings;
+mod box_tree;
 mod buffer;
 #[cfg(feature = "window")]
 mod chain;
@@ -26,6 +27,7 @@ mod overlay;
 mod patcher;
 mod pipeline;
 mod pipeline_cache;
+mod ray_queries;
 mod shader;
 mod statistics;
 #[cfg(feature = "window")]
@@ -39,6 +41,7 @@ mod transfer;
 
 pub use adapter::{DeviceInfo, DeviceKind, list_devices};
 pub use bindings::Bindings;
+pub use box_tree::{BoxTree, Corners};
 pub use buffer::Buffer;
 pub use commands::Commands;
 pub use device::{Gpu, GpuOptions};

@@ -137,6 +137,10 @@ fn check_limits(gpu: &Gpu, interface: &Interface, file: &str) -> Result<()> {
     let limits = &gpu.0.adapter.limits;
     let used = |kind| interface.slots.iter().filter(|slot| slot.kind == kind).count() as u64;
     let samplers = used(Kind::COMBINED_IMAGE_SAMPLER);
+    let trees = used(Kind::ACCELERATION_STRUCTURE_KHR);
+    if trees > 0 {
+        gpu.check_ray_queries()?;
+    }
     let group = interface.group_size.as_u64vec3();
     let [width, height, depth] = limits.max_compute_work_group_size;
     for (what, needed, most) in [
@@ -166,6 +170,8 @@ fn check_limits(gpu: &Gpu, interface: &Interface, file: &str) -> Result<()> {
             group.element_product(),
             limits.max_compute_work_group_invocations,
         ),
+        // The pools of descriptors have room for one in each set.
+        ("acceleration structures", trees, 1),
         ("invocations along X", group.x, width),
         ("invocations along Y", group.y, height),
         ("invocations along Z", group.z, depth),

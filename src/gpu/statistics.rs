@@ -8,6 +8,18 @@ use ash::{khr, vk};
 use super::pipeline::compile;
 use super::{Gpu, Pipeline, Result, ShaderLibrary};
 
+/// What drivers call the count of registers that each invocation holds: AMD's in Mesa, AMD's own, NVIDIA's own, and
+/// then Mesa's for NVIDIA, Intel and Qualcomm.
+const REGISTER_NAMES: [&str; 7] = [
+    "VGPRs",
+    "numUsedVgprs",
+    "Register Count",
+    "Number of GPRs",
+    "GPRs",
+    "GRF registers",
+    "Registers used",
+];
+
 pub struct PipelineReport {
     /// The time from SPIR-V to a pipeline. It is too low if the driver had the pipeline in a cache, or puts
     /// work off until the first run.
@@ -15,6 +27,14 @@ pub struct PipelineReport {
     /// The statistics under the driver's own names. It is empty without
     /// `VK_KHR_pipeline_executable_properties`.
     pub statistics: Vec<(String, f64)>,
+}
+
+impl PipelineReport {
+    /// The registers that each invocation holds, if the driver says so under a name that is known.
+    pub fn registers(&self) -> Option<u32> {
+        let is_known = |name: &str| REGISTER_NAMES.iter().any(|it| it.eq_ignore_ascii_case(name));
+        self.statistics.iter().find(|(name, _)| is_known(name)).map(|&(_, count)| count as u32)
+    }
 }
 
 impl Pipeline {
@@ -59,4 +79,22 @@ fn named_value(statistic: &vk::PipelineExecutableStatisticKHR<'_>) -> (String, f
         }
     };
     (statistic.name_as_c_str().map(CStr::to_string_lossy).unwrap_or_default().into_owned(), value)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::PipelineReport;
+
+    #[test]
+    fn registers_are_told_from_scalar_and_spilled_ones() {
+        let registers = |named: &[(&str, f64)]| {
+            let statistics = named.iter().map(|&(name, value)| (name.to_owned(), value)).collect();
+            PipelineReport { compile_ms: 0.0, statistics }.registers()
+        };
+        assert_eq!(
+            registers(&[("SGPRs", 128.0), ("Spilled VGPRs", 2.0), ("VGPRs", 48.0)]),
+            Some(48)
+        );
+        assert_eq!(registers(&[("Instruction Count", 900.0)]), None);
+    }
 }

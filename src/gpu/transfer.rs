@@ -123,13 +123,23 @@ impl Readback {
 impl Commands {
     /// Replaces the start of a buffer.
     pub fn write_buffer<T: NoUninit>(&mut self, buffer: &Buffer, values: &[T]) -> Result<()> {
+        self.write_buffer_at(buffer, 0, values)
+    }
+
+    /// Replaces what a buffer holds from byte `start` on.
+    pub(super) fn write_buffer_at<T: NoUninit>(
+        &mut self,
+        buffer: &Buffer,
+        start: u64,
+        values: &[T],
+    ) -> Result<()> {
         let size = size_of_val(values) as u64;
-        assert!(size <= buffer.bytes(), "more values than their buffer holds");
+        assert!(start + size <= buffer.bytes(), "more values than their buffer holds");
         if size == 0 {
             return Ok(());
         }
         let (source, offset) = self.staging.push(&self.gpu, bytemuck::cast_slice(values))?;
-        let region = vk::BufferCopy::default().src_offset(offset).size(size);
+        let region = vk::BufferCopy::default().src_offset(offset).dst_offset(start).size(size);
         self.hold(&buffer.0);
         // SAFETY: the buffer is recording, and the region is inside both buffers, which are held.
         unsafe {

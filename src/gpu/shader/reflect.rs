@@ -79,6 +79,9 @@ fn slot(module: &Module, variable: Word, binding: u32) -> Option<ResourceSlot> {
             Operand::LiteralBit32(1) => vk::DescriptorType::SAMPLED_IMAGE,
             _ => vk::DescriptorType::STORAGE_IMAGE,
         },
+        (StorageClass::UniformConstant, Op::TypeAccelerationStructureKHR) => {
+            vk::DescriptorType::ACCELERATION_STRUCTURE_KHR
+        }
         _ => return None,
     };
     let name_where = |wanted: &[Operand]| {
