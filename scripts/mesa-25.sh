@@ -1,7 +1,8 @@
-# Sourced by scripts/test: unpacks the lavapipe of Debian 12's backports, which is Mesa 25's, into the cache,
-# and adds it to the Vulkan devices. The system's Mesa stays as it is.
+# Sourced by scripts/test and .ci/run: unpacks the lavapipe of Debian 12's backports, which is Mesa 25's and has
+# ray queries, into the cache. The system's Mesa stays as it is.
 
-add_mesa_25() {
+# Offers it to the tests of ray queries, and to no others.
+fetch_mesa_25() {
     local folder=$FARVOX_CACHE/mesa-25 libraries
     libraries=$folder/usr/lib/$(cc -print-multiarch)
     if [ ! -f "$folder/lavapipe.json" ]; then
@@ -22,6 +23,13 @@ add_mesa_25() {
         sed "s|\"library_path\": \"[^\"]*\"|\"library_path\": \"$folder/lavapipe.so\"|" \
             "$folder"/usr/share/vulkan/icd.d/lvp_icd*.json >"$folder/lavapipe.json"
     fi
-    export LD_LIBRARY_PATH=$libraries${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
-    export VK_ADD_DRIVER_FILES=$folder/lavapipe.json${VK_ADD_DRIVER_FILES:+:$VK_ADD_DRIVER_FILES}
+    ln -sfn "$libraries" "$folder/libraries"
+    export FARVOX_MESA_25_FOLDER=$folder
+}
+
+# Adds it to the Vulkan devices of every program.
+add_mesa_25() {
+    fetch_mesa_25
+    export LD_LIBRARY_PATH=$FARVOX_MESA_25_FOLDER/libraries${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
+    export VK_ADD_DRIVER_FILES=$FARVOX_MESA_25_FOLDER/lavapipe.json${VK_ADD_DRIVER_FILES:+:$VK_ADD_DRIVER_FILES}
 }

@@ -11,8 +11,8 @@ use std::sync::Arc;
 
 use anyhow::ensure;
 use farvox::internal::{
-    BenchScene, FrameTimer, KernelTimer, ProbeRay, Rays, SUITE, Section, figure, geometric_mean,
-    mebibytes, percentile,
+    BenchScene, EXACT_SCENES, FrameTimer, KernelTimer, ProbeRay, Rays, Section, figure,
+    geometric_mean, mebibytes, percentile,
 };
 use farvox::world::{Preset, World};
 
@@ -130,7 +130,7 @@ fn race_kernel(
 fn race_suite(is_wanted: impl Fn(&str) -> bool) -> anyhow::Result<()> {
     let mut memory = Section::new("Memory", ["MiB", "Embree", "farvox", "ratio"]);
     let (mut rows, mut shares, mut device) = (Rays::ALL.map(|_| Vec::new()), Vec::new(), None);
-    for (name, scene) in SUITE.into_iter().filter(|(name, _)| is_wanted(name)) {
+    for (name, scene) in EXACT_SCENES.into_iter().filter(|(name, _)| is_wanted(name)) {
         eprintln!("{name}");
         let scene = scene();
         let embree = Embree::new(Mesh::of_scene(&scene)?, f32::INFINITY);
@@ -172,7 +172,8 @@ fn race_frame(preset: &str) -> anyhow::Result<Speeds> {
 fn main() -> anyhow::Result<()> {
     // Cargo adds `--bench`.
     let names: Vec<String> = std::env::args().skip(1).filter(|name| name != "--bench").collect();
-    let known = || SUITE.iter().map(|(name, _)| *name).chain(PRESETS).chain(["suite", "frames"]);
+    let known =
+        || EXACT_SCENES.iter().map(|(name, _)| *name).chain(PRESETS).chain(["suite", "frames"]);
     if let Some(name) = names.iter().find(|name| known().all(|known| known != *name)) {
         anyhow::bail!("there is no race `{name}`: choose from {:?}", known().collect::<Vec<_>>());
     }

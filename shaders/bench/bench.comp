@@ -1,8 +1,15 @@
-#version 450
+#version 460
 // The benchmark's shader, which traces one ray for each pixel. When it is timed, it stores what a renderer
 // needs: the distance, the face and the material. With INSPECT it stores step counts instead, and the full
 // ray and hit for a sample of the pixels, which the CPU then checks.
+#if USES_RAY_QUERIES
+#extension GL_EXT_ray_query : require
+#include "bench/ray_query.glsl"
+#define find_hit(cursor) query_voxel(cursor, RAYS == SHADOW_RAYS)
+#else
 #include "lib/voxels/cursor.glsl"
+#define find_hit(cursor) find_voxel(cursor)
+#endif
 #include "bench/bench_rays.glsl"
 #include "lib/queues.glsl"
 
@@ -23,11 +30,12 @@ void main() {
     ivec2 pixel = pixel_within(view.size);
     bool is_wanted = has_ray(pixel);
 #endif
-    ProbeRay ray = pixel_ray(pixel);
+    int start_lod;
+    ProbeRay ray = pixel_ray(pixel, start_lod);
     ProbeHit hit = ProbeHit(ivec3(0), 0.0, 0u, 0u, 0u, 0u);
     Cursor cursor;
-    bool is_started = start_cursor(cursor, ray.origin, ray.direction, ray.t_min, ray.t_max, 0);
-    if (is_wanted && is_started && find_voxel(cursor)) {
+    bool is_started = start_cursor(cursor, ray.origin, ray.direction, ray.t_min, ray.t_max, start_lod);
+    if (is_wanted && is_started && find_hit(cursor)) {
 #if RAYS == SHADOW_RAYS
         hit.material = 1u;
 #else

@@ -36,12 +36,13 @@ bool has_ray(ivec2 pixel) {
     return surface != 0u && face != NO_FACE && (RAYS != SHADOW_RAYS || dot(face_normal(face), SUN) > 0.0);
 }
 
-ProbeRay pixel_ray(ivec2 pixel) {
+// `lod` is a guess at the level of detail where the ray starts.
+ProbeRay pixel_ray(ivec2 pixel, out int lod) {
     ProbeRay ray = ProbeRay(view.lens.origin, 0.0, lens_direction(view.lens, vec2(pixel) + 0.5), view.reach);
 #if RAYS == PRIMARY_RAYS
-    int lod;
     ray.t_min = start_distance(pixel, ray.direction, lod);
 #else
+    lod = 0;
     vec3 normal = face_normal(int(load_texel(primary_surfaces, pixel).x >> 16));
     ray.origin += uintBitsToFloat(load_texel(primary_distances, pixel).x) * ray.direction + SURFACE_GAP * normal;
     ray.direction = (RAYS == SHADOW_RAYS) ? SUN : diffuse_direction(normal, pixel);

@@ -1,4 +1,5 @@
-// A two-level brick map: one step crosses an empty chunk, an empty brick or an empty voxel.
+// A two-level brick map: one step crosses an empty chunk, an empty brick or an empty voxel (van Wingerden,
+// "Real-time Ray Tracing and Editing of Large Voxel Scenes", 2015).
 #include "lib/walk.glsl"
 
 bool trace(inout Walk walk) {

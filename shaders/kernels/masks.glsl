@@ -1,5 +1,8 @@
 // A 64-way mask hierarchy with no stack: a region's mask covers its chunks, a chunk's its 8³ blocks and
 // a brick's its voxels. One step crosses the largest aligned cube that they show to be empty.
+//
+// A shallow, wide tree with a bit for each child is the design of Museth, "VDB: High-Resolution Sparse Volumes
+// with Dynamic Topology", 2013.
 #include "lib/walk.glsl"
 
 // The log2 side of the empty cube around `cell`, according to a mask whose parts have side 2^part_shift. If

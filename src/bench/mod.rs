@@ -10,9 +10,10 @@ mod tests;
 pub mod for_peers {
     pub use super::measure::peers::{FrameTimer, KernelTimer};
     pub use super::measure::statistics::{geometric_mean, percentile};
-    pub use super::measure::tracer::{HitTexel, Rays};
+    pub use super::measure::tracer::HitTexel;
+    pub use super::measure::variant::Rays;
     pub use super::report::table::{Section, figure, mebibytes};
-    pub use super::scenes::{BenchScene, SUITE};
+    pub use super::scenes::{BenchScene, EXACT_SCENES};
 }
 
 use glam::UVec2;
@@ -20,17 +21,19 @@ use glam::UVec2;
 pub use self::measure::flight::Route;
 pub use self::measure::frames::WorldView;
 pub use self::measure::host::Host;
-pub use self::measure::tracer::{KernelVariant, Rays};
+use self::measure::race::Rules;
 pub use self::measure::traversal::Traverser;
+pub use self::measure::variant::{BenchKernel, KernelVariant, Rays};
 use self::measure::{edits, flight, frames, shaders};
 pub use self::report::compare::{Named, compare};
+pub use self::report::markdown::markdown;
 pub use self::report::page::page;
 pub use self::report::pictures::ScenePictures;
-use self::report::results::{AreaResult, RunSettings, SCHEMA};
+use self::report::results::{AreaResult, LeftOut, RunSettings, SCHEMA, Status};
 pub use self::report::results::{Report, distinct};
 pub use self::report::summary::summarise;
 pub use self::report::table::Section;
-pub use self::scenes::{BenchScene, SUITE};
+pub use self::scenes::{BenchScene, Pose, PoseFile, SUITE};
 use self::scenes::{SUITE_VERSION, SceneMaker, TERRAIN_WIDTH, terrain};
 use crate::gpu::{DeviceKind, Gpu, ShaderLibrary};
 use crate::render::EngineShaders;
@@ -43,7 +46,7 @@ const AREA_WIDTHS: [i32; 3] = [320, TERRAIN_WIDTH, 3264];
 pub struct BenchOptions {
     /// `None` for a size that suits the device.
     pub size: Option<UVec2>,
-    /// `None` for as many as there is time for.
+    /// `None` for as many as there is time for. With 0, kernels are only checked.
     pub frames: Option<usize>,
     pub quick: bool,
     pub budget_bytes: Option<u64>,
@@ -69,17 +72,16 @@ impl BenchOptions {
         })
     }
 
-    /// Whether a measurement goes on after `frames` frames that took `spent_ms` in all.
-    fn wants_more(&self, frames: usize, spent_ms: f64) -> bool {
-        let (least, most, budget_ms) = if self.quick { (3, 10, 150.0) } else { (5, 30, 1500.0) };
-        let has_time = frames < least || (frames < most && spent_ms < budget_ms);
-        self.frames.map_or(has_time, |wanted| frames < wanted)
+    fn rules_on(&self, gpu: &Gpu) -> Rules {
+        Rules::new(!gpu.is_software(), self.quick, self.frames)
     }
 }
 
 /// What to measure.
 pub struct Plan {
     pub variants: Vec<KernelVariant>,
+    /// Whether a device with no ray queries gets results that say so. If not, it leaves their variants out.
+    pub insists_on_ray_queries: bool,
     pub rays: Vec<Rays>,
     /// `None` leaves traversal out.
     pub workload: Option<Workload>,
@@ -106,6 +108,16 @@ pub fn run(
     options: &BenchOptions,
 ) -> anyhow::Result<(Report, Vec<ScenePictures>)> {
     tracing::info!("Measuring {}", gpu.info().name);
+    let mut variants = plan.variants.clone();
+    let is_optional =
+        !plan.insists_on_ray_queries && variants.iter().any(KernelVariant::uses_ray_queries);
+    let lack = gpu.check_ray_queries().err().filter(|_| is_optional);
+    variants.retain(|variant| lack.is_none() || !variant.uses_ray_queries());
+    let left_out = lack.filter(|_| plan.workload.is_some()).map(|lack| LeftOut {
+        kernel: BenchKernel::RAY_QUERY_NAME.to_owned(),
+        status: Status::Unsupported,
+        reason: lack.to_string(),
+    });
     let mut report = Report {
         schema: SCHEMA,
         farvox: env!("CARGO_PKG_VERSION").to_owned(),
@@ -119,6 +131,7 @@ pub fn run(
             custom_shaders: options.engine_shaders.is_some(),
         },
         results: Vec::new(),
+        left_out: left_out.into_iter().collect(),
         scores: Vec::new(),
         area: Vec::new(),
         frames: Vec::new(),
@@ -130,7 +143,8 @@ pub fn run(
     // A traverser is made only if it is needed, so that the shader part works on a driver that can only
     // compile.
     let traverses = plan.workload.is_some() || plan.area;
-    let pictures = traverses.then(|| traverse(gpu, plan, options, &mut report)).transpose()?;
+    let pictures =
+        traverses.then(|| traverse(gpu, plan, &variants, options, &mut report)).transpose()?;
     // A failure from here on is noted in the report, so that what has been measured is still written out.
     if let Some(world_view) = &plan.world_view {
         match plan.frames.then(|| frames::run(gpu, world_view, options)).transpose() {
@@ -145,7 +159,7 @@ pub fn run(
             Ok(edits) => report.edits = edits,
             Err(error) => report.failures.push(format!("cannot time edits: {error:#}")),
         }
-        match plan.shaders.then(|| shaders::run(gpu, world_view, options)).transpose() {
+        match plan.shaders.then(|| shaders::run(gpu, world_view, &variants, options)).transpose() {
             Ok(shaders) => report.shaders = shaders.unwrap_or_default(),
             Err(error) => report.failures.push(format!("cannot compile the shaders: {error:#}")),
         }
@@ -157,6 +171,7 @@ pub fn run(
 fn traverse(
     gpu: &Gpu,
     plan: &Plan,
+    variants: &[KernelVariant],
     options: &BenchOptions,
     report: &mut Report,
 ) -> anyhow::Result<Vec<ScenePictures>> {
@@ -164,7 +179,7 @@ fn traverse(
     let mut traverser = Traverser::new(gpu, options)?;
     let mut measure = |scene: &BenchScene, number: usize, count: usize| {
         tracing::info!("Scene {number} of {count}: {}", scene.name);
-        let (results, scene_pictures) = traverser.run(scene, &plan.variants, &plan.rays)?;
+        let (results, scene_pictures) = traverser.run(scene, variants, &plan.rays)?;
         report.results.extend(results);
         pictures.push(scene_pictures);
         anyhow::Ok(())

@@ -9,15 +9,32 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::measure::reference::{Reference, Runs};
 use super::measure::stage::hash_poses;
-use super::measure::tracer::{KernelVariant, PoseView, Rays, Tracer};
+use super::measure::tracer::{PoseView, Tracer, Voxels};
+use super::measure::variant::{KernelVariant, Rays};
 use super::scenes::{BenchScene, SUITE};
 use crate::gpu::testing::{on_default_gpu, on_every_gpu};
 use crate::gpu::{Commands, Gpu, ShaderLibrary};
-use crate::render::{Camera, Kernel};
-use crate::stream::{ExactGrid, ExactRegion, Focus, StreamSettings, Streamer, VoxelGrid};
+use crate::render::Camera;
+use crate::stream::{ExactGrid, ExactRegion, Focus, LodRings, StreamSettings, Streamer, VoxelGrid};
+
+fn streaming_of(rings: LodRings) -> StreamSettings {
+    StreamSettings {
+        has_rivers: false,
+        voxel_size: farvox_world::VoxelSize::METRE,
+        voxel_lods: rings.lods,
+        detail_distance: rings.detail,
+        height_side: 0,
+        finest_tile_level: 0,
+        view_distance: f64::INFINITY,
+        budget_bytes: 64 << 20,
+    }
+}
 
 fn reference_of(scene: &BenchScene) -> Reference {
-    let keys: Vec<ChunkKey> = scene.region.bounds.chunks(0).collect();
+    let keys: Vec<ChunkKey> = match scene.rings {
+        Some(rings) => streaming_of(rings).drawn_chunks(rings.centre),
+        None => scene.region.bounds.chunks(0).collect(),
+    };
     let runs = |&key: &ChunkKey| Some((key, Runs::new(&(scene.source)(key).unwrap())?));
     let mut reference = Reference::default();
     for (key, runs) in keys.par_iter().filter_map(runs).collect::<Vec<_>>() {
@@ -27,6 +44,7 @@ fn reference_of(scene: &BenchScene) -> Reference {
 }
 
 /// If this fails, old results no longer compare: raise `SUITE_VERSION` along with the checksums.
+/// Before a change to the preset `valley`, give the scene a copy of it.
 #[test]
 fn the_scenes_keep_their_checksums_and_every_pose_is_in_the_open() {
     let checksums = SUITE.map(|(name, scene)| {
@@ -49,6 +67,7 @@ fn the_scenes_keep_their_checksums_and_every_pose_is_in_the_open() {
         "b7771413c825360b",
         "f48f7f4b384b4d3d",
         "177875d913fcafdc",
+        "0a8909544ad0d81a",
     ];
     assert_eq!(checksums, expected);
 }
@@ -62,9 +81,9 @@ fn random_point(seed: u64) -> DVec3 {
 /// Checks that the pre-pass changes no pixel. Returns the number of hits, and the steps with the pre-pass as
 /// a share of those without.
 fn compare_with_plain(gpu: &Gpu, grid: &VoxelGrid, shots: &[(Camera, UVec2)]) -> (usize, f64) {
-    let mut commands = Commands::new(gpu).unwrap();
+    let (mut commands, voxels) = (Commands::new(gpu).unwrap(), Voxels { grid, boxes: None });
     let tracers = [false, true].map(|prepass| {
-        let variant = KernelVariant { kernel: Kernel::default(), prepass };
+        let variant = KernelVariant { prepass, ..KernelVariant::standard() };
         Tracer::new(gpu, ShaderLibrary::embedded(), grid.layout(), &variant, Rays::Primary).unwrap()
     });
     let (mut hits, mut steps) = (0, [0.0; 2]);
@@ -72,9 +91,9 @@ fn compare_with_plain(gpu: &Gpu, grid: &VoxelGrid, shots: &[(Camera, UVec2)]) ->
         let view = PoseView::new(gpu, camera, size, 1e6, 1_000).unwrap();
         let [plain, skipping] = [0, 1].map(|index| {
             let tracer = &tracers[index];
-            let counted = tracer.inspect(&mut commands, grid, &view, &view.surfaces).unwrap();
+            let counted = tracer.inspect(&mut commands, voxels, &view, &view.surfaces).unwrap();
             steps[index] += counted.steps.into_iter().flatten().map(f64::from).sum::<f64>();
-            tracer.time(&mut commands, grid, &view, &view.surfaces).unwrap();
+            tracer.time(&mut commands, voxels, &view, &view.surfaces).unwrap();
             view.surfaces.read(&mut commands).unwrap()
         });
         let pixels = || plain.iter().zip(&skipping).take(size.element_product() as usize);
@@ -131,16 +150,8 @@ fn the_prepass_changes_no_pixel_of_a_world_with_levels_of_detail() {
     let world = Arc::new(World::generate(&Preset::load("default").unwrap(), 0).unwrap());
     let start = Camera::overlooking(&world, Camera::DEFAULT_FOV, 1.0).unwrap();
     let focus = Focus { position: start.position(), forward: start.forward() };
-    let settings = StreamSettings {
-        has_rivers: false,
-        voxel_size: farvox_world::VoxelSize::METRE,
-        voxel_lods: 3,
-        detail_distance: 64.0,
-        height_side: 0,
-        finest_tile_level: 0,
-        view_distance: 1e4,
-        budget_bytes: 64 << 20,
-    };
+    let rings = LodRings { centre: focus.position, lods: 3, detail: 64.0 };
+    let settings = StreamSettings { view_distance: 1e4, ..streaming_of(rings) };
     // The later cameras are where only coarse voxels have been loaded.
     let shots: Vec<(Camera, UVec2)> = (0..12)
         .map(|index| {

@@ -22,7 +22,7 @@ pub fn check(
 ) -> Vec<Finding> {
     let options = BenchOptions {
         size: Some(SIZE),
-        frames: Some(1),
+        frames: Some(0),
         quick: true,
         budget_bytes: None,
         engine_shaders: engine_shaders.cloned(),

@@ -27,7 +27,7 @@ const DEFAULT_DISTANCE: f64 = 512.0;
 /// from the next.
 const MAX_DISTANCE: f64 = 4e6;
 /// Chunks are uploaded in batches of about this size, which bounds the staging memory.
-const UPLOAD_BYTES: usize = 32 << 20;
+pub(super) const UPLOAD_BYTES: usize = 32 << 20;
 
 /// The voxels to load: those of `bounds` within `radius` of `centre`, in whole chunks.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,7 +61,7 @@ impl ExactRegion {
     }
 }
 
-/// A grid that has only LOD 0, and never changes.
+/// A grid that never changes. It has only LOD 0, unless [`ExactGrid::load_rings`] made it.
 pub struct ExactGrid {
     pub grid: VoxelGrid,
     pub solid_voxels: u64,

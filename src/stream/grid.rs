@@ -110,6 +110,11 @@ impl VoxelGrid {
         WorldLayout { voxel_lods: self.lods, heights: None, voxel_size: VoxelSize::METRE }
     }
 
+    /// The world voxel at the corner of the table of LOD 0.
+    pub fn corner(&self) -> IVec3 {
+        self.placement.corners[0] << CHUNK_SHIFT
+    }
+
     pub(super) fn apply(
         &mut self,
         commands: &mut Commands,

@@ -22,6 +22,7 @@ mod pack;
 mod pool;
 mod prepare;
 mod residency;
+mod snapshot;
 mod source;
 mod streamer;
 mod table;
@@ -39,6 +40,7 @@ pub use height_field::HeightField;
 pub use lamps::Lamp;
 pub use pack::PackedChunk;
 pub use residency::{Focus, StreamStats};
+pub use snapshot::LodRings;
 pub use source::WorldSource;
 pub use streamer::{StreamSettings, Streamer};
 

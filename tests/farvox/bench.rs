@@ -4,13 +4,13 @@ use std::fs;
 
 use serde_json::{Value, json};
 
-use crate::support::Folder;
+use crate::support::{Folder, exits_with};
 
 const EXAMPLE: &str = include_str!("../../examples/my_kernel.glsl");
 const SMALL: &str = "--size 96x54 --frames 3 --validate --json out.json";
 
 /// A folder with `yard.fvw`: a floor with a ball on it.
-fn yard() -> Folder {
+pub fn yard() -> Folder {
     let folder = Folder::new();
     folder.succeeds("new yard.fvw --preset empty");
     folder.succeeds("edit yard.fvw fill --box -40,-2,-40,40,0,40 --material stone");
@@ -18,11 +18,11 @@ fn yard() -> Folder {
     folder
 }
 
-fn read_json(folder: &Folder, name: &str) -> Value {
+pub fn read_json(folder: &Folder, name: &str) -> Value {
     serde_json::from_slice(&fs::read(folder.path(name)).unwrap()).unwrap()
 }
 
-fn number(value: &Value) -> f64 {
+pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
 }
 
@@ -53,6 +53,73 @@ fn a_suite_scene_gives_checked_results_for_every_kind_of_ray() {
     let page = fs::read_to_string(folder.path("out.html")).unwrap();
     assert_eq!(page.matches("src=\"data:image/png").count(), 4, "three poses and a heat map");
     assert!(!page.contains("http") && !page.contains("<script"));
+}
+
+#[test]
+fn the_valley_is_checked_across_its_levels_of_detail() {
+    let folder = Folder::new();
+    let kernels = "--kernel default --kernel masks --rays primary --rays diffuse";
+    let text = folder.succeeds(&format!("bench --scene valley {kernels} {SMALL} --markdown"));
+    let report = read_json(&folder, "out.json");
+    let results = report["results"].as_array().unwrap();
+    assert_eq!(results.len(), 4);
+    for result in results {
+        // A unit test has the same checksum for the chunks that streaming draws.
+        assert_eq!(
+            (&result["status"], &result["scene_checksum"]),
+            (&json!("ok"), &json!("0a8909544ad0d81a"))
+        );
+        assert!(number(&result["rays_checked"]) > 5000.0);
+    }
+
+    assert!(
+        text.contains(
+            "| kernel | primary | diffuse | steps a ray | GPU MiB | registers |\n| :-- |"
+        ),
+        "{text}"
+    );
+    let row = text.lines().find(|line| line.starts_with("| masks |")).unwrap();
+    let cells: Vec<&str> = row.split(" | ").collect();
+    let first_steps = cells[3].split(" / ").next().unwrap();
+    let mebibytes = number(&results[1]["gpu_bytes"]) / f64::from(1 << 20);
+    for (shown, value) in [
+        (cells[1], number(&results[1]["mrays_per_s"])),
+        (first_steps, number(&results[1]["steps_per_ray"])),
+        (cells[4], mebibytes),
+    ] {
+        assert!((shown.parse::<f64>().unwrap() / value - 1.0).abs() < 0.01, "{row}");
+    }
+}
+
+#[test]
+fn a_mesh_is_a_scene_with_the_same_poses_at_every_resolution() {
+    let folder = Folder::new();
+    // A wall at Z = 0, and a floor that reaches 4 in front of it.
+    let mesh = "v -2 0 0\nv 2 0 0\nv 2 2 0\nv -2 2 0\nv -2 0 4\nv 2 0 4\nf 1 2 3 4\nf 5 6 2 1\n";
+    let poses = "[model]\nleast_corner = [-2, 0, 0]\nlongest_side = 4\n\
+        [[pose]]\nname = 'wall'\ncamera = [0.1, 1.1, 1.1]\nlook_at = [0.1, 1.1, 0]\nfov = 20\n\
+        [[pose]]\nname = 'sky'\ncamera = [0.1, 1.1, 1.1]\nlook_at = [0.1, 9, 2]\nfov = 20\n";
+    fs::write(folder.path("room.obj"), mesh).unwrap();
+    fs::write(folder.path("room.toml"), poses).unwrap();
+    let bench = format!("bench room.obj --poses room.toml --kernel default --rays diffuse {SMALL}");
+    for resolution in [32, 200] {
+        let mut command = folder.command(&format!("{bench} --resolution {resolution}"));
+        let warnings = exits_with(0, &mut command).stderr;
+        assert!(
+            warnings.contains("\"sky\" is inside a voxel or sees none")
+                && !warnings.contains("\"wall\"")
+        );
+        let result = &read_json(&folder, "out.json")["results"][0];
+        assert_eq!(result["scene_size"], json!([resolution, resolution / 2, resolution]));
+        let rays = [0, 1]
+            .map(|pose| json!([result["poses"][pose]["name"], result["poses"][pose]["rays"]]));
+        assert_eq!(rays, [json!(["wall", 96 * 54]), json!(["sky", 0])]);
+    }
+
+    fs::write(folder.path("room.toml"), poses.replace("fov = 20", "fov = 0")).unwrap();
+    folder.fails(1, &bench, &["room.toml:4", "field of view"]);
+    folder.fails(1, "bench room.obj --poses missing.toml", &["missing.toml"]);
+    folder.fails(2, "bench --poses room.toml --scene city", &["--poses"]);
 }
 
 #[test]
@@ -185,6 +252,34 @@ fn compare_marks_noise_and_keeps_names_as_text() {
     assert!(!table.contains('\u{1b}'));
     let page = fs::read_to_string(folder.path("out.html")).unwrap();
     assert!(page.contains("&quot;&gt;&lt;script&gt;") && !page.contains("<script"));
+
+    write_report(&folder, "d.json", "a|b *c* <d>", "1234", 10.0);
+    let text = folder.succeeds("compare d.json d.json --markdown");
+    assert!(text.contains(r"| a\|b \*c\* &lt;d>, primary | 10.0 | 10.0 (\~1.00×) |"), "{text}");
+}
+
+#[test]
+fn compare_takes_means_over_the_scenes_in_common_and_marks_doubts() {
+    let folder = Folder::new();
+    write_report(&folder, "old.json", "dda", "1234", 10.0);
+    let mut report = read_json(&folder, "old.json");
+    let with = |report: &Value, scene: &str, speed: f64| {
+        let mut result = report["results"][0].clone();
+        (result["scene"], result["mrays_per_s"]) = (json!(scene), json!(speed));
+        result
+    };
+    report["results"] = json!([with(&report, "city", 10.0), with(&report, "dust", 40.0)]);
+    fs::write(folder.path("old.json"), report.to_string()).unwrap();
+    let scenes = [("city", 20.0), ("dust", 80.0), ("valley", 1.0)];
+    report["results"] = json!(scenes.map(|(scene, speed)| with(&report, scene, speed)));
+    report["results"][0]["timing"] = json!({"drift": 0.2, "warnings": ["drifted"]});
+    report["results"][0]["registers"] = json!(48);
+    fs::write(folder.path("new.json"), report.to_string()).unwrap();
+
+    let tables = folder.succeeds("compare old.json new.json");
+    let mean = tables.lines().find(|line| line.contains("dda, geometric mean of 2")).unwrap();
+    assert!(mean.contains(" 20.0 ") && mean.ends_with("40.0? (2.00×)"), "{tables}");
+    assert!(tables.contains("? marks") && tables.contains("17.2 / 0 / 48"), "{tables}");
 }
 
 #[test]
@@ -225,6 +320,7 @@ fn compare_declines_what_is_not_the_same_benchmark() {
 fn bad_arguments_are_refused_before_anything_is_measured() {
     let folder = Folder::new();
     folder.fails(2, "bench --kernel brick", &["bricks"]);
+    folder.fails(2, "bench --kernel ray_query", &["ray-query"]);
     folder.fails(2, "bench --frames 0", &["--frames"]);
     folder.fails(2, "bench --scene city --preset flat", &["--scene"]);
     folder.fails(1, "bench --fov 30", &["--fov", "suite"]);

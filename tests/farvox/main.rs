@@ -1,6 +1,7 @@
 //! Tests of the `farvox` crate: one binary, one module a topic.
 
 mod bench;
+mod bench_devices;
 mod command_line;
 mod desktop;
 mod doctor;

@@ -1,25 +1,22 @@
 //! Times whole frames of the engine, pass by pass, with a camera that walks as a player would.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use farvox_world::World;
 use glam::UVec2;
 use serde::{Deserialize, Serialize};
 
+use super::race::{Batch, Steadiness, Submitter, Timing, race};
 use super::statistics::{Spread, percentile};
 use super::stroll::Stroll;
-use super::tracer::timed_ms;
 use crate::bench::BenchOptions;
 use crate::bench::report::results::distinct;
-use crate::gpu::{Commands, Gpu, PassTime};
+use crate::gpu::{Commands, Gpu};
 use crate::render::{Camera, Engine, Output, Quality, Settings, Setup, Shot, TerrainMode};
 use crate::scene::Scene;
 
 /// The passes that find what each pixel sees.
 pub const PRIMARY_PASSES: [&str; 4] = ["prepass", "voxels", "horizon", "height field"];
-/// Enough for every pass to be compiled, and to have its history.
-const WARM_UP_FRAMES: usize = 3;
 const NEAR_VIEW: f64 = 4096.0;
 /// How far full detail reaches in a quick run, which has no time to generate more.
 const QUICK_DETAIL: f64 = 96.0;
@@ -50,6 +47,8 @@ pub struct FrameResult {
     pub voxel_bytes: u64,
     /// The solid voxels that are resident at full detail.
     pub solid_voxels: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub timing: Option<Steadiness>,
     pub frame_ms: Vec<f64>,
 }
 
@@ -105,29 +104,30 @@ pub fn run(
     }
 
     let mut results = Vec::new();
-    for race in races {
+    let rules = options.rules_on(gpu).for_whole_frames();
+    for entrants in races {
         let start =
             |(name, variant)| Runner::start(gpu, world_view, name, variant, options.size_on(gpu));
-        let mut runners: Vec<Runner> = race.into_iter().map(start).collect::<Result<_, _>>()?;
-        while options.wants_more(runners[0].frame_ms.len(), runners[0].frame_ms.iter().sum()) {
-            runners.iter_mut().try_for_each(Runner::draw)?;
-        }
-        results.extend(runners.into_iter().map(|runner| runner.finish(world_view)));
+        let mut runners: Vec<Runner> = entrants.into_iter().map(start).collect::<Result<_, _>>()?;
+        let pose_counts = vec![1; runners.len()];
+        let record =
+            |commands: &mut Commands, batch: Batch| runners[batch.entrant].record(commands);
+        let timings = race(&mut Submitter::new(gpu, rules, record)?, rules, &pose_counts)?;
+        let finished = runners.into_iter().zip(timings);
+        results.extend(finished.map(|(runner, timing)| runner.finish(world_view, timing)));
     }
     Ok(results)
 }
 
+/// Draws the frames of one entrant.
 struct Runner {
     name: String,
     engine: Engine,
-    commands: Commands,
     stroll: Stroll,
     size: UVec2,
-    /// The time along the stroll, and how much each frame adds to it.
-    seconds: f64,
+    /// The frames so far, and how much each adds to the time along the stroll.
+    frames: u32,
     frame_seconds: f64,
-    frame_ms: Vec<f64>,
-    pass_times: Vec<Vec<PassTime>>,
 }
 
 impl Runner {
@@ -143,39 +143,25 @@ impl Runner {
         engine.load_all(camera, &|_, _| {})?;
         // The frame rates that the window aims at.
         let frame_rate = if gpu.is_software() { 12.0 } else { 60.0 };
-        let mut runner = Self {
-            name,
-            engine,
-            commands: Commands::new(gpu)?,
-            stroll: Stroll::new(&world_view.world, Shot::new(*camera, size))?,
-            size,
-            seconds: 0.0,
-            frame_seconds: 1.0 / frame_rate,
-            frame_ms: Vec::new(),
-            pass_times: Vec::new(),
-        };
-        (0..WARM_UP_FRAMES).try_for_each(|_| runner.draw())?;
-        Ok(Self { frame_ms: Vec::new(), pass_times: Vec::new(), ..runner })
+        let stroll = Stroll::new(&world_view.world, Shot::new(*camera, size))?;
+        Ok(Self { name, engine, stroll, size, frames: 0, frame_seconds: 1.0 / frame_rate })
     }
 
-    fn draw(&mut self) -> anyhow::Result<()> {
-        let shot = self.stroll.shot_at(self.seconds)?;
-        self.seconds += self.frame_seconds;
-        let start = Instant::now();
-        self.commands.run(|commands| self.engine.record(commands, &shot))?;
-        self.frame_ms.push(timed_ms(&self.commands, start));
-        self.pass_times.push(self.commands.pass_times().to_vec());
-        Ok(())
+    fn record(&mut self, commands: &mut Commands) -> anyhow::Result<()> {
+        let shot = self.stroll.shot_of_frame(self.frames, self.frame_seconds)?;
+        self.frames += 1;
+        Ok(self.engine.record(commands, &shot).map(drop)?)
     }
 
-    fn finish(self, world_view: &WorldView) -> FrameResult {
+    fn finish(self, world_view: &WorldView, timing: Timing) -> FrameResult {
+        let Timing { frame_ms, passes, steadiness, .. } = timing;
         let median_of = |labels: &[&str]| {
-            let frames = self.pass_times.iter().map(|passes| {
+            let frames = passes.iter().map(|passes| {
                 passes.iter().filter(|pass| labels.contains(&pass.label)).map(|pass| pass.ms).sum()
             });
             percentile(&frames.collect::<Vec<f64>>(), 50.0)
         };
-        let labels = distinct(self.pass_times.iter().flatten().map(|pass| pass.label));
+        let labels = distinct(passes.iter().flatten().map(|pass| pass.label));
         let pass =
             |&label: &&str| PassResult { name: label.into(), median_ms: median_of(&[label]) };
         let stats = self.engine.stream_stats();
@@ -184,13 +170,14 @@ impl Runner {
             world: world_view.name.clone(),
             width: self.size.x,
             height: self.size.y,
-            ms: Spread::of(&self.frame_ms),
+            ms: Spread::of(&frame_ms),
             primary_ms: (!labels.is_empty()).then(|| median_of(&PRIMARY_PASSES)),
             passes: labels.iter().map(pass).collect(),
             gpu_bytes: self.engine.stats().world_bytes,
             voxel_bytes: stats.pool_bytes,
             solid_voxels: stats.solid_voxels,
-            frame_ms: self.frame_ms,
+            timing: Some(steadiness),
+            frame_ms,
         }
     }
 }

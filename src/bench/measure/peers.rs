@@ -10,7 +10,8 @@ use rustc_hash::FxHashMap;
 
 use super::frames::PRIMARY_PASSES;
 use super::stage::Stage;
-use super::tracer::{BenchView, HitTexel, KernelVariant, PoseView, Rays, Tracer};
+use super::tracer::{BenchView, HitTexel, PoseView, Tracer};
+use super::variant::{KernelVariant, Rays};
 use crate::bench::scenes::BenchScene;
 use crate::gpu::{Commands, Gpu, GpuOptions, ShaderLibrary};
 use crate::render::{Camera, Engine, Lens, Output, ProbeRay, Quality, Settings, Setup, Shot};
@@ -71,7 +72,7 @@ impl KernelTimer {
         let constants = BenchView { sample_stride: 1, ..constants };
         let view = PoseView { anchor, constants, surfaces: surfaces.clone() };
         let (tracer, stage) = (&self.tracers[kind as usize], &self.stage);
-        let found = tracer.inspect(&mut self.commands, &stage.exact.grid, &view, &stage.hits)?;
+        let found = tracer.inspect(&mut self.commands, stage.voxels(), &view, &stage.hits)?;
         let rays = found.samples.into_iter().zip(found.steps).map(|(sample, steps)| {
             let ray = ProbeRay { origin: sample.ray.origin + anchor.as_vec3(), ..sample.ray };
             steps.map(|_| {

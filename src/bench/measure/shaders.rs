@@ -7,7 +7,8 @@ use farvox_world::VoxelSize;
 use serde::{Deserialize, Serialize};
 
 use super::frames::WorldView;
-use super::tracer::{KernelVariant, Rays, Tracer};
+use super::tracer::Tracer;
+use super::variant::{KernelVariant, Rays};
 use crate::bench::BenchOptions;
 use crate::bench::report::results::distinct;
 use crate::bench::report::table::{Section, figure};
@@ -29,7 +30,7 @@ const CHIEF_STATISTICS: [&str; 7] = [
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct ShaderResult {
-    /// The file, and the macro that is switched on where it serves two passes.
+    /// The file, and the macro or the kernel that sets it apart where it serves several passes.
     pub name: String,
     /// The quality of the frame that the shader is part of, or `None` for the benchmark's own shader.
     pub quality: Option<String>,
@@ -38,11 +39,12 @@ pub struct ShaderResult {
     pub statistics: BTreeMap<String, f64>,
 }
 
-/// Reports on every pipeline of a frame, at `high` unless a quality is given, and then on the default
-/// kernel's.
+/// Reports on every pipeline of a frame, at `high` unless a quality is given, and then on the
+/// benchmark's own with the default kernel and with each of `variants` that the device can run.
 pub fn run(
     gpu: &Gpu,
     world_view: &WorldView,
+    variants: &[KernelVariant],
     options: &BenchOptions,
 ) -> anyhow::Result<Vec<ShaderResult>> {
     let quality = world_view.quality.unwrap_or(Quality::High);
@@ -59,14 +61,15 @@ pub fn run(
         }
     }
 
-    let library = options.shader_library();
-    let compiler = Tracer::compiler(
-        library,
-        WorldLayout::exact(VoxelSize::METRE),
-        &KernelVariant::standard(),
-        Rays::Primary,
-    )?;
-    compiler.variant("trace", "bench/bench.comp", "INSPECT", false);
+    let (standard, mut kernels) = (KernelVariant::standard(), Vec::new());
+    let can_run =
+        |variant: &&KernelVariant| !variant.uses_ray_queries() || gpu.check_ray_queries().is_ok();
+    for variant in distinct([&standard].into_iter().chain(variants).filter(can_run)) {
+        let (library, layout) = (options.shader_library(), WorldLayout::exact(VoxelSize::METRE));
+        let suffix = if *variant == standard { String::new() } else { format!(" {variant}") };
+        let report = Tracer::report(gpu, library, layout, variant, Rays::Primary)?;
+        kernels.push((format!("bench.comp{suffix}"), report));
+    }
 
     let result =
         |quality: Option<Quality>, (name, report): (String, PipelineReport)| ShaderResult {
@@ -75,7 +78,7 @@ pub fn run(
             compile_ms: report.compile_ms,
             statistics: report.statistics.into_iter().collect(),
         };
-    let kernel = compiler.report(gpu)?.into_iter().map(|named| result(None, named));
+    let kernel = kernels.into_iter().map(|named| result(None, named));
     Ok(frame.into_iter().map(|named| result(Some(quality), named)).chain(kernel).collect())
 }
 

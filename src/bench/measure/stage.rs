@@ -7,10 +7,12 @@ use glam::UVec2;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3;
 
+use super::boxes::SceneBoxes;
 use super::reference::{Reference, Runs};
-use super::tracer::{BenchSample, HitImages, HitTexel, PoseView, Rays, Tracer};
+use super::tracer::{BenchSample, HitImages, HitTexel, PoseView, Tracer, Voxels};
+use super::variant::Rays;
 use crate::bench::scenes::{BenchScene, Pose};
-use crate::gpu::{self, Commands, Gpu};
+use crate::gpu::{self, Commands, Gpu, GpuError};
 use crate::render::{ProbeHit, ProbeRay};
 use crate::stream::{ExactGrid, MAX_STEPS};
 
@@ -26,6 +28,8 @@ pub struct Stage {
     pub checksum: String,
     /// The images that timed frames write to.
     pub hits: HitImages,
+    /// The boxes for `ray-query` once they have been asked for, or why there are none.
+    boxes: Option<Result<SceneBoxes, String>>,
     reference: Reference,
     /// The reference's hits for each list of rays so far, reused for every kernel that is given the same
     /// rays.
@@ -84,8 +88,12 @@ impl Stage {
             Ok(chunk)
         };
         let materials = MaterialTable::built_in();
-        let exact =
-            ExactGrid::load(gpu, source, &materials, scene.region, budget_bytes, &|_, _| {})?;
+        let exact = match scene.rings {
+            Some(rings) => ExactGrid::load_rings(gpu, source, rings, budget_bytes),
+            None => {
+                ExactGrid::load(gpu, source, &materials, scene.region, budget_bytes, &|_, _| {})
+            }
+        }?;
         let reference = reference.into_inner().unwrap_or_else(PoisonError::into_inner);
 
         // A stride that shares no factor with the width visits every column.
@@ -100,7 +108,26 @@ impl Stage {
         reference.hash(&mut hasher);
         hash_poses(scene, &mut hasher);
         let checksum = format!("{:016x}", hasher.digest());
-        Ok(Self { exact, views, checksum, hits, reference, answers: Vec::new() })
+        Ok(Self { exact, views, checksum, hits, boxes: None, reference, answers: Vec::new() })
+    }
+
+    pub fn voxels(&self) -> Voxels<'_> {
+        Voxels { grid: &self.exact.grid, boxes: self.boxes.iter().flatten().next() }
+    }
+
+    /// Builds the boxes for `ray-query`, unless that has been tried already.
+    pub fn boxes(&mut self, gpu: &Gpu) -> gpu::Result<&SceneBoxes> {
+        let boxes = match self.boxes.take() {
+            Some(known) => known,
+            None => match SceneBoxes::build(gpu, &self.reference, &self.exact.grid) {
+                Err(GpuError::Unsupported(reason)) => Err(reason),
+                Err(GpuError::OutOfMemory) => {
+                    Err("the GPU has no memory left for its boxes".into())
+                }
+                built => Ok(built?),
+            },
+        };
+        self.boxes.insert(boxes).as_ref().map_err(|reason| GpuError::Unsupported(reason.clone()))
     }
 
     /// Traces the primary rays of each pose, for the other kinds to start from, and returns the hits.
@@ -110,7 +137,7 @@ impl Stage {
         primary: &Tracer,
     ) -> gpu::Result<Vec<Vec<HitTexel>>> {
         let trace = |view: &PoseView| {
-            primary.time(commands, &self.exact.grid, view, &view.surfaces)?;
+            primary.time(commands, self.voxels(), view, &view.surfaces)?;
             view.surfaces.read(commands)
         };
         self.views.iter().map(trace).collect()
@@ -118,7 +145,7 @@ impl Stage {
 
     /// The milliseconds that each pose takes.
     pub fn time_poses(&self, commands: &mut Commands, tracer: &Tracer) -> gpu::Result<Vec<f64>> {
-        let time = |view| tracer.time(commands, &self.exact.grid, view, &self.hits);
+        let time = |view| tracer.time(commands, self.voxels(), view, &self.hits);
         self.views.iter().map(time).collect()
     }
 
@@ -131,9 +158,9 @@ impl Stage {
         rays: Rays,
         pose: usize,
     ) -> gpu::Result<Check> {
-        let (grid, view) = (&self.exact.grid, &self.views[pose]);
-        let inspection = tracer.inspect(commands, grid, view, &self.hits)?;
-        tracer.time(commands, grid, view, &self.hits)?;
+        let (voxels, view) = (self.voxels(), &self.views[pose]);
+        let inspection = tracer.inspect(commands, voxels, view, &self.hits)?;
+        tracer.time(commands, voxels, view, &self.hits)?;
         let timed = self.hits.read(commands)?;
 
         let pixels = (0..inspection.steps.len()).step_by(view.constants.sample_stride as usize);

@@ -20,6 +20,10 @@ const GLANCE_SECONDS: f64 = 3.0;
 /// A day of 24 minutes, as games have it.
 const HOURS_PER_SECOND: f64 = 1.0 / 60.0;
 
+/// After this many frames the camera retraces its way, and so on to and fro. So a GPU that draws a thousand
+/// frames while it is timed is given the same views as one that draws thirty.
+const FRAMES_EACH_WAY: u32 = 36;
+
 /// A level walk to and fro along the view, looking about, while the clock runs and the sun moves.
 pub struct Stroll {
     start: Shot,
@@ -35,7 +39,10 @@ impl Stroll {
         Ok(Self { start, way: direction * room.max(0.0) })
     }
 
-    pub fn shot_at(&self, seconds: f64) -> anyhow::Result<Shot> {
+    /// The shot of frame number `frame`, where frames are `frame_seconds` apart. The clock never runs back.
+    pub fn shot_of_frame(&self, frame: u32, frame_seconds: f64) -> anyhow::Result<Shot> {
+        let along = FRAMES_EACH_WAY - (frame % (2 * FRAMES_EACH_WAY)).abs_diff(FRAMES_EACH_WAY);
+        let [seconds, clock] = [along, frame].map(|frames| f64::from(frames) * frame_seconds);
         let Shot { camera, time, time_of_day, .. } = self.start;
         let lengths = WALKING_SPEED * seconds / self.way.length().max(f64::EPSILON);
         let position = camera.position() + self.way * (1.0 - (lengths % 2.0 - 1.0).abs());
@@ -43,8 +50,8 @@ impl Stroll {
         let look_at = position + glance * camera.forward();
         Ok(Shot {
             camera: Camera::new(position, look_at, camera.fov_degrees())?,
-            time: time + seconds,
-            time_of_day: time_of_day + HOURS_PER_SECOND * seconds,
+            time: time + clock,
+            time_of_day: time_of_day + HOURS_PER_SECOND * clock,
             ..self.start
         })
     }
@@ -66,11 +73,12 @@ mod tests {
         let camera = Camera::new(DVec3::splat(0.5), DVec3::new(9.0, -3.0, 0.5), 60.0).unwrap();
         let stroll = Stroll::new(&world, Shot::new(camera, UVec2::ONE)).unwrap();
         let shots: Vec<Shot> =
-            (0..200).map(|frame| stroll.shot_at(f64::from(frame) / 12.0).unwrap()).collect();
+            (0..200).map(|frame| stroll.shot_of_frame(frame, 1.0 / 12.0).unwrap()).collect();
 
         assert_eq!(shots[0].camera.position(), camera.position());
         assert_eq!(shots[12].camera.position(), DVec3::new(5.0, 0.5, 0.5));
         assert!(shots.iter().all(|shot| (0.5..=9.0).contains(&shot.camera.position().x)));
+        assert_eq!(shots[5].camera, shots[5 + 2 * FRAMES_EACH_WAY as usize].camera);
         for pair in shots.windows(2) {
             assert_ne!(pair[0].camera.position(), pair[1].camera.position());
             assert_ne!(pair[0].camera.forward(), pair[1].camera.forward());

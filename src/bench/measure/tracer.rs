@@ -1,15 +1,16 @@
 //! The passes that are measured: one kernel, tracing one kind of ray.
 
 use std::cell::RefCell;
-use std::fmt;
 use std::time::Instant;
 
 use anyhow::{Context, ensure};
 use glam::{IVec2, IVec3, UVec2};
-use serde::{Deserialize, Serialize};
 
+use super::boxes::SceneBoxes;
+use super::variant::{BenchKernel, KernelVariant, Rays};
 use crate::gpu::{
-    self, Bindings, Buffer, Commands, Filter, Format, Gpu, Image, ShaderLibrary, shader_struct,
+    self, Bindings, Buffer, Commands, Filter, Format, Gpu, Image, PipelineReport, ShaderLibrary,
+    shader_struct,
 };
 use crate::render::{
     Camera, Kernel, Lens, Pass, PassCompiler, Prepass, ProbeHit, ProbeRay, Queue, Queues,
@@ -20,61 +21,11 @@ use crate::stream::{VoxelGrid, WorldLayout};
 /// The shader puts a pixel's X and Y in one word.
 const MAX_SIDE: u32 = 1 << 15;
 
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
-)]
-#[serde(rename_all = "lowercase")]
-pub enum Rays {
-    /// From the camera through each pixel.
-    #[default]
-    Primary,
-    /// From each surface that faces the sun, towards it.
-    Shadow,
-    /// From each surface, in a random direction.
-    Diffuse,
-}
-
-impl Rays {
-    pub const ALL: [Self; 3] = [Self::Primary, Self::Shadow, Self::Diffuse];
-}
-
-impl fmt::Display for Rays {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(["primary", "shadow", "diffuse"][*self as usize])
-    }
-}
-
-/// A traversal kernel, with or without the pre-pass.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct KernelVariant {
-    pub kernel: Kernel,
-    /// Whether primary rays start where the pre-pass says.
-    pub prepass: bool,
-}
-
-impl KernelVariant {
-    /// What the renderer uses.
-    pub fn standard() -> Self {
-        Self { kernel: Kernel::default(), prepass: true }
-    }
-
-    /// The kernel with no pre-pass.
-    pub fn plain(kernel: Kernel) -> Self {
-        Self { kernel, prepass: false }
-    }
-}
-
-impl fmt::Display for KernelVariant {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", self.kernel, if self.prepass { "+prepass" } else { "" })
-    }
-}
-
 shader_struct! {
     pub struct BenchView {
         pub lens: Lens,
         pub size: IVec2,
-        /// The distance at which rays end, in metres.
+        /// The distance at which rays end, in voxels.
         pub reach: f32,
         /// One pixel in this many is checked.
         pub sample_stride: u32,
@@ -143,11 +94,23 @@ impl HitImages {
     }
 }
 
-/// The milliseconds of the passes just waited for, or since `start` on a device with no timestamps.
-pub fn timed_ms(commands: &Commands, start: Instant) -> f64 {
-    match commands.pass_times() {
-        [] => start.elapsed().as_secs_f64() * 1e3,
-        passes => passes.iter().map(|pass| pass.ms).sum(),
+/// A scene on the GPU, as kernels read it.
+#[derive(Clone, Copy)]
+pub struct Voxels<'a> {
+    pub grid: &'a VoxelGrid,
+    /// Only `ray-query` needs these.
+    pub boxes: Option<&'a SceneBoxes>,
+}
+
+impl Voxels<'_> {
+    fn bind(
+        self,
+        commands: &mut Commands,
+        bindings: &mut Bindings,
+        anchor: IVec3,
+    ) -> gpu::Result<()> {
+        self.boxes.into_iter().for_each(|boxes| boxes.bind(bindings));
+        self.grid.bind(commands, bindings, anchor)
     }
 }
 
@@ -178,7 +141,7 @@ impl Tracer {
         variant: &KernelVariant,
         rays: Rays,
     ) -> gpu::Result<Self> {
-        let compiler = Self::compiler(library, layout, variant, rays)?;
+        let compiler = Self::compiler(gpu, library, layout, variant, rays)?;
         let tracer = Self {
             timed: compiler.variant("trace", "bench/bench.comp", "INSPECT", false),
             inspecting: compiler.variant("trace", "bench/bench.comp", "INSPECT", true),
@@ -191,7 +154,8 @@ impl Tracer {
         compiler.finish(gpu, &|_, _| {}).map(|()| tracer)
     }
 
-    pub fn compiler(
+    fn compiler(
+        gpu: &Gpu,
         mut library: ShaderLibrary,
         layout: WorldLayout,
         variant: &KernelVariant,
@@ -201,7 +165,15 @@ impl Tracer {
         library.declare::<ProbeRay>().declare::<ProbeHit>().declare::<BenchSample>();
         layout.configure(&mut library);
         Queues::configure(&mut library);
-        variant.kernel.configure(&mut library)?;
+        match &variant.kernel {
+            BenchKernel::Walk(kernel) => kernel.configure(&mut library)?,
+            BenchKernel::RayQuery => {
+                gpu.check_ray_queries()?;
+                // It shares the cursor's code, which does not compile without a kernel.
+                Kernel::default().configure(&mut library)?;
+            }
+        }
+        library.switch("USES_RAY_QUERIES", variant.uses_ray_queries());
         library.define("RAYS", rays as u32).define("PRIMARY_RAYS", Rays::Primary as u32);
         library.define("SHADOW_RAYS", Rays::Shadow as u32);
         if variant.prepass {
@@ -210,27 +182,53 @@ impl Tracer {
         Ok(PassCompiler::new(library))
     }
 
-    /// Traces one frame into `hits`, and returns the milliseconds that all its passes took.
+    /// What the driver makes of the shader that is timed.
+    pub fn report(
+        gpu: &Gpu,
+        library: ShaderLibrary,
+        layout: WorldLayout,
+        variant: &KernelVariant,
+        rays: Rays,
+    ) -> gpu::Result<PipelineReport> {
+        let compiler = Self::compiler(gpu, library, layout, variant, rays)?;
+        compiler.variant("trace", "bench/bench.comp", "INSPECT", false);
+        Ok(compiler.report(gpu)?.remove(0).1)
+    }
+
+    /// Traces a pose into `hits`, and returns the milliseconds that all its passes took.
     pub fn time(
         &self,
         commands: &mut Commands,
-        grid: &VoxelGrid,
+        voxels: Voxels<'_>,
         view: &PoseView,
         hits: &HitImages,
     ) -> gpu::Result<f64> {
+        let start = Instant::now();
+        commands.run(|commands| self.record_batch(commands, voxels, view, hits, 1))?;
+        Ok(commands.busy_ms(start))
+    }
+
+    /// Records `repeats` traces of a pose. Each empties the queues and runs any pre-pass for itself, and a
+    /// barrier keeps it from overlapping the one before.
+    pub fn record_batch(
+        &self,
+        commands: &mut Commands,
+        voxels: Voxels<'_>,
+        view: &PoseView,
+        hits: &HitImages,
+        repeats: u32,
+    ) -> gpu::Result<()> {
         let mut bindings = Bindings::default();
         hits.bind(&mut bindings);
-        commands.run(|commands| grid.bind(commands, &mut bindings, view.anchor))?;
-        let start = Instant::now();
-        commands.run(|commands| self.record(commands, &mut bindings, view, hits))?;
-        Ok(timed_ms(commands, start))
+        voxels.bind(commands, &mut bindings, view.anchor)?;
+        (0..repeats).try_for_each(|_| self.record(commands, &mut bindings, view, hits))
     }
 
     /// Traces one frame to count its steps and sample its rays. It writes over `scratch`.
     pub fn inspect(
         &self,
         commands: &mut Commands,
-        grid: &VoxelGrid,
+        voxels: Voxels<'_>,
         view: &PoseView,
         scratch: &HitImages,
     ) -> gpu::Result<Inspection> {
@@ -240,7 +238,7 @@ impl Tracer {
         let mut bindings = Bindings::default();
         scratch.bind(bindings.set("samples", &samples));
         let samples = commands.run(|commands| {
-            grid.bind(commands, &mut bindings, view.anchor)?;
+            voxels.bind(commands, &mut bindings, view.anchor)?;
             self.prepare(commands, &mut bindings, view)?;
             let pipeline = self.inspecting.pipeline();
             commands.dispatch_with(

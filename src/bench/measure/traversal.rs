@@ -1,24 +1,22 @@
 //! Checks the kernels on a scene, and times those that are right.
 
-use std::time::{Duration, Instant};
-
 use glam::UVec2;
 use rustc_hash::FxHashMap;
 
+use super::race::{Batch, Submitter, Timing, in_bands, race};
 use super::stage::{Check, Stage};
-use super::statistics::{Spread, percentile};
-use super::tracer::{KernelVariant, Rays, Tracer};
+use super::statistics::Spread;
+use super::tracer::Tracer;
+use super::variant::{KernelVariant, Rays};
 use crate::bench::BenchOptions;
 use crate::bench::report::pictures::{self, ScenePictures};
 use crate::bench::report::results::{PoseResult, Status, Traversal};
 use crate::bench::scenes::BenchScene;
-use crate::gpu::{self, Commands, Gpu, GpuError, ShaderLibrary};
+use crate::gpu::{self, Commands, Gpu, GpuError, PipelineReport, ShaderLibrary};
 use crate::stream::{Hardware, MAX_STEPS};
 
 /// The share of rays that may differ from the reference, which works in `f64` where the kernels have `f32`.
 const MAX_MISMATCH_RATE: f64 = 0.0002;
-/// Long enough for a GPU to raise its clocks after waiting for the check.
-const WARM_UP: Duration = Duration::from_millis(100);
 
 /// Runs scenes on one device, with each shader compiled once.
 pub struct Traverser<'a> {
@@ -26,24 +24,53 @@ pub struct Traverser<'a> {
     options: &'a BenchOptions,
     size: UVec2,
     library: ShaderLibrary,
+    /// For all that is not timed.
     commands: Commands,
-    tracers: FxHashMap<(KernelVariant, Rays), Tracer>,
+    shaders: FxHashMap<ShaderKey, Shader>,
+}
+
+/// What a shader is compiled for.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct ShaderKey {
+    variant: KernelVariant,
+    rays: Rays,
+    lods: u8,
+}
+
+struct Shader {
+    tracer: Tracer,
+    /// `None` where the driver tells nothing of its code.
+    report: Option<PipelineReport>,
+}
+
+impl ShaderKey {
+    fn new(variant: &KernelVariant, rays: Rays, stage: &Stage) -> Self {
+        // Only primary rays have a pre-pass.
+        let prepass = variant.prepass && rays == Rays::Primary;
+        let variant = KernelVariant { prepass, ..variant.clone() };
+        Self { variant, rays, lods: stage.exact.grid.layout().voxel_lods }
+    }
+
+    /// The renderer's own kernel, with primary rays.
+    fn standard(stage: &Stage) -> Self {
+        Self::new(&KernelVariant::standard(), Rays::Primary, stage)
+    }
 }
 
 /// A variant's result for one kind of ray, while it is being measured.
 struct Entrant {
-    key: (KernelVariant, Rays),
+    key: ShaderKey,
     result: Traversal,
     checks: Vec<Check>,
-    /// For each frame, the time of each pose.
-    times: Vec<Vec<f64>>,
+    timing: Option<Timing>,
 }
 
 impl<'a> Traverser<'a> {
     pub fn new(gpu: &'a Gpu, options: &'a BenchOptions) -> gpu::Result<Self> {
-        let (size, commands) = (options.size_on(gpu), Commands::new(gpu)?);
+        let (size, mut commands) = (options.size_on(gpu), Commands::new(gpu)?);
+        commands.pace = in_bands(gpu);
         let library = options.shader_library();
-        Ok(Self { gpu, options, size, library, commands, tracers: FxHashMap::default() })
+        Ok(Self { gpu, options, size, library, commands, shaders: FxHashMap::default() })
     }
 
     pub fn run(
@@ -53,9 +80,17 @@ impl<'a> Traverser<'a> {
         kinds: &[Rays],
     ) -> anyhow::Result<(Vec<Traversal>, ScenePictures)> {
         let mut stage = self.stage(scene)?;
-        let standard = (KernelVariant::standard(), Rays::Primary);
+        let standard = ShaderKey::standard(&stage);
         self.compile(&stage, &standard)?;
-        let surfaces = stage.find_surfaces(&mut self.commands, &self.tracers[&standard])?;
+        let surfaces = stage.find_surfaces(&mut self.commands, &self.shaders[&standard].tracer)?;
+        for (pose, hits) in scene.poses.iter().zip(&surfaces) {
+            if hits.iter().all(|&[distance, surface]| distance == 0 || surface == 0) {
+                let name = &pose.name;
+                tracing::warn!(
+                    "the pose {name:?} is inside a voxel or sees none, so its speed says little"
+                );
+            }
+        }
         let mut pictures = ScenePictures::new(scene, self.size, &surfaces);
 
         let mut results = Vec::new();
@@ -63,9 +98,7 @@ impl<'a> Traverser<'a> {
             tracing::info!("{}: {rays} rays", scene.name);
             let mut entrants: Vec<Entrant> = Vec::new();
             for variant in variants {
-                // Only primary rays have a pre-pass.
-                let prepass = variant.prepass && rays == Rays::Primary;
-                let key = (KernelVariant { prepass, ..variant.clone() }, rays);
+                let key = ShaderKey::new(variant, rays, &stage);
                 if entrants.iter().all(|entrant| entrant.key != key) {
                     entrants.push(self.enter(scene, &mut stage, key)?);
                 }
@@ -84,13 +117,13 @@ impl<'a> Traverser<'a> {
 
     /// Times the default kernel's primary rays on each of `scenes`, which take turns. The first scene that
     /// cannot be loaded is left out, with all that follow it.
-    pub fn run_across(&mut self, scenes: &[BenchScene]) -> gpu::Result<Vec<Traversal>> {
+    pub fn run_across(&mut self, scenes: &[BenchScene]) -> anyhow::Result<Vec<Traversal>> {
         let mut entrants = Vec::new();
         for scene in scenes {
             match self.stage(scene) {
                 Ok(mut stage) => {
-                    let entrant =
-                        self.enter(scene, &mut stage, (KernelVariant::standard(), Rays::Primary))?;
+                    let key = ShaderKey::standard(&stage);
+                    let entrant = self.enter(scene, &mut stage, key)?;
                     entrants.push((stage, entrant));
                 }
                 Err(error) => {
@@ -113,11 +146,14 @@ impl<'a> Traverser<'a> {
         Stage::new(self.gpu, scene, self.size, budget_bytes)
     }
 
-    fn compile(&mut self, stage: &Stage, key: &(KernelVariant, Rays)) -> gpu::Result<()> {
-        if !self.tracers.contains_key(key) {
-            let (library, grid) = (self.library.clone(), &stage.exact.grid);
-            let tracer = Tracer::new(self.gpu, library, grid.layout(), &key.0, key.1)?;
-            self.tracers.insert(key.clone(), tracer);
+    fn compile(&mut self, stage: &Stage, key: &ShaderKey) -> gpu::Result<()> {
+        if !self.shaders.contains_key(key) {
+            let (gpu, layout) = (self.gpu, stage.exact.grid.layout());
+            let tracer = Tracer::new(gpu, self.library.clone(), layout, &key.variant, key.rays)?;
+            let report =
+                || Tracer::report(gpu, self.library.clone(), layout, &key.variant, key.rays);
+            let report = gpu.has_pipeline_statistics().then(report).transpose()?;
+            self.shaders.insert(key.clone(), Shader { tracer, report });
         }
         Ok(())
     }
@@ -128,24 +164,21 @@ impl<'a> Traverser<'a> {
         &mut self,
         scene: &BenchScene,
         stage: &mut Stage,
-        key: (KernelVariant, Rays),
+        key: ShaderKey,
     ) -> gpu::Result<Entrant> {
         let mut result = Traversal {
             scene: scene.name.clone(),
             scene_checksum: stage.checksum.clone(),
-            kernel: key.0.to_string(),
-            rays: key.1,
+            scene_size: scene.size.map(Into::into),
+            kernel: key.variant.to_string(),
+            rays: key.rays,
             width: self.size.x,
             height: self.size.y,
             solid_voxels: stage.exact.solid_voxels,
             gpu_bytes: stage.exact.grid.bytes(),
             ..Traversal::default()
         };
-        let checked = self.compile(stage, &key).and_then(|()| {
-            let (commands, tracer) = (&mut self.commands, &self.tracers[&key]);
-            (0..scene.poses.len()).map(|pose| stage.check(commands, tracer, key.1, pose)).collect()
-        });
-        let checks: Vec<Check> = match checked {
+        let checks = match self.check(stage, &key, &mut result) {
             Ok(checks) => checks,
             Err(GpuError::Shader(reason)) => result.refuse(Status::Failed, reason),
             Err(GpuError::Unsupported(reason)) => result.refuse(Status::Unsupported, reason),
@@ -154,28 +187,45 @@ impl<'a> Traverser<'a> {
         if !checks.is_empty() {
             judge(&mut result, &checks);
         }
-        Ok(Entrant { key, result, checks, times: Vec::new() })
+        Ok(Entrant { key, result, checks, timing: None })
     }
 
-    /// Times the entrants. They take turns frame by frame, so that other load on the machine slows them all
-    /// alike.
-    fn race(&mut self, mut running: Vec<(&Stage, &mut Entrant)>) -> gpu::Result<()> {
-        let mut frame = |stage: &Stage, entrant: &Entrant| {
-            stage.time_poses(&mut self.commands, &self.tracers[&entrant.key])
-        };
-        running.retain(|(_, entrant)| entrant.result.status == Status::Ok);
-        // The check has run every timed shader once already.
-        let start = Instant::now();
-        while let Some((stage, entrant)) = running.last().filter(|_| start.elapsed() < WARM_UP) {
-            frame(stage, entrant)?;
+    /// Checks each pose, and notes in `result` what the kernel takes in registers and memory.
+    fn check(
+        &mut self,
+        stage: &mut Stage,
+        key: &ShaderKey,
+        result: &mut Traversal,
+    ) -> gpu::Result<Vec<Check>> {
+        self.compile(stage, key)?;
+        let Shader { tracer, report } = &self.shaders[key];
+        if let Some(report) = report {
+            result.registers = report.registers();
+            result.statistics = report.statistics.iter().cloned().collect();
         }
-        while !running.is_empty() {
-            for (stage, entrant) in &mut running {
-                entrant.times.push(frame(stage, entrant)?);
-            }
-            running.retain(|(_, entrant)| {
-                self.options.wants_more(entrant.times.len(), entrant.times.iter().flatten().sum())
-            });
+        if key.variant.uses_ray_queries() {
+            let cost = stage.boxes(self.gpu)?.cost;
+            result.gpu_bytes += cost.bytes;
+            result.structure = Some(cost);
+        }
+        let poses = 0..stage.views.len();
+        poses.map(|pose| stage.check(&mut self.commands, tracer, key.rays, pose)).collect()
+    }
+
+    /// Times those of the entrants that were right.
+    fn race(&self, mut running: Vec<(&Stage, &mut Entrant)>) -> anyhow::Result<()> {
+        let is_timed = self.options.frames != Some(0);
+        running.retain(|(_, entrant)| is_timed && entrant.result.status == Status::Ok);
+        let record = |commands: &mut Commands, Batch { entrant, pose, repeats, .. }| {
+            let (stage, entrant) = &running[entrant];
+            let (tracer, view) = (&self.shaders[&entrant.key].tracer, &stage.views[pose]);
+            Ok(tracer.record_batch(commands, stage.voxels(), view, &stage.hits, repeats)?)
+        };
+        let rules = self.options.rules_on(self.gpu);
+        let pose_counts: Vec<usize> = running.iter().map(|(stage, _)| stage.views.len()).collect();
+        let timings = race(&mut Submitter::new(self.gpu, rules, record)?, rules, &pose_counts)?;
+        for ((_, entrant), timing) in running.into_iter().zip(timings) {
+            entrant.timing = Some(timing);
         }
         Ok(())
     }
@@ -206,21 +256,17 @@ fn judge(result: &mut Traversal, checks: &[Check]) {
 
 impl Entrant {
     fn finish(self, scene: &BenchScene) -> Traversal {
-        let Self { mut result, checks, times, .. } = self;
-        if times.is_empty() {
-            return result;
-        }
-        result.frames = times.len();
-        result.frame_ms = times.iter().map(|poses| super::statistics::mean(poses)).collect();
-        let ms = Spread::of(&result.frame_ms);
+        let Self { mut result, checks, timing, .. } = self;
+        let Some(Timing { frame_ms, pose_ms, steadiness, .. }) = timing else { return result };
+        let ms = Spread::of(&frame_ms);
         result.mrays_per_s = Some(result.rays_per_frame / ms.median / 1e3);
-        result.ms = Some(ms);
-        for (index, (pose, check)) in scene.poses.iter().zip(checks).enumerate() {
-            let times: Vec<f64> = times.iter().map(|poses| poses[index]).collect();
+        (result.ms, result.timing) = (Some(ms), Some(steadiness));
+        (result.frames, result.frame_ms) = (frame_ms.len(), frame_ms);
+        for ((pose, check), median_ms) in scene.poses.iter().zip(checks).zip(pose_ms) {
             result.poses.push(PoseResult {
-                name: pose.name.to_owned(),
+                name: pose.name.clone(),
                 rays: check.rays(),
-                median_ms: percentile(&times, 50.0),
+                median_ms,
                 steps_per_ray: check.total_steps() / check.rays().max(1) as f64,
             });
         }

@@ -2,12 +2,13 @@
 
 use anyhow::ensure;
 
+use super::engine_summary::rate_cell;
+use super::kernels::{self, explain_doubts, or_dash, overall_cell, result_cell, speed_cell};
 use super::results::{Report, Speed, Traversal, distinct};
-use super::summary::{OVERALL, facts_of, result_cell, speed_cell};
+use super::summary::{OVERALL, facts_of};
 use super::table::{Cell, Section};
 use crate::bench::measure::flight::FlightResult;
-use crate::bench::measure::statistics::Spread;
-use crate::bench::measure::tracer::Rays;
+use crate::bench::measure::variant::Rays;
 
 /// The relative difference between runs that counts as noise, even if the frames within each run agree.
 const LEAST_NOISE: f64 = 0.02;
@@ -18,61 +19,174 @@ pub type Named = (String, Report);
 /// Tables that compare each later report with the first.
 pub fn compare(reports: &[Named]) -> anyhow::Result<Vec<Section>> {
     ensure_same_scenes(reports)?;
-    let header = |first: &str| {
-        [first.to_owned()].into_iter().chain(reports.iter().map(|(name, _)| name.clone()))
-    };
-    let mut sections = Vec::new();
+    let results = || reports.iter().flat_map(|(_, report)| &report.results);
+    let kinds = distinct(results().map(|result| result.rays));
+    let mut sections = vec![runs(reports), overview(reports, &kinds)];
+    sections.extend(kinds.first().map(|&rays| costs(reports, rays)));
+    sections.extend([frame_rates(reports), kernels::legend(results().map(|it| &it.kernel))]);
+    if distinct(results().map(|result| &result.scene)).len() > 1 {
+        sections.extend(kinds.iter().map(|&rays| by_scene(reports, rays)));
+    }
     for (name, report) in reports {
         let mut facts = Section::facts(name);
         facts_of(report).into_iter().for_each(|(name, value)| facts.row(name, [value]));
         sections.push(facts);
     }
-
-    let results = || reports.iter().flat_map(|(_, report)| &report.results);
-    for rays in distinct(results().map(|result| result.rays)) {
-        let mut section = Section::new(format!("Millions of {rays} rays a second"), header(""));
-        let of_kind = results().filter(|result| result.rays == rays);
-        for kernel in distinct(of_kind.map(|result| &result.kernel)) {
-            add_kernel(&mut section, reports, kernel, rays);
-        }
-        section.notes.push("~ marks a difference from the first that is inside the noise.".into());
-        if distinct(results().map(|result| (result.width, result.height))).len() > 1 {
-            section.notes.push("The image sizes differ, and larger images favour a GPU.".into());
-        }
-        sections.push(section);
-    }
-    let mut frames = Section::new("Frames a second", header(""));
-    add_frame_rates(&mut frames, reports);
-    sections.extend(Some(frames).filter(|frames| !frames.rows.is_empty()));
+    sections.retain(|section| !section.rows.is_empty());
     Ok(sections)
 }
 
+/// A table with a column for each report.
+fn table(title: impl Into<String>, reports: &[Named]) -> Section {
+    Section::new(title, [""].into_iter().chain(reports.iter().map(|(name, _)| name.as_str())))
+}
+
+fn runs(reports: &[Named]) -> Section {
+    let mut section = Section { is_headline: true, ..Section::facts("Runs") };
+    for (name, Report { device, farvox, .. }) in reports {
+        section.row(name, [format!("{}, {}, farvox {farvox}", device.name, device.driver)]);
+    }
+    section
+}
+
+fn kernels_with(reports: &[Named], rays: Rays) -> Vec<&String> {
+    let results = reports.iter().flat_map(|(_, report)| &report.results);
+    distinct(results.filter(|result| result.rays == rays).map(|result| &result.kernel))
+}
+
+/// The scenes that every report with any scenes has. Means are taken over these, so that a run of an older and
+/// smaller suite still compares.
+fn common_scenes(reports: &[Named]) -> Vec<&str> {
+    let all = || reports.iter().map(|(_, report)| &report.results).filter(|it| !it.is_empty());
+    let mut scenes = distinct(all().flatten().map(|result| result.scene.as_str()));
+    scenes.retain(|scene| all().all(|results| results.iter().any(|it| it.scene == *scene)));
+    scenes
+}
+
+/// For each report, a kernel's results on the common scenes.
+fn common_results<'a>(reports: &'a [Named], kernel: &str, rays: Rays) -> Vec<Vec<&'a Traversal>> {
+    let scenes = common_scenes(reports);
+    let of_report = |(_, report): &'a Named| {
+        let mut results = report.results_of(kernel, rays);
+        results.retain(|result| scenes.contains(&result.scene.as_str()));
+        results
+    };
+    reports.iter().map(of_report).collect()
+}
+
+fn overall_cells(reports: &[Named], kernel: &str, rays: Rays) -> Vec<Cell> {
+    let results = common_results(reports, kernel, rays);
+    let cell = |(results, (_, report)): (&Vec<&Traversal>, &Named)| match report
+        .left_out
+        .iter()
+        .find(|it| it.kernel == kernel)
+    {
+        Some(it) => Cell { detail: Some(it.reason.clone()), .."unsupported".into() },
+        None => overall_cell(results),
+    };
+    with_ratios(results.iter().zip(reports).map(cell).collect())
+}
+
+fn overview(reports: &[Named], kinds: &[Rays]) -> Section {
+    let mut section = table("Kernels, in millions of rays a second", reports);
+    section.is_headline = true;
+    for &rays in kinds {
+        for kernel in kernels_with(reports, rays) {
+            section.row(format!("{kernel}, {rays}"), overall_cells(reports, kernel, rays));
+        }
+    }
+    let results = || reports.iter().flat_map(|(_, report)| &report.results);
+    let sizes = distinct(results().map(|result| format!("{}×{}", result.width, result.height)));
+    let mut scenes = match common_scenes(reports)[..] {
+        [] => "No scene is in every run".to_owned(),
+        [scene] => format!("The scene is {scene}"),
+        ref scenes => format!("Each figure is a mean over {}", scenes.join(", ")),
+    };
+    if let [size] = &sizes[..] {
+        scenes += &format!(", at {size}");
+    }
+    section.notes.push(scenes + ".");
+    if sizes.len() > 1 {
+        let sizes = sizes.join(", ");
+        section
+            .notes
+            .push(format!("The image sizes differ ({sizes}), and larger ones favour a GPU."));
+    }
+    section
+        .notes
+        .push("Ratios are to the first run, and ~ marks one that is inside the noise.".into());
+    explain_doubts(&mut section);
+    section
+}
+
+fn costs(reports: &[Named], rays: Rays) -> Section {
+    let mut section = table(format!("Steps a {rays} ray / GPU MiB / registers"), reports);
+    section.is_headline = true;
+    for kernel in kernels_with(reports, rays) {
+        let cell = |results: Vec<&Traversal>| {
+            let costs =
+                [kernels::steps, kernels::memory, kernels::registers].map(|of| of(&results));
+            if costs == [None, None, None] {
+                "-".to_owned()
+            } else {
+                costs.map(or_dash).join(" / ")
+            }
+        };
+        section.row(kernel, common_results(reports, kernel, rays).into_iter().map(cell));
+    }
+    section
+}
+
+fn by_scene(reports: &[Named], rays: Rays) -> Section {
+    let mut section = table(format!("Millions of {rays} rays a second"), reports);
+    for kernel in kernels_with(reports, rays) {
+        let results: Vec<_> = reports.iter().map(|(_, it)| it.results_of(kernel, rays)).collect();
+        let scenes = distinct(results.iter().flatten().map(|result| &result.scene));
+        for &scene in &scenes {
+            let own = results.iter().map(|results| results.iter().find(|it| it.scene == *scene));
+            let cells = own.map(|result| result.map_or("-".into(), |result| result_cell(result)));
+            section.row(format!("{kernel}, {scene}"), with_ratios(cells.collect()));
+        }
+        if let count @ 2.. = common_scenes(reports).len() {
+            let which = if count < scenes.len() { format!(" of {count}") } else { String::new() };
+            section
+                .row(format!("{kernel}, {OVERALL}{which}"), overall_cells(reports, kernel, rays));
+        }
+    }
+    section
+}
+
 /// The frame rates of a report, each under a name that says what was drawn and how.
-fn frame_rates(report: &Report) -> Vec<(String, Option<Speed>)> {
+fn rates_of(report: &Report) -> Vec<(String, Cell)> {
     let quick = if report.settings.quick { ", quick" } else { "" };
     let name =
         |what: &str, world, width, height| format!("{what}: {world}, {width}×{height}{quick}");
-    let rate = |ms: Spread| Speed::new(1e3 / ms.median, ms);
     let frames = report.frames.iter();
     let mut rates: Vec<_> =
-        frames.map(|f| (name(&f.name, &f.world, f.width, f.height), rate(f.ms))).collect();
+        frames.map(|f| (name(&f.name, &f.world, f.width, f.height), rate_cell(f))).collect();
     if let Some(flight @ FlightResult { world, width, height, quality, route, .. }) = &report.flight
     {
         let how = format!("{quality}, {} m at {} m/s", route.metres, route.metres_per_s);
-        let low = Speed::new(flight.one_percent_low_fps, flight.ms);
-        for (what, speed) in [("median", rate(flight.ms)), ("1% low", low)] {
-            rates.push((name(&format!("flight, {what}, {how}"), world, *width, *height), speed));
+        for (what, rate) in
+            [("median", 1e3 / flight.ms.median), ("1% low", flight.one_percent_low_fps)]
+        {
+            let cell = speed_cell(Speed::new(rate, flight.ms), false);
+            rates.push((name(&format!("flight, {what}, {how}"), world, *width, *height), cell));
         }
     }
     rates
 }
 
-fn add_frame_rates(section: &mut Section, reports: &[Named]) {
-    let rates: Vec<_> = reports.iter().map(|(_, report)| frame_rates(report)).collect();
+fn frame_rates(reports: &[Named]) -> Section {
+    let mut section = Section { is_headline: true, ..table("Frames a second", reports) };
+    let rates: Vec<_> = reports.iter().map(|(_, report)| rates_of(report)).collect();
     for name in distinct(rates.iter().flatten().map(|(name, _)| name)) {
-        let speeds = rates.iter().map(|rates| rates.iter().find(|(own, _)| own == name)?.1);
-        section.row(name, with_ratios(speeds.map(speed_cell).collect()));
+        let own = rates.iter().map(|rates| rates.iter().find(|(own, _)| own == name));
+        let cells = own.map(|rate| rate.map_or("-".into(), |(_, cell)| cell.clone()));
+        section.row(name, with_ratios(cells.collect()));
     }
+    explain_doubts(&mut section);
+    section
 }
 
 fn ensure_same_scenes(reports: &[Named]) -> anyhow::Result<()> {
@@ -81,7 +195,7 @@ fn ensure_same_scenes(reports: &[Named]) -> anyhow::Result<()> {
             let pairs =
                 report.results.iter().flat_map(|a| other.results.iter().map(move |b| (a, b)));
             let mut shared = pairs.filter(|(a, b)| a.scene == b.scene).peekable();
-            let (rates, other_rates) = (frame_rates(report), frame_rates(other));
+            let (rates, other_rates) = (rates_of(report), rates_of(other));
             let shares_frames = rates.iter().any(|a| other_rates.iter().any(|b| a.0 == b.0));
             let has_no_scenes = report.results.is_empty() && other.results.is_empty();
             ensure!(
@@ -101,25 +215,6 @@ fn ensure_same_scenes(reports: &[Named]) -> anyhow::Result<()> {
         }
     }
     Ok(())
-}
-
-fn add_kernel(section: &mut Section, reports: &[Named], kernel: &str, rays: Rays) {
-    let is_own = |result: &&Traversal| result.kernel == kernel && result.rays == rays;
-    let results = reports.iter().flat_map(|(_, report)| report.results.iter().filter(is_own));
-    let scenes = distinct(results.map(|result| &result.scene));
-    let mut speeds = vec![Vec::new(); reports.len()];
-    for &scene in &scenes {
-        let cells = reports.iter().zip(&mut speeds).map(|((_, report), speeds)| {
-            let result = report.results.iter().filter(is_own).find(|r| r.scene == *scene);
-            speeds.push(result.and_then(Traversal::speed));
-            result.map_or("-".into(), result_cell)
-        });
-        section.row(format!("{kernel}, {scene}"), with_ratios(cells.collect()));
-    }
-    if scenes.len() > 1 {
-        let cells = speeds.into_iter().map(|speeds| speed_cell(Speed::overall(speeds)));
-        section.row(format!("{kernel}, {OVERALL}"), with_ratios(cells.collect()));
-    }
 }
 
 fn with_ratios(mut cells: Vec<Cell>) -> Vec<Cell> {

@@ -1,17 +1,35 @@
 //! The tables that show whole frames and the flight.
 
-use super::results::distinct;
-use super::table::{Plot, Section, figure, mebibytes};
+use super::kernels::{explain_doubts, speed_cell};
+use super::results::{Speed, distinct};
+use super::table::{Cell, Plot, Section, figure, mebibytes};
 use crate::bench::measure::flight::{FlightResult, Waypoint};
 use crate::bench::measure::frames::FrameResult;
+
+pub fn rate_cell(result: &FrameResult) -> Cell {
+    let is_in_doubt = result.timing.as_ref().is_some_and(|timing| timing.doubts().is_some());
+    speed_cell(Speed::new(1e3 / result.ms.median, result.ms), is_in_doubt)
+}
+
+/// A row for each way of drawing.
+pub fn rates(results: &[FrameResult]) -> Section {
+    let Some(first) = results.first() else { return Section::default() };
+    let title = format!("Whole frames of {} at {}×{}", first.world, first.width, first.height);
+    let mut section = Section::new(title, ["quality", "frames a second", "ms"]);
+    (section.is_headline, section.compares_rows) = (true, true);
+    for result in results {
+        section.row(&result.name, [rate_cell(result), figure(result.ms.median).into()]);
+    }
+    explain_doubts(&mut section);
+    section
+}
 
 /// A column for each way of drawing, and a row for each pass.
 pub fn frames(results: &[FrameResult]) -> Section {
     let Some(first) = results.first() else { return Section::default() };
-    let title =
-        format!("Whole frames of {} at {}×{}, in ms", first.world, first.width, first.height);
     let names = results.iter().map(|result| result.name.as_str());
-    let mut section = Section::new(title, [""].into_iter().chain(names));
+    let mut section =
+        Section::new("The passes of those frames, in ms", [""].into_iter().chain(names));
     let mut row = |name: &str, cell: &dyn Fn(&FrameResult) -> Option<String>| {
         section.row(name, results.iter().map(|result| cell(result).unwrap_or("-".to_owned())));
     };

@@ -3,6 +3,7 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::pictures::{HEAT, Png, ScenePictures};
+use super::results::Speed;
 use super::table::{Cell, Plot, Section, figure};
 
 const STYLE: &str = include_str!("page.css");
@@ -15,7 +16,8 @@ pub fn page(title: &str, sections: &[Section], pictures: &[ScenePictures]) -> St
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>{title}</title>\n<style>\n{STYLE}</style>\n<h1>{title}</h1>\n\
          <p>Only a kernel whose rays agreed with the CPU reference has a speed. A bar shows the \
-         median frame, to the scale of its row; the line on it runs from p5 to p95.</p>\n\
+         median frame, and is green for the fastest of those that it is held against. The line on it \
+         runs from p5 to p95.</p>\n\
          {sections}{}</html>\n",
         gallery(pictures)
     )
@@ -27,40 +29,58 @@ fn escape(text: &str) -> String {
     entities.iter().fold(text.to_owned(), |text, (sign, entity)| text.replace(sign, entity))
 }
 
-fn section(Section { title, notes, header, rows, plots }: &Section) -> String {
+/// Escapes the text of a cell, and lets a name such as `distances+prepass` wrap at its sign.
+fn breakable(text: &str) -> String {
+    escape(text).replace('+', "<wbr>+")
+}
+
+fn section(section: &Section) -> String {
+    let Section { title, notes, header, rows, plots, .. } = section;
     let is_chart = rows.iter().flatten().any(|cell| cell.speed.is_some());
     let class = match (header.is_empty(), is_chart) {
         (true, _) => "facts",
+        (_, true) if section.compares_rows => "ranking",
         (_, true) => "chart",
         _ => "figures",
     };
-    let header: String = header.iter().map(|name| format!("<th>{}", escape(name))).collect();
-    let rows: String = rows.iter().map(|cells| row(cells)).collect();
-    let notes: String = notes.iter().map(|note| format!("<p>{}</p>\n", escape(note))).collect();
+    let columns = header.len();
+    let header: String = header.iter().map(|name| format!("<th>{}", breakable(name))).collect();
+    let rows: String = rows.iter().map(|cells| row(section, cells)).collect();
+    let notes = if notes.is_empty() {
+        String::new()
+    } else {
+        format!("<p>{}</p>\n", escape(&notes.join(" ")))
+    };
     let plots: String = plots.iter().map(plot).collect();
     format!(
-        "<section>\n<h2>{}</h2>\n<table class=\"{class}\">\n<thead><tr>{header}<tbody>\n{rows}\
-         </table>\n{notes}{plots}</section>\n",
+        "<section>\n<h2>{}</h2>\n<div class=\"scroll\"><table class=\"{class}\" style=\"--columns:{columns}\">\n\
+         <thead><tr>{header}<tbody>\n{rows}</table></div>\n{notes}{plots}</section>\n",
         escape(title)
     )
 }
 
-fn row(cells: &[Cell]) -> String {
-    let speeds = || cells.iter().filter_map(|cell| cell.speed);
-    let longest = speeds().map(|speed| speed.high).fold(0.0, f64::max);
-    let best = speeds().map(|speed| speed.median).fold(0.0, f64::max);
-    let cells = cells.iter().map(|Cell { text, speed, detail }| {
-        let bar = speed.map(|speed| {
-            let [median, low, high] = [speed.median, speed.low, speed.high].map(|v| v / longest);
-            format!(
-                "<div class=\"bar{}\" style=\"--median:{median:.3};--low:{low:.3};--high:{high:.3}\"></div>",
-                if speed.median == best { " best" } else { "" }
-            )
-        });
+fn row(section: &Section, cells: &[Cell]) -> String {
+    let html = cells.iter().enumerate().map(|(column, Cell { text, speed, detail })| {
+        let rivals: Vec<Speed> = match section.compares_rows {
+            true => section.rows.iter().filter_map(|row| row.get(column)?.speed).collect(),
+            false => cells.iter().filter_map(|cell| cell.speed).collect(),
+        };
+        let bar = speed.map(|speed| bar(speed, &rivals));
         let hint = detail.as_ref().map(|detail| format!(" title=\"{}\"", escape(detail)));
-        format!("<td{}>{}{}", hint.unwrap_or_default(), escape(text), bar.unwrap_or_default())
+        format!("<td{}>{}{}", hint.unwrap_or_default(), breakable(text), bar.unwrap_or_default())
     });
-    format!("<tr>{}\n", cells.collect::<String>())
+    format!("<tr>{}\n", html.collect::<String>())
+}
+
+/// `rivals` has `speed` among them.
+fn bar(speed: Speed, rivals: &[Speed]) -> String {
+    let longest = rivals.iter().map(|rival| rival.high).fold(0.0, f64::max);
+    let [median, low, high] = [speed.median, speed.low, speed.high].map(|value| value / longest);
+    let is_best = rivals.iter().all(|rival| rival.median <= speed.median);
+    format!(
+        "<div class=\"bar{}\" style=\"--median:{median:.3};--low:{low:.3};--high:{high:.3}\"></div>",
+        if is_best { " best" } else { "" }
+    )
 }
 
 fn plot(Plot { title, values }: &Plot) -> String {

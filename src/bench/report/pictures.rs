@@ -21,7 +21,7 @@ pub type Png = Vec<u8>;
 pub struct ScenePictures {
     pub scene: String,
     /// Each pose's name and picture.
-    pub thumbnails: Vec<(&'static str, Png)>,
+    pub thumbnails: Vec<(String, Png)>,
     /// Each kernel's name, and a map of its steps in the first pose.
     pub heat_maps: Vec<(String, Png)>,
 }
@@ -43,7 +43,7 @@ impl ScenePictures {
         let poses = scene.poses.iter().zip(surfaces);
         Self {
             scene: scene.name.clone(),
-            thumbnails: poses.map(|(pose, hits)| (pose.name, thumbnail(hits))).collect(),
+            thumbnails: poses.map(|(pose, hits)| (pose.name.clone(), thumbnail(hits))).collect(),
             heat_maps: Vec::new(),
         }
     }

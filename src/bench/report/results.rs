@@ -1,5 +1,6 @@
 //! The results of one run on one device, as `--json` writes them and `compare` reads them.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::{Context, bail, ensure};
@@ -7,13 +8,15 @@ use farvox_world::internal::TextFile;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use crate::bench::measure::boxes::StructureCost;
 use crate::bench::measure::edits::EditsResult;
 use crate::bench::measure::flight::FlightResult;
 use crate::bench::measure::frames::FrameResult;
 use crate::bench::measure::host::Host;
+use crate::bench::measure::race::Steadiness;
 use crate::bench::measure::shaders::ShaderResult;
 use crate::bench::measure::statistics::{Spread, geometric_mean};
-use crate::bench::measure::tracer::Rays;
+use crate::bench::measure::variant::Rays;
 use crate::gpu::{DeviceInfo, DeviceKind};
 
 /// Goes up when a key changes its meaning, and not when one is added. An added key needs a default, so
@@ -30,6 +33,8 @@ pub struct Report {
     #[serde(default)]
     pub settings: RunSettings,
     pub results: Vec<Traversal>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<LeftOut>,
     #[serde(default)]
     pub scores: Vec<Score>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -88,11 +93,22 @@ pub enum Status {
     Failed,
 }
 
+/// A kernel that is part of `all` only on other devices.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct LeftOut {
+    pub kernel: String,
+    pub status: Status,
+    pub reason: String,
+}
+
 /// One kernel on one scene with one kind of ray. A frame's time is the mean over the scene's poses.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Traversal {
     pub scene: String,
     pub scene_checksum: String,
+    /// In voxels, for a finite scene at full detail.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scene_size: Option<[i32; 3]>,
     pub kernel: String,
     pub rays: Rays,
     pub width: u32,
@@ -116,8 +132,18 @@ pub struct Traversal {
     pub rays_per_frame: f64,
     #[serde(default)]
     pub solid_voxels: u64,
+    /// All that the kernel reads: the grid, and any `structure`.
     #[serde(default)]
     pub gpu_bytes: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub structure: Option<StructureCost>,
+    /// The registers that each invocation of the timed shader holds, and all that the driver says of it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub registers: Option<u32>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub statistics: BTreeMap<String, f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub timing: Option<Steadiness>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub poses: Vec<PoseResult>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -169,6 +195,11 @@ impl Traversal {
         Speed::new(median, ms)
     }
 
+    /// Why its speed is in doubt, if it is.
+    pub fn doubts(&self) -> Option<String> {
+        self.timing.as_ref()?.doubts()
+    }
+
     /// Whether the kernel is to blame for there being no speed.
     pub fn is_fault(&self) -> bool {
         matches!(self.status, Status::Mismatch | Status::Failed)
@@ -215,11 +246,17 @@ impl Report {
         self.results.iter().chain(self.area.iter().map(|area| &area.result))
     }
 
+    /// A kernel's result on each scene.
+    pub fn results_of(&self, kernel: &str, rays: Rays) -> Vec<&Traversal> {
+        self.results
+            .iter()
+            .filter(|result| result.kernel == kernel && result.rays == rays)
+            .collect()
+    }
+
     /// The geometric mean of a kernel's speeds, if it has one on every scene.
     pub fn overall(&self, kernel: &str, rays: Rays) -> Option<Speed> {
-        let results = self.results.iter();
-        let own = results.filter(|result| result.kernel == kernel && result.rays == rays);
-        Speed::overall(own.map(Traversal::speed))
+        Speed::overall(self.results_of(kernel, rays).into_iter().map(Traversal::speed))
     }
 
     /// Every kernel's score, sorted by the kind of ray and then fastest first.

@@ -1,27 +1,33 @@
 //! The tables that show one report.
 
 use super::engine_summary;
-use super::results::{Report, Speed, Traversal, distinct};
+use super::kernels::{self, overall_cell, result_cell};
+use super::results::{Report, Traversal, distinct};
 use super::table::{Cell, Section, figure, mebibytes};
-use crate::bench::measure::tracer::Rays;
+use crate::bench::measure::variant::Rays;
 use crate::bench::measure::{edits, shaders};
 
 pub const OVERALL: &str = "geometric mean";
+/// On a busy machine every result is in doubt, and the list would bury the rest.
+const MOST_DOUBTS_LISTED: usize = 8;
 
 pub fn summarise(report: &Report) -> Vec<Section> {
-    let mut facts = Section::facts("Run");
+    let mut facts = Section { is_headline: true, ..Section::facts("Run") };
     facts_of(report).into_iter().for_each(|(name, value)| facts.row(name, [value]));
     let kinds = distinct(report.results.iter().map(|result| result.rays));
-    let mut sections = vec![facts];
+    let legend = kernels::legend(report.results.iter().map(|result| &result.kernel));
+    let mut sections = vec![facts, kernels::overview(report), legend];
     sections.extend(kinds.iter().map(|&rays| speeds(report, rays)));
     sections.extend(kinds.first().map(|&rays| steps(report, rays)));
     if distinct(report.results.iter().map(|result| &result.scene)).len() == 1 {
         sections.extend([times(report), poses(report)]);
     }
-    sections.extend([scenes(report), area(report), engine_summary::frames(&report.frames)]);
+    sections.extend([scenes(report), kernels::structures(report), area(report)]);
+    sections
+        .extend([engine_summary::rates(&report.frames), engine_summary::frames(&report.frames)]);
     sections.extend(report.flight.iter().map(engine_summary::flight));
     sections.extend(report.edits.iter().map(edits::summarise));
-    sections.extend([shaders::summarise(&report.shaders), problems(report)]);
+    sections.extend([shaders::summarise(&report.shaders), doubts(report), problems(report)]);
     sections.retain(|section| !section.rows.is_empty());
     sections
 }
@@ -53,20 +59,6 @@ pub fn facts_of(report: &Report) -> [(&'static str, String); 5] {
     ]
 }
 
-pub fn speed_cell(speed: Option<Speed>) -> Cell {
-    Cell { speed, ..speed.map_or("-".to_owned(), |speed| figure(speed.median)).into() }
-}
-
-pub fn result_cell(result: &Traversal) -> Cell {
-    let (Some(speed), Some(ms)) = (result.speed(), result.ms) else {
-        let status = format!("{:?}", result.status).to_lowercase();
-        return Cell { detail: result.reason.clone(), ..status.into() };
-    };
-    let [median, p5, p95] = [ms.median, ms.p5, ms.p95].map(figure);
-    let detail = format!("{median} ms (p5 {p5}, p95 {p95}) over {} frames", result.frames);
-    Cell { detail: Some(detail), ..speed_cell(Some(speed)) }
-}
-
 /// A row for each scene and a column for each kernel.
 fn by_scene_and_kernel(
     report: &Report,
@@ -88,7 +80,8 @@ fn speeds(report: &Report, rays: Rays) -> Section {
     let mut section = by_scene_and_kernel(report, rays, title, result_cell);
     if section.rows.len() > 1 {
         let kernels = section.header[1..].to_vec();
-        section.row(OVERALL, kernels.iter().map(|name| speed_cell(report.overall(name, rays))));
+        section
+            .row(OVERALL, kernels.iter().map(|name| overall_cell(&report.results_of(name, rays))));
     }
     let ranking: Vec<_> = report.scores.iter().filter(|score| score.rays == rays).collect();
     if let [_, .., slowest] = ranking[..] {
@@ -137,15 +130,16 @@ fn poses(report: &Report) -> Section {
 
 fn scenes(report: &Report) -> Section {
     let header =
-        ["scene", "checksum", "solid voxels", "GPU MiB", "rays checked", "least agreement"];
+        ["scene", "checksum", "size", "solid voxels", "GPU MiB", "rays checked", "least agreement"];
     let mut section = Section::new("Scenes and checks", header);
     for scene in distinct(report.results.iter().map(|result| &result.scene)) {
         let results: Vec<_> = report.results.iter().filter(|r| r.scene == *scene).collect();
         let worst = results.iter().filter_map(|result| result.mismatch_rate).reduce(f64::max);
         let cells = [
             results[0].scene_checksum.clone(),
+            results[0].scene_size.map_or("-".to_owned(), |[x, y, z]| format!("{x}×{y}×{z}")),
             results[0].solid_voxels.to_string(),
-            mebibytes(results[0].gpu_bytes),
+            mebibytes(results[0].gpu_bytes - results[0].structure.map_or(0, |cost| cost.bytes)),
             results.iter().map(|result| result.rays_checked).sum::<usize>().to_string(),
             worst.map_or("-".to_owned(), |rate| format!("{:.3}%", 100.0 * (1.0 - rate))),
         ];
@@ -169,6 +163,22 @@ fn area(report: &Report) -> Section {
         ];
         section.row(format!("{0}×{0}", area.terrain_width), cells.map(Option::unwrap_or_default));
         previous = nanoseconds;
+    }
+    section
+}
+
+fn doubts(report: &Report) -> Section {
+    let name = |it: &Traversal| format!("{}, {}, {}", it.kernel, it.scene, it.rays);
+    let traversals = report.results.iter().filter_map(|it| Some((name(it), it.doubts()?)));
+    let areas = (report.area.iter())
+        .filter_map(|it| Some((format!("area, {0}×{0}", it.terrain_width), it.result.doubts()?)));
+    let frames = (report.frames.iter())
+        .filter_map(|it| Some((format!("frames, {}", it.name), it.timing.as_ref()?.doubts()?)));
+    let mut all = frames.chain(areas).chain(traversals);
+    let mut section = Section::facts("Speeds in doubt");
+    all.by_ref().take(MOST_DOUBTS_LISTED).for_each(|(name, doubts)| section.row(name, [doubts]));
+    if let more @ 1.. = all.count() {
+        section.notes.push(format!("And {more} more, each marked with ?."));
     }
     section
 }

@@ -1,4 +1,4 @@
-//! Results laid out as tables, for the terminal and the HTML page alike.
+//! Results laid out as tables, for the terminal, Markdown and the HTML page alike.
 
 use std::fmt;
 
@@ -15,12 +15,16 @@ pub struct Section {
     pub rows: Vec<Vec<Cell>>,
     /// Curves that the HTML page draws below the table.
     pub plots: Vec<Plot>,
+    /// Whether it belongs in the short form, for a forum.
+    pub is_headline: bool,
+    /// Whether a speed is to be held against the others in its column, and not in its row.
+    pub compares_rows: bool,
 }
 
 #[derive(Clone, Default)]
 pub struct Cell {
     pub text: String,
-    /// Drawn as a bar, to the scale of the row's longest.
+    /// Drawn as a bar, to the scale of the longest that it is held against.
     pub speed: Option<Speed>,
     /// Extra text, which the HTML page shows as a tooltip.
     pub detail: Option<String>,
@@ -64,7 +68,7 @@ pub fn mebibytes(bytes: u64) -> String {
 }
 
 /// Replaces control characters, because names come from files and must not be able to drive the terminal.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 

@@ -1,5 +1,5 @@
-//! The scenes of the suite. They do not depend on the presets, and use only arithmetic that is the same on
-//! every platform, so that results from any machine and release can be compared.
+//! The scenes of the suite. They use only arithmetic that is the same on every platform, and a test pins their
+//! checksums, so that results from any machine and release can be compared.
 
 mod caves;
 mod city;
@@ -7,6 +7,8 @@ mod dust;
 mod landscape;
 mod lattice;
 mod painter;
+mod pose_file;
+mod valley;
 
 use std::sync::Arc;
 
@@ -15,23 +17,29 @@ use glam::{DVec3, IVec3};
 
 pub use self::landscape::terrain;
 use self::painter::{Paint, Painter};
+pub use self::pose_file::PoseFile;
 use crate::render::Camera;
-use crate::stream::ExactRegion;
+use crate::stream::{ExactRegion, LodRings};
 
 /// Goes up with any change to a scene, a pose or the rays.
-pub const SUITE_VERSION: u32 = 1;
+pub const SUITE_VERSION: u32 = 2;
 
 /// The width of the suite's terrain, in voxels.
 pub const TERRAIN_WIDTH: i32 = 1024;
 
-/// Each scene's name, and what makes it.
-pub const SUITE: [(&str, SceneMaker); 5] = [
+/// The name of each scene that is wholly at full detail, and what makes it. These owe nothing to the presets.
+pub const EXACT_SCENES: [(&str, SceneMaker); 5] = [
     ("terrain", || terrain(TERRAIN_WIDTH)),
     ("forest", landscape::forest),
     ("caves", caves::scene),
     ("city", city::scene),
     ("dust", dust::scene),
 ];
+
+pub const SUITE: [(&str, SceneMaker); 6] = {
+    let [terrain, forest, caves, city, dust] = EXACT_SCENES;
+    [terrain, forest, caves, city, dust, ("valley", valley::scene)]
+};
 
 pub type SceneMaker = fn() -> BenchScene;
 type ChunkSource = Box<dyn Fn(ChunkKey) -> farvox_world::Result<Chunk> + Send + Sync>;
@@ -40,38 +48,63 @@ type ChunkSource = Box<dyn Fn(ChunkKey) -> farvox_world::Result<Chunk> + Send + 
 pub struct BenchScene {
     pub name: String,
     pub poses: Vec<Pose>,
+    /// In voxels, if the scene is finite and at full detail.
+    pub size: Option<IVec3>,
     pub region: ExactRegion,
+    /// The levels of detail that are loaded in place of `region`, for a scene that has them.
+    pub rings: Option<LodRings>,
     /// The sRGB colour of each material, for thumbnails.
     pub colours: Vec<[u8; 3]>,
     pub source: ChunkSource,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Pose {
-    pub name: &'static str,
+    pub name: String,
     pub camera: Camera,
 }
 
 impl Pose {
-    fn new(name: &'static str, position: [f64; 3], look_at: [f64; 3]) -> Self {
+    /// The pose of a scene that has no other.
+    pub fn only(camera: Camera) -> Self {
+        Self { name: "view".to_owned(), camera }
+    }
+
+    fn new(name: &str, position: [f64; 3], look_at: [f64; 3]) -> Self {
         let camera = Camera::new(position.into(), DVec3::from(look_at), Camera::DEFAULT_FOV);
-        Self { name, camera: camera.expect("the suite's poses are valid") }
+        Self { name: name.to_owned(), camera: camera.expect("the suite's poses are valid") }
     }
 }
 
 impl BenchScene {
-    /// `world` as `render --exact` sees it. Kernels count in voxels, so its pose does too.
+    /// `world` as `render --exact` sees it from `camera`.
     pub fn of_world(
         name: String,
         world: Arc<World>,
         camera: Camera,
         reach: Option<f64>,
     ) -> crate::Result<Self> {
+        Self::with_poses(name, world, &[Pose::only(camera)], reach)
+    }
+
+    /// The voxels that `render --exact` sees from the first of `poses`, which are in metres. Kernels count in
+    /// voxels, so the scene's poses do too.
+    pub fn with_poses(
+        name: String,
+        world: Arc<World>,
+        poses: &[Pose],
+        reach: Option<f64>,
+    ) -> crate::Result<Self> {
+        let in_voxels = |Pose { name, camera }: &Pose| {
+            Ok(Pose { name: name.clone(), camera: camera.in_voxels(world.voxel_size())? })
+        };
         Ok(Self {
             name,
-            poses: vec![Pose { name: "view", camera: camera.in_voxels(world.voxel_size())? }],
-            region: ExactRegion::around(&world, camera.position(), reach),
-            colours: world.materials().iter().map(|(_, material)| material.colour).collect(),
+            poses: poses.iter().map(in_voxels).collect::<crate::Result<_>>()?,
+            size: world.bounds().filter(|bounds| !bounds.is_empty()).map(VoxelBox::size),
+            region: ExactRegion::around(&world, poses[0].camera.position(), reach),
+            rings: None,
+            colours: colours_of(&world),
             source: Box::new(move |key| world.chunk(key)),
         })
     }
@@ -86,9 +119,15 @@ impl BenchScene {
         Self {
             name: name.to_owned(),
             poses: poses.to_vec(),
+            size: Some(size),
+            rings: None,
             region: ExactRegion::whole(VoxelBox::new(IVec3::ZERO, size)),
             colours: Paint::COLOURS.to_vec(),
             source: Box::new(move |key| Ok(Painter::paint(key, &paint))),
         }
     }
+}
+
+fn colours_of(world: &World) -> Vec<[u8; 3]> {
+    world.materials().iter().map(|(_, material)| material.colour).collect()
 }

@@ -14,8 +14,8 @@ use super::output::{check_report, numbered, write_report};
 use super::values::{number_within, parse_size};
 use crate::user_files::KernelChoice;
 use farvox::internal::bench::{
-    self, BenchOptions, BenchScene, KernelVariant, Plan, Rays, Route, SUITE, Workload, WorldView,
-    distinct,
+    self, BenchKernel, BenchOptions, BenchScene, KernelVariant, Plan, Pose, PoseFile, Rays, Route,
+    SUITE, Workload, WorldView, distinct,
 };
 use farvox::internal::gpu::{Gpu, GpuOptions, list_devices};
 use farvox::{Camera, EngineShaders, Flight, Kernel, Quality};
@@ -24,17 +24,21 @@ const MAX_FRAMES: i64 = 100_000;
 
 /// Check and time the traversal kernels, whole frames and streaming
 #[derive(clap::Args)]
-#[command(after_help = "With no WORLD, --preset, --seed or --camera, it runs the standard suite.
+#[command(
+    after_help = "With no WORLD, --preset, --seed, --camera or --poses, it runs the standard suite.
 
 Examples:
   farvox bench --quick
+  farvox bench --quick --markdown
   farvox bench --json mine.json --html mine.html
   farvox bench --device all --html all.html
   farvox bench --kernel all --kernel idea.glsl --rays primary
   farvox bench --part flight --flight 100
-  farvox bench castle.vox --kernel default --size 1920x1080")]
+  farvox bench castle.vox --kernel default --size 1920x1080
+  farvox bench sponza.glb --resolution 2048 --poses sponza.toml"
+)]
 pub struct Args {
-    /// The kernels to run; give it again for more
+    /// The kernels to run: dda, bricks, masks, distances, ray-query or your own; give it again for more
     #[arg(long, value_name = "NAME|default|all|FILE.glsl", default_value = "all", value_parser = parse_kernels)]
     kernel: Vec<Kernels>,
 
@@ -49,8 +53,12 @@ pub struct Args {
 
     /// Only this scene of the suite; give it again for more
     #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(SUITE.map(|(name, _)| name)),
-          conflicts_with_all = ["world", "preset", "seed", "camera", "look_at"])]
+          conflicts_with_all = ["world", "preset", "seed", "camera", "look_at", "poses"])]
     scene: Vec<String>,
+
+    /// A file of up to 16 cameras to trace the world from
+    #[arg(long, value_name = "FILE.toml", conflicts_with_all = ["camera", "look_at"])]
+    poses: Option<PathBuf>,
 
     /// What to measure; give it again for more [default: all, or only traversal once a world, scene,
     /// kernel or kind of ray is named]
@@ -74,11 +82,11 @@ pub struct Args {
     #[arg(long, value_name = "WxH", value_parser = parse_size)]
     size: Option<UVec2>,
 
-    /// The frames to time for each result [default: 30, fewer for a slow kernel]
+    /// The frames to time for each result [default: those of a second; on a software driver 30, fewer for a slow kernel]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MAX_FRAMES))]
     frames: Option<u32>,
 
-    /// Fewer frames, less of the world, and on a software driver a smaller image
+    /// Half a second for each result, less of the world, and on a software driver a smaller image
     #[arg(long)]
     quick: bool,
 
@@ -89,6 +97,10 @@ pub struct Args {
     /// Write the results as one page, with charts and pictures
     #[arg(long, value_name = "OUT.html")]
     html: Option<PathBuf>,
+
+    /// Print only the chief tables, as Markdown to paste into a forum
+    #[arg(long)]
+    markdown: bool,
 
     /// Use the shaders in this copy of farvox's shaders/ folder
     #[arg(long, value_name = "FOLDER")]
@@ -127,6 +139,7 @@ enum Kernels {
     All,
     /// The renderer's own, with its pre-pass.
     Default,
+    RayQuery,
     One(KernelChoice),
 }
 
@@ -135,9 +148,10 @@ impl Kernels {
         Ok(match self {
             Self::All => Kernel::built_in()
                 .map(KernelVariant::plain)
-                .chain([KernelVariant::standard()])
+                .chain([KernelVariant::standard(), KernelVariant::RAY_QUERY])
                 .collect(),
             Self::Default => vec![KernelVariant::standard()],
+            Self::RayQuery => vec![KernelVariant::RAY_QUERY],
             Self::One(choice) => vec![KernelVariant::plain(choice.load()?)],
         })
     }
@@ -154,7 +168,16 @@ fn parse_kernels(text: &str) -> farvox::Result<Kernels> {
     Ok(match text {
         "all" => Kernels::All,
         "default" => Kernels::Default,
-        name => Kernels::One(name.parse()?),
+        BenchKernel::RAY_QUERY_NAME => Kernels::RayQuery,
+        name => Kernels::One(name.parse().map_err(|_| {
+            let built_in: Vec<String> = Kernel::built_in().map(|it| it.to_string()).collect();
+            let others = [BenchKernel::RAY_QUERY_NAME, "default", "all"];
+            farvox_world::Error::unknown(
+                "kernel",
+                name,
+                built_in.iter().map(String::as_str).chain(others),
+            )
+        })?),
     })
 }
 
@@ -165,13 +188,18 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let plan = args.plan()?;
     let (mut reports, mut pictures) = (Vec::new(), Vec::new());
     for options in &devices {
-        let gpu = Gpu::headless(options)?;
+        let gpu = match plan.variants.iter().any(KernelVariant::uses_ray_queries) {
+            true => Gpu::headless_with_ray_queries(options)?,
+            false => Gpu::headless(options)?,
+        };
         let (report, its_pictures) = bench::run(&gpu, &plan, &bench_options)?;
         if let Some(path) = &args.json {
             let path = if devices.len() > 1 { &numbered(path, gpu.info().index, 1) } else { path };
             write_report(path, &(serde_json::to_string_pretty(&report)? + "\n"))?;
         }
-        reports.push((format!("device {}", gpu.info().index), report));
+        // What a driver adds in brackets is too long for the head of a column.
+        let short_name = report.device.name.split(" (").next().unwrap_or_default();
+        reports.push((format!("{}: {short_name}", gpu.info().index), report));
         pictures = its_pictures;
     }
 
@@ -179,7 +207,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         [(_, report)] => (format!("farvox on {}", report.device.name), bench::summarise(report)),
         _ => (format!("farvox on {} devices", reports.len()), bench::compare(&reports)?),
     };
-    show(&title, &sections, &pictures, args.html.as_deref())?;
+    show(&title, &sections, &pictures, args.html.as_deref(), args.markdown)?;
     if let Some(failure) = reports.iter().flat_map(|(_, report)| &report.failures).next() {
         anyhow::bail!("{failure}");
     }
@@ -220,7 +248,8 @@ impl Args {
     /// Whether a world is named, in place of the suite.
     fn has_world(&self) -> bool {
         let WorldArgs { world, terrain, .. } = &self.world;
-        let has_camera = self.camera.camera.or(self.camera.look_at).is_some();
+        let has_camera =
+            self.camera.camera.or(self.camera.look_at).is_some() || self.poses.is_some();
         world.is_some() || terrain.preset.is_some() || terrain.seed.is_some() || has_camera
     }
 
@@ -253,15 +282,15 @@ impl Args {
         let is_chosen = |name: &str| self.rays.iter().any(|kind| kind == "all" || kind == name);
         let rays = Rays::ALL.into_iter().filter(|rays| is_chosen(&rays.to_string())).collect();
         let variants = self.variants()?;
-        let world_view =
-            (self.has_world() || wants_renderer).then(|| self.world_view()).transpose()?;
-        let workload = match &world_view {
+        let viewed = (self.has_world() || wants_renderer).then(|| self.world_view()).transpose()?;
+        let (world_view, poses) = viewed.unzip();
+        let workload = match world_view.as_ref().zip(poses) {
             _ if !self.wants(Part::Traversal) => None,
-            Some(WorldView { name, world, camera, .. }) if self.has_world() => {
-                Some(Workload::World(BenchScene::of_world(
+            Some((WorldView { name, world, .. }, poses)) if self.has_world() => {
+                Some(Workload::World(BenchScene::with_poses(
                     name.clone(),
                     world.clone(),
-                    *camera,
+                    &poses,
                     view_distance,
                 )?))
             }
@@ -278,6 +307,7 @@ impl Args {
         };
         Ok(Plan {
             variants,
+            insists_on_ray_queries: self.kernel.iter().any(|it| matches!(it, Kernels::RayQuery)),
             rays,
             workload,
             area: self.wants(Part::Area),
@@ -308,7 +338,8 @@ impl Args {
         Ok(variants)
     }
 
-    fn world_view(&self) -> anyhow::Result<WorldView> {
+    /// The world as the first of its poses sees it, and all of them.
+    fn world_view(&self) -> anyhow::Result<(WorldView, Vec<Pose>)> {
         let WorldArgs { world: path, terrain, .. } = &self.world;
         let name = match path {
             Some(path) => path.file_name().unwrap_or(path.as_os_str()).display().to_string(),
@@ -318,11 +349,18 @@ impl Args {
                 terrain.seed.unwrap_or_default()
             ),
         };
+        let pose_file = self.poses.as_deref().map(PoseFile::read).transpose()?;
         let world = self.world.open()?;
-        let camera = self.camera.camera(&world, self.size.unwrap_or(UVec2::new(16, 9)));
-        let camera = camera.with_context(|| format!("cannot view {name}"))?;
+        let poses = match pose_file {
+            Some(file) => file.poses(&world, self.camera.fov)?,
+            None => {
+                let camera = self.camera.camera(&world, self.size.unwrap_or(UVec2::new(16, 9)));
+                vec![Pose::only(camera.with_context(|| format!("cannot view {name}"))?)]
+            }
+        };
+        let camera = poses[0].camera;
         let (view_distance, quality) = (self.camera.view_distance, self.quality);
-        Ok(WorldView { name, world: world.into(), camera, view_distance, quality })
+        Ok((WorldView { name, world: world.into(), camera, view_distance, quality }, poses))
     }
 }
 

@@ -19,13 +19,23 @@ pub struct Args {
     /// Write the comparison as one page, with charts
     #[arg(long, value_name = "OUT.html")]
     html: Option<PathBuf>,
+
+    /// Print only the chief tables, as Markdown to paste into a forum
+    #[arg(long)]
+    markdown: bool,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
     check_report(args.html.as_deref(), "html")?;
     let read = |path: &PathBuf| Ok((path.display().to_string(), Report::read(path)?));
     let reports: Vec<Named> = args.files.iter().map(read).collect::<anyhow::Result<_>>()?;
-    show("farvox results compared", &bench::compare(&reports)?, &[], args.html.as_deref())
+    show(
+        "farvox results compared",
+        &bench::compare(&reports)?,
+        &[],
+        args.html.as_deref(),
+        args.markdown,
+    )
 }
 
 /// Writes the page, if one is wanted, and prints the tables.
@@ -34,9 +44,13 @@ pub fn show(
     sections: &[Section],
     pictures: &[ScenePictures],
     html: Option<&Path>,
+    as_markdown: bool,
 ) -> anyhow::Result<()> {
     if let Some(path) = html {
         write_report(path, &bench::page(title, sections, pictures))?;
+    }
+    if as_markdown {
+        return Ok(write!(io::stdout(), "{}", bench::markdown(title, sections))?);
     }
     let tables: Vec<String> = sections.iter().map(Section::to_string).collect();
     Ok(write!(io::stdout(), "{}", tables.join("\n"))?)
