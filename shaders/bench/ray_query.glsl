@@ -14,16 +14,28 @@ uniform accelerationStructureEXT box_tree;
 // LOD.
 layout(std430) readonly buffer BoxRecords { ivec4 box_records[]; };
 
+// Whether a ray crosses one plane before another. Ties go to X, then Y, as in every walk. They are common where a
+// camera has whole coordinates.
+bool is_earlier(float t, int axis, float other_t, int other_axis) {
+    return t < other_t || (t == other_t && axis < other_axis);
+}
+
+// The axis of the face by which a ray entered a cell. The cell that it started in comes before all others.
+int entry_axis(int face) {
+    return (face == NO_FACE) ? -1 : face >> 1;
+}
+
 // Moves the walk to where its ray enters the mirrored cells from `first` to `last`. False if it does not enter
 // them by `t_max`. The hierarchy's boxes are a little larger than these, and a device may offer more still.
 bool enter_box(inout Walk walk, ivec3 first, ivec3 last) {
     vec3 entries = mix(walk_crossings(walk, first), vec3(-1.0), lessThanEqual(first, walk.origin));
-    vec3 exits = walk_crossings(walk, last + 1);
-    float t = max(max(entries.x, entries.y), entries.z);
-    if (any(lessThan(last, walk.origin)) || t > min(min(exits.x, exits.y), min(exits.z, walk.t_max))) return false;
+    float t = max(max(entries.x, entries.y), entries.z), t_exit;
+    int axis = (t == entries.z) ? 2 : ((t == entries.y) ? 1 : 0);
+    bvec3 leaves = first_axis(walk_crossings(walk, last + 1), t_exit);
+    bool is_behind = any(lessThan(last, walk.origin));
+    if (is_behind || t > walk.t_max || is_earlier(t_exit, leaves.x ? 0 : (leaves.y ? 1 : 2), t, axis)) return false;
 
     bool starts_inside = t < 0.0;
-    int axis = (t == entries.z) ? 2 : ((t == entries.y) ? 1 : 0);
     ivec3 cell = clamp(walk_cell_at(walk, max(t, 0.0)), max(first, walk.origin), last);
     walk.cell = starts_inside ? walk.origin : mix(cell, first, equal(ivec3(axis), ivec3(0, 1, 2)));
     walk.exit_axis = starts_inside ? -1 : axis;
@@ -72,7 +84,8 @@ bool query_voxel(inout Cursor cursor, bool takes_any) {
                    && walk_box(visitor.walk, last);
         note_arrival(visitor);
         cursor.walk.steps = visitor.walk.steps;
-        if (is_hit && visitor.t <= cursor.walk.t_max) {
+        int axis_to_beat = (hit_lod < 0) ? 3 : entry_axis(cursor.face);
+        if (is_hit && is_earlier(visitor.t, entry_axis(visitor.face), cursor.walk.t_max, axis_to_beat)) {
             hit_lod = lod;
             cursor.low = visitor.low;
             cursor.face = visitor.face;

@@ -274,11 +274,19 @@ fn compare_takes_means_over_the_scenes_in_common_and_marks_doubts() {
     report["results"] = json!(scenes.map(|(scene, speed)| with(&report, scene, speed)));
     report["results"][0]["timing"] = json!({"drift": 0.2, "warnings": ["drifted"]});
     report["results"][0]["registers"] = json!(48);
+    // It is the faster only thanks to the scene that the old file lacks.
+    for (scene, speed) in [("city", 30.0), ("dust", 30.0), ("valley", 900.0)] {
+        let mut result = with(&report, scene, speed);
+        result["kernel"] = json!("masks");
+        report["results"].as_array_mut().unwrap().push(result);
+    }
     fs::write(folder.path("new.json"), report.to_string()).unwrap();
 
     let tables = folder.succeeds("compare old.json new.json");
     let mean = tables.lines().find(|line| line.contains("dda, geometric mean of 2")).unwrap();
     assert!(mean.contains(" 20.0 ") && mean.ends_with("40.0? (2.00×)"), "{tables}");
+    let fastest = tables.lines().find(|line| line.contains("fastest, primary")).unwrap();
+    assert_eq!(fastest.matches("dda").count(), 2, "{tables}");
     assert!(tables.contains("? marks") && tables.contains("17.2 / 0 / 48"), "{tables}");
 }
 

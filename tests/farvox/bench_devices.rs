@@ -81,6 +81,13 @@ fn ray_queries_agree_with_the_reference_or_are_unsupported_with_the_reason() {
         assert_eq!(tables.contains("ray-query is unsupported"), !has_result, "{tables}");
     }
 
+    for device in able.iter().take(1) {
+        // Eight boxes meet at this point inside the ball, and every ray touches several at distance 0.
+        let corner = "--camera 0,8,0 --look-at 0,-50,0 --kernel ray-query --rays primary";
+        let (_, report) = bench(&folder, device, false, &format!("yard.fvw {corner} {SMALL}"));
+        assert_eq!(results(&report)[0]["mismatch_rate"], 0.0);
+    }
+
     // On the stand-in for a card, the yard's boxes take several structures.
     for (world, is_card, least_boxes) in
         [("--scene valley", false, 1e4), ("yard.fvw --prepass on", true, 101.0)]

@@ -2,7 +2,7 @@
 
 use farvox_world::internal::CHUNK_VOLUME;
 use farvox_world::{CHUNK_SIZE, Chunk, ChunkKey, VoxelBox};
-use glam::{IVec3, IVec4, Vec3};
+use glam::{IVec3, IVec4, U64Vec3, Vec3};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -99,7 +99,9 @@ fn cell_boxes(runs: &Runs) -> Vec<VoxelBox> {
 /// A voxel's place along the Z-order curve: its coordinates, made positive, with their 21 bits interleaved.
 fn morton_code(voxel: IVec3) -> u64 {
     let positive = (voxel + (1 << 20)).as_u64vec3();
-    (0..21).fold(0, |code, bit| code | (((positive >> bit) & 1).dot([1, 4, 2].into()) << (3 * bit)))
+    (0..21_u64).fold(0, |code, bit| {
+        code | (((positive >> bit) & 1).dot(U64Vec3::new(1, 4, 2)) << (3 * bit))
+    })
 }
 
 /// The record and the corners of a box of `cells` in the chunk of `lod` that starts at the voxel `corner`.

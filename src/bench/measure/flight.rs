@@ -61,6 +61,7 @@ pub struct Waypoint {
     pub queued: usize,
 }
 
+/// Draws the frames of the flight, from wherever its shot is put.
 struct Pilot {
     engine: Engine,
     commands: Commands,

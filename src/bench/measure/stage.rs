@@ -21,6 +21,7 @@ const SAMPLES: u32 = 48_000;
 /// Longer than any ray through a grid, and far from overflow.
 const LONGEST_RAY: f64 = 1e7;
 
+/// All that the kernels share while they are checked and timed on one scene.
 pub struct Stage {
     pub exact: ExactGrid,
     pub views: Vec<PoseView>,

@@ -122,6 +122,7 @@ pub struct Inspection {
     pub samples: Vec<BenchSample>,
 }
 
+/// The pipelines of one kernel for one kind of ray.
 pub struct Tracer {
     timed: Pass,
     inspecting: Pass,

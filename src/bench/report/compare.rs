@@ -6,7 +6,7 @@ use super::engine_summary::rate_cell;
 use super::kernels::{self, explain_doubts, or_dash, overall_cell, result_cell, speed_cell};
 use super::results::{Report, Speed, Traversal, distinct};
 use super::summary::{OVERALL, facts_of};
-use super::table::{Cell, Section};
+use super::table::{Cell, Section, figure};
 use crate::bench::measure::flight::FlightResult;
 use crate::bench::measure::variant::Rays;
 
@@ -87,12 +87,28 @@ fn overall_cells(reports: &[Named], kernel: &str, rays: Rays) -> Vec<Cell> {
     with_ratios(results.iter().zip(reports).map(cell).collect())
 }
 
+/// For each report, the name of the kernel that wins on the common scenes.
+fn fastest_kernels(reports: &[Named], rays: Rays) -> Vec<String> {
+    let mut winners = vec![(0.0, "-"); reports.len()];
+    for kernel in kernels_with(reports, rays) {
+        for (winner, cell) in winners.iter_mut().zip(overall_cells(reports, kernel, rays)) {
+            if let Some(speed) = cell.speed.filter(|speed| speed.median > winner.0) {
+                *winner = (speed.median, kernel);
+            }
+        }
+    }
+    winners.into_iter().map(|(_, kernel)| kernel.to_owned()).collect()
+}
+
 fn overview(reports: &[Named], kinds: &[Rays]) -> Section {
     let mut section = table("Kernels, in millions of rays a second", reports);
     section.is_headline = true;
     for &rays in kinds {
         for kernel in kernels_with(reports, rays) {
             section.row(format!("{kernel}, {rays}"), overall_cells(reports, kernel, rays));
+        }
+        if kernels_with(reports, rays).len() > 1 {
+            section.row(format!("fastest, {rays}"), fastest_kernels(reports, rays));
         }
     }
     let results = || reports.iter().flat_map(|(_, report)| &report.results);
@@ -217,6 +233,11 @@ fn ensure_same_scenes(reports: &[Named]) -> anyhow::Result<()> {
     Ok(())
 }
 
+/// Two decimals suit two versions on one device, and three digits suit devices that are far apart.
+fn ratio_text(ratio: f64) -> String {
+    if (0.1..10.0).contains(&ratio) { format!("{ratio:.2}") } else { figure(ratio) }
+}
+
 fn with_ratios(mut cells: Vec<Cell>) -> Vec<Cell> {
     let first = cells[0].speed;
     for cell in &mut cells[1..] {
@@ -224,7 +245,7 @@ fn with_ratios(mut cells: Vec<Cell>) -> Vec<Cell> {
             let ratio = speed.median / first.median;
             let overlap = speed.low <= first.high && first.low <= speed.high;
             let mark = if overlap || (ratio - 1.0).abs() < LEAST_NOISE { "~" } else { "" };
-            cell.text += &format!(" ({mark}{ratio:.2}×)");
+            cell.text += &format!(" ({mark}{}×)", ratio_text(ratio));
         }
     }
     cells

@@ -109,10 +109,17 @@ pub fn overview(report: &Report) -> Section {
     let scenes = distinct(report.results.iter().map(|result| result.scene.as_str()));
     let notes = &mut section.notes;
     notes.push(match scenes[..] {
-        [scene] => format!("The scene is {scene}."),
+        [scene] => {
+            let size =
+                report.results[0].scene_size.map(|[x, y, z]| format!(", {x}×{y}×{z} voxels"));
+            format!("The scene is {scene}{}.", size.unwrap_or_default())
+        }
         _ => format!("Each figure is a mean over {}.", scenes.join(", ")),
     });
-    notes.push("Steps are counted for each kind of ray, and leave out the pre-pass.".to_owned());
+    notes.push(
+        "Steps are for each kind of ray, without the pre-pass, which only primary rays have."
+            .to_owned(),
+    );
     notes.push(match report.results.iter().any(|result| result.registers.is_some()) {
         true => "With fewer registers, a GPU keeps more rays in flight.".to_owned(),
         false => "This driver does not report registers.".to_owned(),

@@ -76,7 +76,7 @@ fn row(section: &Section, cells: &[Cell]) -> String {
 fn bar(speed: Speed, rivals: &[Speed]) -> String {
     let longest = rivals.iter().map(|rival| rival.high).fold(0.0, f64::max);
     let [median, low, high] = [speed.median, speed.low, speed.high].map(|value| value / longest);
-    let is_best = rivals.iter().all(|rival| rival.median <= speed.median);
+    let is_best = rivals.len() > 1 && rivals.iter().all(|rival| rival.median <= speed.median);
     format!(
         "<div class=\"bar{}\" style=\"--median:{median:.3};--low:{low:.3};--high:{high:.3}\"></div>",
         if is_best { " best" } else { "" }

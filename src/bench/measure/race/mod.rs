@@ -32,8 +32,9 @@ const LONGEST_WHOLE_MS: f64 = 200.0;
 const SETTLED_WINDOWS: usize = 3;
 const WINDOW_MS: f64 = 250.0;
 const SETTLED_WITHIN: f64 = 0.015;
-/// After this long, times that have not settled are measured all the same.
-const LONGEST_WARM_UP_MS: f64 = 4000.0;
+/// This long after the first window, times that have not settled are measured all the same. That window is left
+/// out, since a driver may spend seconds of it compiling.
+const LONGEST_SETTLING_MS: f64 = 3750.0;
 /// Bounds a result's size where whole frames take under a tenth of a millisecond.
 const MOST_FRAMES: usize = 10_000;
 
@@ -205,17 +206,19 @@ impl<D: Device> Race<'_, D> {
     fn settle(&mut self) -> anyhow::Result<bool> {
         // For each window, the mean logarithm of every pose's time, so that slow and fast ones count alike.
         let mut levels: Vec<f64> = Vec::new();
+        let mut deadline_ms = f64::INFINITY;
         loop {
             let start_ms = self.now_ms;
             while self.now_ms - start_ms < WINDOW_MS || self.poses().any(|it| it.window.is_empty())
             {
                 self.warm_up_round()?;
             }
+            deadline_ms = deadline_ms.min(self.now_ms + LONGEST_SETTLING_MS);
             let medians = self.poses().map(|it| percentile(&std::mem::take(&mut it.window), 50.0));
             levels.push(mean(&medians.map(f64::ln).collect::<Vec<_>>()));
             if let Some(last) = levels.last_chunk::<SETTLED_WINDOWS>() {
                 let has_settled = percentile(last, 100.0) - percentile(last, 0.0) < SETTLED_WITHIN;
-                if has_settled || self.now_ms >= LONGEST_WARM_UP_MS {
+                if has_settled || self.now_ms >= deadline_ms {
                     return Ok(has_settled);
                 }
             }

@@ -186,6 +186,13 @@ fn a_card_that_throttles_while_it_is_measured_is_said_to_drift() {
 }
 
 #[test]
+fn a_driver_that_compiles_in_the_first_frame_leaves_time_to_settle() {
+    let mut card = Card { host_ms: 6000.0, ..Card::new(500.0) };
+    let timings = card.race(quick());
+    assert!(card.worst_error(&timings) < 1.01 && warnings(&timings).concat().is_empty());
+}
+
+#[test]
 fn a_clock_that_goes_on_changing_ends_the_warm_up_unsettled() {
     let disturbance = |ms: f64, _| 1.0 + ms / 12_000.0;
     let timings = Card { disturbance, ..Card::new(500.0) }.race(quick());
