@@ -8,8 +8,7 @@ use crate::bench::measure::statistics::{geometric_mean, mean};
 
 /// Follows a speed whose timing has a warning.
 const DOUBT: &str = "?";
-const DOUBT_NOTE: &str =
-    "? marks a speed whose times drifted or were unsteady: close other programs, and run it again.";
+const DOUBT_NOTE: &str = "The sign ? marks a speed whose times drifted or were unsteady: close other programs, and run it again.";
 
 const DESCRIPTIONS: [(&str, &str); 6] = [
     ("dda", "The baseline: one voxel a step."),
