@@ -7,9 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::exact::{ExactGrid, UPLOAD_BYTES};
 use super::grid::VoxelGrid;
-use super::octree::{Octree, OctreeShape, PreparedChunk};
+use super::octree::{Octree, OctreeShape};
 use super::pack::PackedChunk;
 use super::pool::PoolLimits;
+use super::prepare::PreparedChunk;
 use crate::error::{Error, Result, ensure_valid};
 use crate::gpu::{Commands, Gpu};
 

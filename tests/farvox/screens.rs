@@ -22,7 +22,7 @@ const BENCHMARK: [usize; 2] = [60, 184];
 const RENAME: [usize; 2] = [60, 277];
 const FIRST_WORLD: [usize; 2] = [290, 105];
 const FLAT_PRESET: [usize; 2] = [290, 349];
-const CREATE: [usize; 2] = [558, 58];
+const CREATE: [usize; 2] = [472, 59];
 const FIRST_BUTTON: [usize; 2] = [255, 58];
 const STOP: [usize; 2] = [250, 115];
 
@@ -55,7 +55,7 @@ fn plain_farvox_comes_back_to_its_world_and_its_settings_and_the_menu_renames_ma
         "config/farvox/remembered.toml",
         "last-world = { preset = \"flat\", seed = 3 }\n\
          last-viewpoint = { position = [0.5, 4.0, 0.5], look_at = [0.5, 0.0, -3.5] }\n\
-         settings = { view = \"normals\", terrain = \"voxels\", window-size = [620, 440] }",
+         settings = { view = \"normals\", terrain = \"voxels\", window-size = [544, 386] }",
     );
     let is_dark = |pixel: [u8; 3]| pixel.iter().all(|&level| level < 60);
     let mut window = desktop.open_plain();
@@ -84,7 +84,7 @@ fn plain_farvox_comes_back_to_its_world_and_its_settings_and_the_menu_renames_ma
     window.xdotool("type 77");
     window.click(1, FLAT_PRESET);
     window.shows("that preset chosen", |screen| {
-        screen.part([700, 690], [800, 700]).share(|[red, _, blue]| red > 100 && blue < 50) > 0.9
+        screen.part([700, 680], [800, 690]).share(|[red, _, blue]| red > 100 && blue < 50) > 0.9
     });
     window.click(1, CREATE);
     window.logs("opened flat, seed 77");
@@ -172,7 +172,7 @@ fn the_map_shows_a_build_zooms_out_keeps_a_named_bookmark_and_goes_where_it_is_c
 
     window.click(3, [400, 100]);
     wait_for_page(&mut window, "bookmarked as");
-    window.click(1, [110, 166]);
+    window.click(1, [100, 148]);
     window.until("a name", |window| {
         window.xdotool("key ctrl+a type 789");
         let saved = World::open_read_only(desktop.folder.path("w.fvw")).ok()?;
@@ -202,7 +202,7 @@ fn a_box_is_exported_copied_turned_pasted_and_undone_and_a_file_is_placed() {
     desktop.folder.succeeds("new w.fvw --preset flat");
     desktop.folder.succeeds("edit w.fvw fill --box 0,-1,-4,1,2,-3 --material gold");
     let look_from = |window: &mut Window<'_>, place: &str| {
-        window.xdotool(&format!("key g type {place}"));
+        window.xdotool(&format!("key g type -- {place}"));
         window.xdotool("key Return");
         window.logs("went to");
     };

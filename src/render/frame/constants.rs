@@ -1,6 +1,5 @@
 //! The constants that every shader gets for one frame.
 
-use bytemuck::Zeroable;
 use farvox_world::{MaterialTable, RenderType, World};
 use glam::{IVec2, IVec3, Vec2, Vec3};
 
@@ -158,7 +157,6 @@ impl FrameConstants {
             height_top: heights.map_or(0.0, HeightField::top),
             rest_age,
             detail_angle: shot.camera.lens(shot.rest_size.unwrap_or(size), anchor).pixel_angle,
-            ..Zeroable::zeroed()
         }
     }
 }

@@ -112,7 +112,8 @@ impl Properties {
     /// Writes what differs from `stored`.
     pub fn write(&self, transaction: &Transaction<'_>, stored: Option<&Self>) -> Result<()> {
         // An older farvox then asks for an update. It would call new keys of materials damage, and drop bookmarks.
-        let need_third_format = || transaction.execute(&format!("PRAGMA user_version = {THIRD_FORMAT}"), []);
+        let need_third_format =
+            || transaction.execute(&format!("PRAGMA user_version = {THIRD_FORMAT}"), []);
         if stored.is_none_or(|stored| stored.materials != self.materials) {
             if self.materials.iter().any(|(_, material)| material.has_newer_keys()) {
                 need_third_format()?;

@@ -71,7 +71,8 @@ fn every_village_has_paving_at_its_middle() {
         ("valley", ["cobble"; 6]),
     ] {
         let world = generate(preset);
-        let villages = world.villages(around(DVec2::ZERO, 3000.0)).unwrap();
+        let start = world.viewpoint().unwrap().position.xz();
+        let villages = world.villages(around(start, 3000.0)).unwrap();
         assert!(villages.len() > 1, "{preset}");
         for middle in villages {
             let column: IVec2 = (middle / world.voxel_size().metres()).as_ivec2();
@@ -129,7 +130,10 @@ fn bookmarks_are_an_edit_and_outlast_saving_repair_and_a_new_name() {
 }
 
 fn fixture() -> (PathBuf, Vec<Bookmark>) {
-    let viewpoint = Viewpoint { position: DVec3::new(310.0, 72.5, -18.0), look_at: DVec3::new(320.0, 70.0, -30.0) };
+    let viewpoint = Viewpoint {
+        position: DVec3::new(310.0, 72.5, -18.0),
+        look_at: DVec3::new(320.0, 70.0, -30.0),
+    };
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/bookmarks-3.fvw");
     (path, vec![Bookmark::new("The mill", viewpoint), Bookmark::new("Hôtel", viewpoint)])
 }
@@ -145,7 +149,7 @@ fn the_bookmarks_of_format_3_are_still_read() {
 }
 
 #[test]
-#[ignore = "it writes a fixture, once for each format"]
+#[ignore = "run once; it never overwrites the fixture"]
 fn write_the_newest_fixture() {
     let (world, (path, bookmarks)) = (generate("flat"), fixture());
     world.set_bookmarks(bookmarks).unwrap();

@@ -1,9 +1,8 @@
 //! What plain `farvox` keeps from one run to the next: the settings, and the worlds that were open.
 
 use std::collections::BTreeMap;
-use std::fs;
-use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use anyhow::Context;
 use farvox::app::Options;
@@ -112,7 +111,7 @@ impl Remembered {
     /// A file that cannot be read must not keep the window shut, so it counts as empty.
     pub fn load() -> Self {
         let read = |path: &Path| match fs::read_to_string(path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(Self::default()),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Self::default()),
             text => anyhow::Ok(toml::from_str(text?.trim_start_matches('\u{feff}'))?),
         };
         let Some(path) = Self::path() else { return Self::default() };
@@ -141,8 +140,8 @@ impl Remembered {
         let path = Self::path().context("there is no configuration folder")?;
         let folder = path.parent().expect("it is in a folder");
         folders::create(folder)?;
-        let mut draft = tempfile::NamedTempFile::new_in(folder)?;
-        write!(draft, "{HEADING}{}", toml::to_string(self)?)?;
+        let draft = tempfile::NamedTempFile::new_in(folder)?;
+        fs::write(draft.path(), HEADING.to_owned() + &toml::to_string(self)?)?;
         draft.persist(&path).map(drop).with_context(|| format!("cannot write {}", path.display()))
     }
 

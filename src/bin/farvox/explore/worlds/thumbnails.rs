@@ -1,7 +1,7 @@
 //! The small picture of each saved world. It is kept apart from the world, under a hash of its path.
 
 use std::fs::{self, File};
-use std::io::BufReader;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use farvox::app::egui::ColorImage;
@@ -34,8 +34,9 @@ pub fn store(world: &Path, picture: &ColorImage) {
 }
 
 pub fn load(world: &Path) -> Option<ColorImage> {
-    let mut reader =
-        png::Decoder::new(BufReader::new(File::open(path_for(world)).ok()?)).read_info().ok()?;
+    let mut reader = png::Decoder::new(io::BufReader::new(File::open(path_for(world)).ok()?))
+        .read_info()
+        .ok()?;
     let (width, height) = reader.info().size();
     let is_ours = reader.output_color_type() == (png::ColorType::Rgba, png::BitDepth::Eight)
         && width.max(height) <= MAX_SIDE;

@@ -47,8 +47,8 @@ pub fn player(painter: &Painter, at: Pos2, heading: Vec2) {
 
 /// Says what the signs mean.
 pub fn legend(ui: &mut Ui) {
-    let signs: [(&str, fn(&Painter, Pos2)); 2] =
-        [("Village", village), ("Built by you", |painter, at| built(painter, Rect::from_pos(at)))];
+    let frame: fn(&Painter, Pos2) = |painter, at| built(painter, Rect::from_pos(at));
+    let signs = [("Village", village as _), ("Built by you", frame)];
     ui.horizontal(|ui| {
         for (name, sign) in signs {
             let (_, place) = ui.allocate_space(Vec2::splat(12.0));

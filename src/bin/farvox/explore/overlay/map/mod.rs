@@ -47,7 +47,11 @@ impl MapScreen {
             screen,
         };
         // A finite world is shown whole, if that is no wider.
-        if let Some([min, max]) = state.world.bounds().map(|bounds| size.corners(bounds)) {
+        if let Some([min, max]) = state
+            .world
+            .bounds()
+            .map(|bounds| [bounds.min, bounds.max].map(|corner| size.to_metres(corner.as_dvec3())))
+        {
             let sides = (max - min).xz() * DVec2::new(1.0, screen.aspect_ratio().into());
             if sides.max_element() < FIRST_WIDTH {
                 (map.middle, map.width) =

@@ -49,7 +49,7 @@ pub fn show(ui: &mut Ui, benchmark: &mut Benchmark, state: &mut State) {
             ui.label("It finds which way of tracing voxels is fastest on this GPU, and times whole frames.");
             ui.colored_label(
                 FAINT_TEXT,
-                "The quick run takes about a minute. Only a full one gives figures to compare.",
+                "The quick run takes a minute or two. Only a full one gives figures to compare.",
             );
         }
     }
