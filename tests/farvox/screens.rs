@@ -61,6 +61,7 @@ fn plain_farvox_comes_back_to_its_world_and_its_settings_and_the_menu_renames_ma
     let mut window = desktop.open_plain();
     window.shows("a menu over a lawn", |screen| (0.2..0.6).contains(&screen.share(is_dark)));
     window.xdotool("key Return");
+    window.logs("showing World");
     window.logs("taking clicks");
     window.xdotool("click 1 key p");
     window.logs("at Medium quality");

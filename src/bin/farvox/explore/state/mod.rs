@@ -219,7 +219,7 @@ impl State {
             self.until_repeat = REPEAT;
         }
         self.until_repeat -= seconds;
-        if self.until_clicks > 0.0 && self.until_clicks <= seconds {
+        if self.screen == Screen::World && self.until_clicks > 0.0 && self.until_clicks <= seconds {
             tracing::debug!("taking clicks");
         }
         self.until_clicks -= seconds;
