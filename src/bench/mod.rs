@@ -112,11 +112,14 @@ pub fn run(
     let is_optional =
         !plan.insists_on_ray_queries && variants.iter().any(KernelVariant::uses_ray_queries);
     let lack = gpu.check_ray_queries().err().filter(|_| is_optional);
-    variants.retain(|variant| lack.is_none() || !variant.uses_ray_queries());
-    let left_out = lack.filter(|_| plan.workload.is_some()).map(|lack| LeftOut {
-        kernel: BenchKernel::RAY_QUERY_NAME.to_owned(),
-        status: Status::Unsupported,
-        reason: lack.to_string(),
+    let removed =
+        Vec::from_iter(variants.extract_if(.., |it| lack.is_some() && it.uses_ray_queries()));
+    let left_out = lack.iter().filter(|_| plan.workload.is_some()).flat_map(|lack| {
+        removed.iter().map(|variant| LeftOut {
+            kernel: variant.to_string(),
+            status: Status::Unsupported,
+            reason: lack.to_string(),
+        })
     });
     let mut report = Report {
         schema: SCHEMA,
@@ -131,7 +134,7 @@ pub fn run(
             custom_shaders: options.engine_shaders.is_some(),
         },
         results: Vec::new(),
-        left_out: left_out.into_iter().collect(),
+        left_out: left_out.collect(),
         scores: Vec::new(),
         area: Vec::new(),
         frames: Vec::new(),
@@ -188,7 +191,16 @@ fn traverse(
         None => {}
         Some(Workload::World(scene)) => measure(scene, 1, 1)?,
         Some(Workload::Suite(scenes)) => {
-            (1..).zip(scenes).try_for_each(|(n, scene)| measure(&scene(), n, scenes.len()))?;
+            for (number, scene) in (1..).zip(scenes) {
+                let scene = scene();
+                match measure(&scene, number, scenes.len()) {
+                    // Minutes of good results may have come before it.
+                    Err(error) if number > 1 => {
+                        report.failures.push(format!("cannot measure {}: {error:#}", scene.name))
+                    }
+                    measured => measured?,
+                }
+            }
         }
     }
     report.scores = report.rank();

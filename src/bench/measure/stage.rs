@@ -39,26 +39,16 @@ pub struct Stage {
 
 /// How a kernel did on one pose.
 pub struct Check {
-    /// For each pixel, the steps of its ray, if it has one.
+    /// For each pixel, the steps of its ray, if it has one. Only the first pose keeps them, for its heat map.
     pub steps: Vec<Option<u32>>,
+    pub rays: usize,
+    pub total_steps: f64,
+    /// The rays that had not ended at the most steps that one may take.
+    pub capped_rays: usize,
     pub checked: usize,
     pub wrong: usize,
     /// A description of the first ray that was wrong.
     pub example: Option<String>,
-}
-
-impl Check {
-    pub fn rays(&self) -> usize {
-        self.steps.iter().flatten().count()
-    }
-
-    pub fn total_steps(&self) -> f64 {
-        self.steps.iter().flatten().copied().map(f64::from).sum()
-    }
-
-    pub fn capped_rays(&self) -> usize {
-        self.steps.iter().flatten().filter(|&&steps| steps >= MAX_STEPS).count()
-    }
 }
 
 fn reach(scene: &BenchScene) -> f32 {
@@ -202,6 +192,15 @@ impl Stage {
                 outcome(answers[index].map(|hit| hit.voxel)),
             )
         });
-        Ok(Check { steps: inspection.steps, checked: found.len(), wrong: wrong.len(), example })
+        let steps = || inspection.steps.iter().flatten().copied();
+        Ok(Check {
+            rays: steps().count(),
+            total_steps: steps().map(f64::from).sum(),
+            capped_rays: steps().filter(|&steps| steps >= MAX_STEPS).count(),
+            steps: if pose == 0 { inspection.steps } else { Vec::new() },
+            checked: found.len(),
+            wrong: wrong.len(),
+            example,
+        })
     }
 }

@@ -20,7 +20,7 @@ const GLANCE_SECONDS: f64 = 3.0;
 /// A day of 24 minutes, as games have it.
 const HOURS_PER_SECOND: f64 = 1.0 / 60.0;
 
-/// After this many frames the camera retraces its way, and so on to and fro. So a GPU that draws a thousand
+/// After this many frames the camera and the sun retrace their ways, and so on to and fro. So a GPU that draws a thousand
 /// frames while it is timed is given the same views as one that draws thirty.
 const FRAMES_EACH_WAY: u32 = 36;
 
@@ -39,7 +39,7 @@ impl Stroll {
         Ok(Self { start, way: direction * room.max(0.0) })
     }
 
-    /// The shot of frame number `frame`, where frames are `frame_seconds` apart. The clock never runs back.
+    /// The shot of frame number `frame`, where frames are `frame_seconds` apart. The clock of waves and clouds never runs back.
     pub fn shot_of_frame(&self, frame: u32, frame_seconds: f64) -> anyhow::Result<Shot> {
         let along = FRAMES_EACH_WAY - (frame % (2 * FRAMES_EACH_WAY)).abs_diff(FRAMES_EACH_WAY);
         let [seconds, clock] = [along, frame].map(|frames| f64::from(frames) * frame_seconds);
@@ -51,7 +51,7 @@ impl Stroll {
         Ok(Shot {
             camera: Camera::new(position, look_at, camera.fov_degrees())?,
             time: time + clock,
-            time_of_day: time_of_day + HOURS_PER_SECOND * clock,
+            time_of_day: time_of_day + HOURS_PER_SECOND * seconds,
             ..self.start
         })
     }
@@ -79,10 +79,11 @@ mod tests {
         assert_eq!(shots[12].camera.position(), DVec3::new(5.0, 0.5, 0.5));
         assert!(shots.iter().all(|shot| (0.5..=9.0).contains(&shot.camera.position().x)));
         assert_eq!(shots[5].camera, shots[5 + 2 * FRAMES_EACH_WAY as usize].camera);
+        assert_eq!(shots[5].time_of_day, shots[5 + 2 * FRAMES_EACH_WAY as usize].time_of_day);
         for pair in shots.windows(2) {
             assert_ne!(pair[0].camera.position(), pair[1].camera.position());
             assert_ne!(pair[0].camera.forward(), pair[1].camera.forward());
-            assert!(pair[0].time < pair[1].time && pair[0].time_of_day < pair[1].time_of_day);
+            assert!(pair[0].time < pair[1].time && pair[0].time_of_day != pair[1].time_of_day);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The passes that are measured: one kernel, tracing one kind of ray.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 use std::time::Instant;
 
 use anyhow::{Context, ensure};
@@ -122,6 +123,9 @@ pub struct Inspection {
     pub samples: Vec<BenchSample>,
 }
 
+/// Queues take 36 bytes a pixel, and traces never overlap, so one set can serve every tracer.
+pub type SharedQueues = Rc<RefCell<Option<Queues>>>;
+
 /// The pipelines of one kernel for one kind of ray.
 pub struct Tracer {
     timed: Pass,
@@ -129,7 +133,7 @@ pub struct Tracer {
     prepass: Option<Prepass>,
     /// Queues the pixels that have a ray. It is `None` for primary rays, which every pixel has.
     queueing: Option<Pass>,
-    queues: RefCell<Option<Queues>>,
+    queues: SharedQueues,
     gpu: Gpu,
 }
 
@@ -149,10 +153,14 @@ impl Tracer {
             prepass: variant.prepass.then(|| Prepass::new(&compiler)),
             queueing: (rays != Rays::Primary)
                 .then(|| compiler.pass("queue", "bench/bench_queue.comp")),
-            queues: RefCell::default(),
+            queues: SharedQueues::default(),
             gpu: gpu.clone(),
         };
         compiler.finish(gpu, &|_, _| {}).map(|()| tracer)
+    }
+
+    pub fn with_queues(self, queues: &SharedQueues) -> Self {
+        Self { queues: Rc::clone(queues), ..self }
     }
 
     fn compiler(

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::race::{Batch, Submitter, Timing, in_bands, race};
 use super::stage::{Check, Stage};
 use super::statistics::Spread;
-use super::tracer::Tracer;
+use super::tracer::{SharedQueues, Tracer};
 use super::variant::{KernelVariant, Rays};
 use crate::bench::BenchOptions;
 use crate::bench::report::pictures::{self, ScenePictures};
@@ -27,6 +27,7 @@ pub struct Traverser<'a> {
     /// For all that is not timed.
     commands: Commands,
     shaders: FxHashMap<ShaderKey, Shader>,
+    queues: SharedQueues,
 }
 
 /// What a shader is compiled for.
@@ -70,7 +71,8 @@ impl<'a> Traverser<'a> {
         let (size, mut commands) = (options.size_on(gpu), Commands::new(gpu)?);
         commands.pace = in_bands(gpu);
         let library = options.shader_library();
-        Ok(Self { gpu, options, size, library, commands, shaders: FxHashMap::default() })
+        let (shaders, queues) = Default::default();
+        Ok(Self { gpu, options, size, library, commands, shaders, queues })
     }
 
     pub fn run(
@@ -149,7 +151,8 @@ impl<'a> Traverser<'a> {
     fn compile(&mut self, stage: &Stage, key: &ShaderKey) -> gpu::Result<()> {
         if !self.shaders.contains_key(key) {
             let (gpu, layout) = (self.gpu, stage.exact.grid.layout());
-            let tracer = Tracer::new(gpu, self.library.clone(), layout, &key.variant, key.rays)?;
+            let tracer = Tracer::new(gpu, self.library.clone(), layout, &key.variant, key.rays)?
+                .with_queues(&self.queues);
             let report =
                 || Tracer::report(gpu, self.library.clone(), layout, &key.variant, key.rays);
             let report = gpu.has_pipeline_statistics().then(report).transpose()?;
@@ -233,7 +236,7 @@ impl<'a> Traverser<'a> {
 
 fn judge(result: &mut Traversal, checks: &[Check]) {
     let total = |count: fn(&Check) -> usize| checks.iter().map(count).sum::<usize>();
-    let (rays, capped) = (total(Check::rays), total(Check::capped_rays));
+    let (rays, capped) = (total(|check| check.rays), total(|check| check.capped_rays));
     let (checked, wrong) = (total(|check| check.checked), total(|check| check.wrong));
     let mismatch_rate = wrong as f64 / checked.max(1) as f64;
     result.rays_per_frame = rays as f64 / checks.len() as f64;
@@ -249,7 +252,7 @@ fn judge(result: &mut Traversal, checks: &[Check]) {
         let reason = format!("{wrong} of {checked} rays differ from the CPU reference: {example}");
         result.refuse(Status::Mismatch, reason)
     } else {
-        let steps: f64 = checks.iter().map(Check::total_steps).sum();
+        let steps: f64 = checks.iter().map(|check| check.total_steps).sum();
         result.steps_per_ray = Some(steps / rays as f64);
     }
 }
@@ -265,9 +268,9 @@ impl Entrant {
         for ((pose, check), median_ms) in scene.poses.iter().zip(checks).zip(pose_ms) {
             result.poses.push(PoseResult {
                 name: pose.name.clone(),
-                rays: check.rays(),
+                rays: check.rays,
                 median_ms,
-                steps_per_ray: check.total_steps() / check.rays().max(1) as f64,
+                steps_per_ray: check.total_steps / check.rays.max(1) as f64,
             });
         }
         result

@@ -43,8 +43,19 @@ fn table(title: impl Into<String>, reports: &[Named]) -> Section {
 
 fn runs(reports: &[Named]) -> Section {
     let mut section = Section { is_headline: true, ..Section::facts("Runs") };
-    for (name, Report { device, farvox, .. }) in reports {
-        section.row(name, [format!("{}, {}, farvox {farvox}", device.name, device.driver)]);
+    for (name, report @ Report { device, farvox, .. }) in reports {
+        let [.., (_, settings)] = facts_of(report);
+        section.row(
+            name,
+            [format!("{}, {}, farvox {farvox}; {settings}", device.name, device.driver)],
+        );
+    }
+    let is_from_a_cold_gpu = |report: &Report| {
+        !report.device.software
+            && report.results.iter().any(|it| it.ms.is_some() && it.timing.is_none())
+    };
+    for (name, _) in reports.iter().filter(|(_, report)| is_from_a_cold_gpu(report)) {
+        section.notes.push(format!("{name} is from a farvox that did not wait for a GPU's clock to rise, so it may be too slow."));
     }
     section
 }

@@ -40,6 +40,8 @@ const MOST_FRAMES: usize = 10_000;
 
 /// A quick run on a software driver takes no more frames of a kernel that has had this long.
 const QUICK_PATIENCE_MS: f64 = 400.0;
+/// Nor does a GPU, of one that has had this many times the time that was wanted.
+const HARDWARE_PATIENCE: f64 = 3.0;
 
 /// How a race is run.
 #[derive(Clone, Copy, Debug)]
@@ -67,14 +69,18 @@ impl Rules {
             (false, true) => (3, 10, 150.0),
             (false, false) => (5, 30, 1500.0),
         };
-        let is_hurried = quick && !is_hardware && frames.is_none();
+        let patience_ms = match (frames, is_hardware, quick) {
+            (None, true, _) => HARDWARE_PATIENCE * wanted_ms,
+            (None, false, true) => QUICK_PATIENCE_MS,
+            _ => f64::INFINITY,
+        };
         Self {
             is_hardware,
             warm_up_frames: 0,
             least_frames: frames.unwrap_or(least),
             most_frames: frames.unwrap_or(most),
             wanted_ms,
-            patience_ms: if is_hurried { QUICK_PATIENCE_MS } else { f64::INFINITY },
+            patience_ms,
             frames_differ: false,
         }
     }
@@ -216,11 +222,13 @@ impl<D: Device> Race<'_, D> {
             deadline_ms = deadline_ms.min(self.now_ms + LONGEST_SETTLING_MS);
             let medians = self.poses().map(|it| percentile(&std::mem::take(&mut it.window), 50.0));
             levels.push(mean(&medians.map(f64::ln).collect::<Vec<_>>()));
-            if let Some(last) = levels.last_chunk::<SETTLED_WINDOWS>() {
-                let has_settled = percentile(last, 100.0) - percentile(last, 0.0) < SETTLED_WITHIN;
-                if has_settled || self.now_ms >= deadline_ms {
-                    return Ok(has_settled);
-                }
+            // On a slow GPU, a single round of turns may be a window of many seconds. Two of those must do.
+            let last = &levels[levels.len().saturating_sub(SETTLED_WINDOWS)..];
+            let agree = percentile(last, 100.0) - percentile(last, 0.0) < SETTLED_WITHIN;
+            if (agree && last.len() == SETTLED_WINDOWS)
+                || (self.now_ms >= deadline_ms && last.len() > 1)
+            {
+                return Ok(agree);
             }
         }
     }

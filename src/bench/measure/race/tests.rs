@@ -169,12 +169,14 @@ fn a_given_number_of_frames_is_kept_to_after_the_same_warm_up() {
 }
 
 #[test]
-fn a_slow_card_never_spends_long_on_one_submission() {
+fn a_slow_card_never_spends_long_on_one_submission_or_on_the_race() {
     // Its slowest trace takes 2.8 s.
     let mut card = Card { warmth: 1.0, ..Card::new(0.5) };
     let timings = card.race(quick());
     assert!(card.longest_submission_ms < 400.0, "{}", card.longest_submission_ms);
-    assert!(card.worst_error(&timings) < 1.01 && timings.iter().all(|it| it.frame_ms.len() == 6));
+    assert!(card.worst_error(&timings) < 1.01 && warnings(&timings).concat().is_empty());
+    // A round of all three takes 7.9 s. Six frames of each, after three windows, would take ten rounds.
+    assert!(card.host_ms < 5.0 * 7900.0, "{}", card.host_ms);
 }
 
 #[test]

@@ -186,9 +186,10 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     check_report(args.html.as_deref(), "html")?;
     let (bench_options, devices) = (args.options()?, args.devices()?);
     let plan = args.plan()?;
+    let runs_kernels = plan.workload.is_some() || plan.shaders;
     let (mut reports, mut pictures) = (Vec::new(), Vec::new());
     for options in &devices {
-        let gpu = match plan.variants.iter().any(KernelVariant::uses_ray_queries) {
+        let gpu = match runs_kernels && plan.variants.iter().any(KernelVariant::uses_ray_queries) {
             true => Gpu::headless_with_ray_queries(options)?,
             false => Gpu::headless(options)?,
         };

@@ -9,8 +9,9 @@ use crate::material::{MaterialId, MaterialTable, RenderType};
 use crate::terrain::{HeightSample, NO_GROUND, TILE_SIZE, TileKey};
 use crate::world::World;
 
-/// With pixels up to this many metres wide, houses and trees are large enough to be worth reading the voxels for.
-const COARSEST_FROM_VOXELS: f32 = 2.0;
+/// With pixels up to this many metres wide, houses and trees are read from the voxels. Heights have their woods only
+/// from twice that on.
+const COARSEST_FROM_VOXELS: f32 = 4.0;
 /// No tree or house stands more than this many metres above what the heights know of.
 const HEADROOM: f32 = 48.0;
 /// Heights have the surface of a river or a lake and not its bed, so it is drawn as if this many metres deep.
