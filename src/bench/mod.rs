@@ -182,7 +182,11 @@ fn traverse(
     let mut traverser = Traverser::new(gpu, options)?;
     let mut measure = |scene: &BenchScene, number: usize, count: usize| {
         tracing::info!("Scene {number} of {count}: {}", scene.name);
-        let (results, scene_pictures) = traverser.run(scene, variants, &plan.rays)?;
+        // Levels of detail need shaders of their own, and long rays. For every kind of ray, that would take a software
+        // driver a third of a quick run.
+        let is_hurried = options.quick && gpu.is_software() && count > 1 && scene.rings.is_some();
+        let kinds = if is_hurried { &plan.rays[..plan.rays.len().min(1)] } else { &plan.rays };
+        let (results, scene_pictures) = traverser.run(scene, variants, kinds)?;
         report.results.extend(results);
         pictures.push(scene_pictures);
         anyhow::Ok(())

@@ -65,18 +65,20 @@ fn kernels_with(reports: &[Named], rays: Rays) -> Vec<&String> {
     distinct(results.filter(|result| result.rays == rays).map(|result| &result.kernel))
 }
 
-/// The scenes that every report with any scenes has. Means are taken over these, so that a run of an older and
+/// The scenes that every report with such rays has. Means are taken over these, so that a run of an older and
 /// smaller suite still compares.
-fn common_scenes(reports: &[Named]) -> Vec<&str> {
-    let all = || reports.iter().map(|(_, report)| &report.results).filter(|it| !it.is_empty());
-    let mut scenes = distinct(all().flatten().map(|result| result.scene.as_str()));
-    scenes.retain(|scene| all().all(|results| results.iter().any(|it| it.scene == *scene)));
+fn common_scenes(reports: &[Named], rays: Rays) -> Vec<&str> {
+    let all = Vec::from_iter(
+        reports.iter().map(|(_, report)| report.scenes_with(rays)).filter(|it| !it.is_empty()),
+    );
+    let mut scenes = distinct(all.concat());
+    scenes.retain(|scene| all.iter().all(|own| own.contains(scene)));
     scenes
 }
 
 /// For each report, a kernel's results on the common scenes.
 fn common_results<'a>(reports: &'a [Named], kernel: &str, rays: Rays) -> Vec<Vec<&'a Traversal>> {
-    let scenes = common_scenes(reports);
+    let scenes = common_scenes(reports, rays);
     let of_report = |(_, report): &'a Named| {
         let mut results = report.results_of(kernel, rays);
         results.retain(|result| scenes.contains(&result.scene.as_str()));
@@ -124,7 +126,8 @@ fn overview(reports: &[Named], kinds: &[Rays]) -> Section {
     }
     let results = || reports.iter().flat_map(|(_, report)| &report.results);
     let sizes = distinct(results().map(|result| format!("{}×{}", result.width, result.height)));
-    let mut scenes = match common_scenes(reports)[..] {
+    let common = Vec::from_iter(kinds.iter().map(|&rays| (rays, common_scenes(reports, rays))));
+    let mut scenes = match distinct(common.iter().flat_map(|(_, scenes)| scenes).copied())[..] {
         [] => "No scene is in every run".to_owned(),
         [scene] => format!("The scene is {scene}"),
         ref scenes => format!("Each figure is a mean over {}", scenes.join(", ")),
@@ -133,6 +136,7 @@ fn overview(reports: &[Named], kinds: &[Rays]) -> Section {
         scenes += &format!(", at {size}");
     }
     section.notes.push(scenes + ".");
+    section.notes.extend(kernels::gaps(&common));
     if sizes.len() > 1 {
         let sizes = sizes.join(", ");
         section
@@ -174,7 +178,7 @@ fn by_scene(reports: &[Named], rays: Rays) -> Section {
             let cells = own.map(|result| result.map_or("-".into(), |result| result_cell(result)));
             section.row(format!("{kernel}, {scene}"), with_ratios(cells.collect()));
         }
-        if let count @ 2.. = common_scenes(reports).len() {
+        if let count @ 2.. = common_scenes(reports, rays).len() {
             let which = if count < scenes.len() { format!(" of {count}") } else { String::new() };
             section
                 .row(format!("{kernel}, {OVERALL}{which}"), overall_cells(reports, kernel, rays));

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use super::results::{Report, Speed, Traversal, distinct};
 use super::table::{Cell, Section, figure, mebibytes};
 use crate::bench::measure::statistics::{geometric_mean, mean};
+use crate::bench::measure::variant::Rays;
 
 /// Follows a speed whose timing has a warning.
 const DOUBT: &str = "?";
@@ -80,6 +81,20 @@ pub fn or_dash(text: Option<String>) -> String {
     text.unwrap_or_else(|| "-".to_owned())
 }
 
+/// A note for each scene that some kinds of ray have and others lack, given the scenes of each kind.
+pub fn gaps(by_kind: &[(Rays, Vec<&str>)]) -> Vec<String> {
+    let note = |scene: &str| {
+        let lacking = by_kind.iter().filter(|(_, own)| !own.contains(&scene));
+        let kinds = Vec::from_iter(lacking.map(|(rays, _)| rays.to_string()));
+        (!kinds.is_empty())
+            .then(|| format!("The means for {} rays leave out {scene}.", kinds.join(" and ")))
+    };
+    distinct(by_kind.iter().flat_map(|(_, scenes)| scenes).copied())
+        .into_iter()
+        .filter_map(note)
+        .collect()
+}
+
 /// A row for each kernel, fastest first.
 pub fn overview(report: &Report) -> Section {
     let kinds = distinct(report.results.iter().map(|result| result.rays));
@@ -115,6 +130,7 @@ pub fn overview(report: &Report) -> Section {
         }
         _ => format!("Each figure is a mean over {}.", scenes.join(", ")),
     });
+    notes.extend(gaps(&Vec::from_iter(kinds.iter().map(|&rays| (rays, report.scenes_with(rays))))));
     notes.push(
         "Steps are for each kind of ray, without the pre-pass, which only primary rays have."
             .to_owned(),
@@ -166,4 +182,18 @@ pub fn structures(report: &Report) -> Section {
         }
     }
     section
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_scene_that_only_some_rays_have_is_named() {
+        let [both, one] = [vec!["city", "valley"], vec!["city"]];
+        let by_kind =
+            [(Rays::Primary, both.clone()), (Rays::Shadow, one.clone()), (Rays::Diffuse, one)];
+        assert_eq!(gaps(&by_kind), ["The means for shadow and diffuse rays leave out valley."]);
+        assert!(gaps(&[(Rays::Primary, both.clone()), (Rays::Shadow, both)]).is_empty());
+    }
 }

@@ -271,6 +271,15 @@ impl Report {
         scores.sort_by(|a, b| a.rays.cmp(&b.rays).then(b.mrays_per_s.total_cmp(&a.mrays_per_s)));
         scores
     }
+
+    pub fn scenes_with(&self, rays: Rays) -> Vec<&str> {
+        distinct(
+            self.results
+                .iter()
+                .filter(|result| result.rays == rays)
+                .map(|result| result.scene.as_str()),
+        )
+    }
 }
 
 /// Removes the entries with a kind of ray that this release does not know, which a later one may add within

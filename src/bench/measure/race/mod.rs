@@ -39,7 +39,7 @@ const LONGEST_SETTLING_MS: f64 = 3750.0;
 const MOST_FRAMES: usize = 10_000;
 
 /// A quick run on a software driver takes no more frames of a kernel that has had this long.
-const QUICK_PATIENCE_MS: f64 = 400.0;
+const QUICK_PATIENCE_MS: f64 = 120.0;
 /// Nor does a GPU, of one that has had this many times the time that was wanted.
 const HARDWARE_PATIENCE: f64 = 3.0;
 
@@ -66,7 +66,7 @@ impl Rules {
         let (least, most, wanted_ms) = match (is_hardware, quick) {
             (true, true) => (6, MOST_FRAMES, 500.0),
             (true, false) => (6, MOST_FRAMES, 1000.0),
-            (false, true) => (3, 10, 150.0),
+            (false, true) => (3, 10, 80.0),
             (false, false) => (5, 30, 1500.0),
         };
         let patience_ms = match (frames, is_hardware, quick) {

@@ -142,7 +142,7 @@ fn one_trace_at_a_time_would_find_the_same_card_far_slower() {
 
 #[test]
 fn a_quick_run_on_a_software_driver_gives_slow_kernels_fewer_frames() {
-    let trace_ms = [500.0, 100.0, 40.0, 1.0].map(|ms| vec![ms]).to_vec();
+    let trace_ms = [500.0, 45.0, 22.0, 1.0].map(|ms| vec![ms]).to_vec();
     let timings =
         Card { trace_ms, warmth: 1.0, ..Card::new(1.0) }.race(Rules::new(false, true, None));
     assert_eq!(Vec::from_iter(timings.iter().map(|timing| timing.frame_ms.len())), [1, 3, 4, 10]);
