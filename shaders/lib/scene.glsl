@@ -70,21 +70,29 @@ ShadowRay ray_to_sun(int lod, vec2 random) {
     return ShadowRay(direction, (HAS_HEIGHTS != 0) ? reach : frame.view_distance, THROUGH_CLEAR);
 }
 
-// Dims `visibility` by the shadows of the height field and the clouds. A shadow ray has already covered the
-// first `clear_to` metres from `origin`.
+// The share of the sun's light that passes the height field. A shadow ray has already covered the first
+// `clear_to` metres from `origin`.
+float past_heights(vec3 origin, float clear_to, vec2 random) {
+#if HAS_HEIGHTS && SHADOWS
+    float t = max(clear_to, 1.5 * level_spacing(level_at(origin, 1.0)));
+    return smoothstep(BLOCKED_ANGLE, -BLOCKED_ANGLE, march_heights(origin, frame.light_direction, t, random.x));
+#else
+    return 1.0;
+#endif
+}
+
+// The same for the clouds.
+float past_clouds(vec3 origin) {
+#if HAS_HEIGHTS && CLOUDS
+    return cloud_shadow(origin);
+#else
+    return 1.0;
+#endif
+}
+
+// Dims `visibility` by both.
 vec3 beyond_voxels(vec3 visibility, vec3 origin, float clear_to, vec2 random) {
-#if HAS_HEIGHTS
-    if (visibility != vec3(0.0)) {
-#if SHADOWS
-        float t = max(clear_to, 1.5 * level_spacing(level_at(origin, 1.0)));
-        visibility *= smoothstep(BLOCKED_ANGLE, -BLOCKED_ANGLE,
-                                 march_heights(origin, frame.light_direction, t, random.x));
-#endif
-#if CLOUDS
-        visibility *= cloud_shadow(origin);
-#endif
-    }
-#endif
+    if (visibility != vec3(0.0)) visibility *= past_heights(origin, clear_to, random) * past_clouds(origin);
     return visibility;
 }
 

@@ -26,6 +26,8 @@ LampSum lamps_at_bounce(vec3 origin, vec3 normal, vec2 random) {
 // Traces a shadow ray for each source, and sums the light that reaches `origin`, just above a surface of LOD
 // `lod`.
 vec3 after_shadows(BounceLight light, vec3 origin, int lod, vec2 random) {
+    // The clouds come first, so that their constants need not be kept in registers during the traces.
+    if (light.sun != vec3(0.0)) light.sun *= past_clouds(origin);
     // One loop over the rays that are wanted, so that the shader holds one copy of the trace.
     uint rays = (uint(SHADOWS != 0 && light.sun != vec3(0.0)) << TO_SUN)
               | (uint(SHADOWS != 0 && luminance(light.lamps) > 1e-6) << TO_LAMP)
@@ -50,5 +52,6 @@ vec3 after_shadows(BounceLight light, vec3 origin, int lod, vec2 random) {
         rays &= rays - 1u;
         if (rays == 0u) break;
     }
-    return beyond_voxels(light.sun, origin, sun_clear_to, random) + light.lamps + light.sky;
+    if (light.sun != vec3(0.0)) light.sun *= past_heights(origin, sun_clear_to, random);
+    return light.sun + light.lamps + light.sky;
 }

@@ -52,7 +52,8 @@ pub fn run(
     let render_settings = world_view.render_settings(quality, options);
     let setup = Setup::new(gpu, render_settings, Output::FRAMES);
     let layout = setup.layout(gpu, &world_view.world);
-    let mut frame = Passes::plan(&setup, layout, Kinds::empty(), false)?.1.report(gpu)?;
+    let has_parts = world_view.world.materials().has_parts();
+    let mut frame = Passes::plan(&setup, layout, Kinds::empty(), has_parts)?.1.report(gpu)?;
     if let Some(shape) = layout.heights {
         let library = HeightField::upload_library(shape, layout.voxel_size);
         for file in HeightField::UPLOAD_FILES {
