@@ -53,7 +53,7 @@ use visits::Visit;
 use worlds::Provenance;
 
 /// While the benchmark runs, the window rests this long before each frame, to leave it the machine.
-const BENCHMARK_PAUSE: Duration = Duration::from_millis(150);
+const BENCHMARK_PAUSE: Duration = Duration::from_millis(400);
 const CLOSING_POLLS: u32 = 250;
 const CLOSING_POLL: Duration = Duration::from_millis(20);
 
