@@ -34,12 +34,23 @@ pub struct Visit {
     last_seen: Option<(Option<PathBuf>, Screen)>,
     /// The world that a thumbnail has been asked for. One that is left gets its file only as it goes.
     portrayed: Option<Arc<World>>,
+    /// Whether its file has had a thumbnail of a view that was all loaded.
+    is_portrayed: bool,
 }
 
 impl Visit {
     pub fn new(provenance: Provenance, arguments: Vec<String>) -> Self {
-        let (drawn_settings, named_file, last_seen, portrayed) = Default::default();
-        Self { provenance, arguments, drawn_settings, named_file, updates: 0, last_seen, portrayed }
+        let (drawn_settings, named_file, last_seen, portrayed, is_portrayed) = Default::default();
+        Self {
+            provenance,
+            arguments,
+            drawn_settings,
+            named_file,
+            updates: 0,
+            last_seen,
+            portrayed,
+            is_portrayed,
+        }
     }
 
     /// The flags for the files of the game that a save was read from. The world's own file would not lead to them.
@@ -77,17 +88,22 @@ impl Explorer {
         }
         let opens_menu = last.is_some_and(|(_, last)| last == Screen::World)
             && matches!(screen, Screen::Menu(_));
-        // A world that has only just been opened is still coarse, and has its last thumbnail.
-        if opens_menu || (has_new_file && self.visit.updates > UPDATES_TO_A_PICTURE) {
+        self.visit.is_portrayed &= !has_new_file;
+        let is_due = path.is_some() && !self.visit.is_portrayed && context.stats().pending == 0;
+        self.visit.is_portrayed |= is_due;
+        if opens_menu || is_due {
             self.ask_for_thumbnail(context);
         }
     }
 
     pub(super) fn ask_for_thumbnail(&mut self, context: &mut Context) {
         let world = &self.state.world;
-        if self.visit.updates >= UPDATES_TO_A_PICTURE
-            && (world.path().is_some() || world.has_unsaved_edits())
-        {
+        let is_wanted = match world.path() {
+            // A view that is still loading is better than no picture, but not than the last one.
+            Some(path) => context.stats().pending == 0 || !thumbnails::exists(&path),
+            None => world.has_unsaved_edits(),
+        };
+        if is_wanted && self.visit.updates >= UPDATES_TO_A_PICTURE {
             self.visit.portrayed = Some(Arc::clone(world));
             context.thumbnail();
         }

@@ -33,6 +33,10 @@ pub fn store(world: &Path, picture: &ColorImage) {
     }
 }
 
+pub fn exists(world: &Path) -> bool {
+    path_for(world).exists()
+}
+
 pub fn load(world: &Path) -> Option<ColorImage> {
     let mut reader = png::Decoder::new(io::BufReader::new(File::open(path_for(world)).ok()?))
         .read_info()
