@@ -203,10 +203,13 @@ impl Window<'_> {
     /// Waits until what is on the screen passes `test`.
     #[track_caller]
     pub fn shows(&mut self, what: &str, test: impl Fn(&Screen) -> bool) -> Screen {
-        self.until(what, |window| {
-            let dump = window.desktop.tool("xwd", &format!("-silent -nobdrs -id {}", window.id))?;
-            Some(Screen::from_xwd(&dump)).filter(&test)
-        })
+        self.until(what, |window| window.screen().filter(&test))
+    }
+
+    /// What it shows now, unless it cannot be read at this moment.
+    pub fn screen(&self) -> Option<Screen> {
+        let dump = self.desktop.tool("xwd", &format!("-silent -nobdrs -id {}", self.id))?;
+        Some(Screen::from_xwd(&dump))
     }
 
     /// Waits for the exit, and gives the whole log.

@@ -38,14 +38,18 @@ fn comment_of(picture: &Path) -> String {
     texts.iter().find(|text| text.keyword == "Comment").expect("a comment").text.clone()
 }
 
-/// Waits for the buttons of a page, which take no click in the frame in which they are laid out.
-fn wait_for_page(window: &mut Window<'_>, words: &str) {
-    window.logs(words);
-    let last = std::cell::RefCell::new(None::<Screen>);
-    window.shows("a page that stands still", |screen| {
-        let before = last.replace(Some(screen.part([0, 0], screen.size)));
-        before.is_some_and(|before| before.difference(screen) < 0.5)
+/// Clicks until `words` are logged. A button takes no click until a frame after its page has opened.
+#[track_caller]
+fn click_until(window: &mut Window<'_>, place: [usize; 2], words: &str) {
+    window.until(words, |window| {
+        if window.log().contains(words) {
+            return Some(());
+        }
+        window.click(1, place);
+        window.xdotool("sleep 1");
+        None
     });
+    window.logs(words);
 }
 
 #[test]
@@ -83,12 +87,15 @@ fn plain_farvox_comes_back_to_its_world_and_its_settings_and_the_menu_renames_ma
     window.xdotool("key ctrl+n");
     window.logs("ready for typing");
     window.xdotool("type 77");
-    window.click(1, FLAT_PRESET);
-    window.shows("that preset chosen", |screen| {
-        screen.part([700, 680], [800, 690]).share(|[red, _, blue]| red > 100 && blue < 50) > 0.9
+    window.until("that preset chosen", |window| {
+        window.click(1, FLAT_PRESET);
+        // Two clicks in quick succession would create the world.
+        window.xdotool("sleep 1");
+        let row = window.screen()?.part([700, 680], [800, 690]);
+        let is_chosen = row.share(|[red, _, blue]| red > 100 && blue < 50) > 0.9;
+        (is_chosen || window.log().contains("opened flat")).then_some(())
     });
-    window.click(1, CREATE);
-    window.logs("opened flat, seed 77");
+    click_until(&mut window, CREATE, "opened flat, seed 77");
     window.logs("taking clicks");
     window.xdotool("key Tab");
     window.shows("the first world's picture", |screen| thumbnail(screen) > 0.7);
@@ -123,9 +130,8 @@ fn a_dropped_file_opens_or_says_why_not_and_the_benchmark_starts_and_stops() {
     window.shows("the reason", |screen| trouble(screen) > 0.02);
 
     window.click(1, BENCHMARK);
-    wait_for_page(&mut window, "showing Menu(Benchmark)");
-    window.click(1, FIRST_BUTTON);
-    wait_for_page(&mut window, "the benchmark writes to");
+    window.logs("showing Menu(Benchmark)");
+    click_until(&mut window, FIRST_BUTTON, "the benchmark writes to");
     let results = desktop.folder.path("data/farvox/benchmarks");
     window.until("its first words", |_| {
         let mut files = fs::read_dir(&results).ok()?;
@@ -133,8 +139,7 @@ fn a_dropped_file_opens_or_says_why_not_and_the_benchmark_starts_and_stops() {
             .any(|file| file.is_ok_and(|file| file.metadata().is_ok_and(|it| it.len() > 0)))
             .then_some(())
     });
-    window.click(1, STOP);
-    window.logs("stopped the benchmark");
+    click_until(&mut window, STOP, "stopped the benchmark");
 
     window.drop_file("good.vox");
     window.logs("opened good.vox");
@@ -172,7 +177,9 @@ fn the_map_shows_a_build_zooms_out_keeps_a_named_bookmark_and_goes_where_it_is_c
     window.shows("the building", |screen| roof(screen) > 0.99 && outline(screen) > 0.01);
 
     window.click(3, [400, 100]);
-    wait_for_page(&mut window, "bookmarked as");
+    window.shows("the bookmark", |screen| {
+        screen.part([797, 197], [803, 203]).share(|pixel| pixel == [255, 204, 102]) > 0.9
+    });
     window.click(1, [100, 148]);
     window.until("a name", |window| {
         window.xdotool("key ctrl+a type 789");
@@ -214,7 +221,7 @@ fn a_box_is_exported_copied_turned_pasted_and_undone_and_a_file_is_placed() {
     window.xdotool("key x click 1");
     look_from(&mut window, "-0.5,4,0.5");
     window.xdotool("click 1 key equal equal ctrl+e");
-    wait_for_page(&mut window, "choosing a file");
+    window.logs("choosing a file");
     window.until("an export", |window| {
         window.xdotool("key Return sleep 1");
         window.log().contains("w.vox: 7 voxels").then_some(())
@@ -263,7 +270,7 @@ fn a_photograph_develops_in_the_window_and_its_command_renders_it_again() {
          --without lamps,water,sky-light",
     );
     window.xdotool("key F4");
-    wait_for_page(&mut window, "drawing Lit");
+    window.logs("drawing Lit");
     for (place, value) in [
         ([235, 173], "6"),
         ([212, 152], "90"),
